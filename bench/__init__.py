@@ -1,0 +1,1 @@
+"""The experiment runner behind vcbench, and the speed benchmarks."""

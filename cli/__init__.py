@@ -1,0 +1,1 @@
+"""The click commands: they parse flags, call the API and show progress."""

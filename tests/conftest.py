@@ -1,0 +1,31 @@
+"""Fixtures for the whole suite. Plain functions are in tests/helpers.py."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+pytest.register_assert_rewrite("tests.helpers")
+
+from tests.helpers import moving_frames, y4m_bytes  # noqa: E402
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder of real clips and conformance streams."""
+    folder = Path(os.environ.get("VCODEC_TEST_DATA", Path(__file__).parents[2] / "shared"))
+    if not (folder / "conformance").is_dir():
+        pytest.skip(f"no test material in {folder}; set VCODEC_TEST_DATA to its folder")
+    return folder
+
+
+@pytest.fixture
+def make_clip(tmp_path):
+    """Write a generated Y4M clip and return its path; the keywords are those of `moving_frames`."""
+
+    def make(name="clip.y4m", tags=None, **options):
+        path = tmp_path / name
+        path.write_bytes(y4m_bytes(moving_frames(**options), tags))
+        return path
+
+    return make

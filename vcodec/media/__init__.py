@@ -1,0 +1,6 @@
+"""Uncompressed video: the Frame and VideoFormat types, and the files that hold them."""
+
+from vcodec.media.format import ChromaFormat, Color, ContentLight, MasteringDisplay, VideoFormat
+from vcodec.media.frame import Frame, Plane
+
+__all__ = ["ChromaFormat", "Color", "ContentLight", "Frame", "MasteringDisplay", "Plane", "VideoFormat"]
