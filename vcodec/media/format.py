@@ -1,5 +1,6 @@
 """What describes a video apart from its samples: size, sampling, rate and colour."""
 
+import re
 from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
@@ -9,6 +10,7 @@ from vcodec.errors import InputError
 # The picture size limits of level 6.3, the highest that H.266 defines.
 MAX_LUMA_SAMPLES = 80_216_064
 MAX_DIMENSION = 25_332
+MAX_RATIO_TERM = 2**32 - 1  # what the timing fields of a stream hold
 DEFAULT_FPS = Fraction(25)
 UNSPECIFIED = 2  # in H.273, for primaries, transfer and matrix alike
 
@@ -116,3 +118,34 @@ def pix_fmt_name(chroma: ChromaFormat, bit_depth: int) -> str:
 
 
 PIX_FMTS = {pix_fmt_name(chroma, depth): (chroma, depth) for chroma in ChromaFormat for depth in (8, 10)}
+
+
+# The parsers of what users type. Each raises ValueError with what it expected.
+
+
+def parse_pix_fmt(text: str) -> tuple[ChromaFormat, int]:
+    name = text.strip().lower()
+    for spelling in (name, f"{name}le"):
+        if spelling in PIX_FMTS:
+            return PIX_FMTS[spelling]
+    raise ValueError("one of " + ", ".join(PIX_FMTS))
+
+
+def parse_size(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"\s*([1-9][0-9]{0,8})\s*[xX\N{MULTIPLICATION SIGN}]\s*([1-9][0-9]{0,8})\s*", text)
+    if not match:
+        raise ValueError("WIDTHxHEIGHT, such as 1920x1080")
+    return int(match[1]), int(match[2])
+
+
+def parse_ratio(text: str) -> Fraction:
+    """A rate or an aspect ratio, exactly: 25, 29.97, 30000/1001 or 32:27."""
+    number = r"\s*([0-9]{1,20}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})\s*"
+    match = re.fullmatch(f"{number}(?:[/:]{number})?", text)
+    terms = [Fraction(term or 1) for term in match.groups()] if match else [Fraction(0)]
+    if not all(terms):
+        raise ValueError("a number or a fraction above 0, such as 25 or 30000/1001")
+    ratio = terms[0] / terms[1]
+    if max(ratio.numerator, ratio.denominator) > MAX_RATIO_TERM:
+        raise ValueError("a fraction whose terms fit in 32 bits, such as 30000/1001")
+    return ratio

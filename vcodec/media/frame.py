@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from vcodec.errors import InputError
 from vcodec.media.format import VideoFormat
+from vcodec.media.rgb import planes_to_rgb, rgb_to_planes
 
 Plane = NDArray[np.integer[Any]]
 
@@ -40,6 +41,13 @@ class Frame:
         parts = np.split(np.frombuffer(data, format.sample_type), ends[:-1])
         return cls(tuple(part.reshape(shape) for part, shape in zip(parts, format.plane_shapes, strict=True)), format)
 
+    @classmethod
+    def from_rgb(cls, rgb: NDArray[np.unsignedinteger[Any]], format: VideoFormat) -> Self:
+        """Convert an array of (height, width, 3), uint8 or uint16, with the format's matrix and range."""
+        if rgb.shape != (format.height, format.width, 3) or rgb.dtype not in (np.uint8, np.uint16):
+            raise InputError(f"RGB must be uint8 or uint16 of shape ({format.height}, {format.width}, 3)")
+        return cls.from_planes(rgb_to_planes(rgb, format), format)
+
     @property
     def y(self) -> Plane:
         return self.planes[0]
@@ -53,6 +61,10 @@ class Frame:
     def v(self) -> Plane | None:
         """None in 4:0:0."""
         return self.planes[2] if len(self.planes) > 1 else None
+
+    def exceeds_bit_depth(self) -> bool:
+        depth = self.format.bit_depth
+        return depth > 8 and any(int(plane.max()) >> depth for plane in self.planes)
 
     def to_bytes(self) -> bytes:
         """The planes one after another, as in a raw YUV file."""
@@ -73,6 +85,4 @@ class Frame:
 
     def to_rgb(self) -> NDArray[np.uint8]:
         """An array of (height, width, 3), converted with the format's matrix and range."""
-        from vcodec.media.rgb import planes_to_rgb
-
         return planes_to_rgb(self.planes, self.format)

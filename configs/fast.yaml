@@ -1,0 +1,7 @@
+# The fast preset. Config files, flags and --set override any key here.
+tools:
+  ciip: true
+  dmvr: true
+  gpm: true
+  sao: true
+  deblocking: true

@@ -1,0 +1,72 @@
+"""The whole config. Its keys are the fields of `Config` and of the classes that it takes in."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from functools import cache
+from pathlib import Path
+from typing import Any, ClassVar, Literal, Self
+
+import vcodec_configs
+from vcodec.config.coding import Coding
+from vcodec.config.keys import key
+from vcodec.config.layers import Layer, field_values, merge_layers, read_layer, to_plain
+from vcodec.config.original_rate import OriginalRate
+from vcodec.config.printing import to_yaml
+from vcodec.config.source import Source
+from vcodec.config.yaml_file import read_yaml
+
+CONFIG_FOLDER = Path(vcodec_configs.__file__).parent
+
+
+@dataclass(frozen=True)
+class General:
+    preset: Literal["fast", "medium", "slow"] = key("medium", "effort: slower presets give smaller streams")
+    qp: int = key(32, "quantisation parameter: lower is better and larger", 0, 63)
+    gop: Literal["random-access", "low-delay", "all-intra"] = key("random-access", "picture structure")
+    intra_period: int | None = key(None, "frames between intra pictures; 0: only the first; default: about 2 s", 0)
+    internal_bit_depth: Literal[8, 10] | None = key(None, "depth of the stream; default: the input's")
+    picture_hash: Literal["none", "md5", "crc", "checksum"] = key("none", "a hash SEI for decoders to check")
+    threads: int | None = key(None, "default: the cores available; never changes the stream", 1, 256)
+    recon: str | None = key(None, "write the reconstruction to this file (.y4m, or raw)")
+    stats: str | None = key(None, "write bits, PSNR, QP, type and tool usage to this JSON file")
+
+
+@dataclass(frozen=True, init=False)
+class Config(Coding, Source, General):
+    """Every setting of an encode, checked: `Config(qp=27, preset="fast", tools={"ciip": False})`.
+
+    Each positional argument is a mapping or the path of a YAML file. From weakest to strongest: the defaults, the
+    preset, the positional arguments in order, the keywords.
+    """
+
+    ALIASES: ClassVar[dict[str, str]] = {"original_fps": "original_rate.fps"}
+
+    original_rate: OriginalRate = OriginalRate()
+
+    def __init__(self, *sources: Mapping[str, Any] | str | os.PathLike[str], **keys: Any) -> None:
+        layers = [read_layer(Config, _load(source)) for source in (*sources, keys)]
+        preset = merge_layers(Config, layers).get("preset", General.preset)
+        values = field_values(Config, merge_layers(Config, [_preset_layer(preset), *layers]))
+        for item in fields(self):
+            object.__setattr__(self, item.name, values.get(item.name, item.default))
+
+    def updated(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with some keys, nested or dotted, changed. The preset is not applied again."""
+        return type(self)(self.to_dict(), changes)
+
+    def to_dict(self) -> dict[str, Any]:
+        plain: dict[str, Any] = to_plain(self)
+        return plain
+
+    def to_yaml(self) -> str:
+        return to_yaml(self)
+
+
+def _load(source: Mapping[str, Any] | str | os.PathLike[str]) -> object:
+    return source if isinstance(source, Mapping) else read_yaml(source)
+
+
+@cache
+def _preset_layer(preset: str) -> Layer:
+    return read_layer(Config, read_yaml(CONFIG_FOLDER / f"{preset}.yaml"))

@@ -1,0 +1,70 @@
+"""H.266 streams as Annex B files, or inside MP4, MKV or MPEG-TS."""
+
+import struct
+from collections.abc import Iterator
+from fractions import Fraction
+
+from vcodec.errors import ConfigError, InputError
+from vcodec.media import ffmpeg, signatures, y4m
+from vcodec.media.files import IMAGE_SUFFIXES, Closing, Input, Output, StrPath, suffix_of
+
+MUXERS = {".mp4": "mp4", ".m4v": "mp4", ".mov": "mp4", ".mkv": "matroska", ".ts": "mpegts"}
+_NOT_FOR_STREAMS = (".y4m", ".yuv", ".yaml", ".yml", ".gif", ".webm", ".avi", *IMAGE_SUFFIXES)
+_CHUNK_BYTES = 1 << 16
+_MAX_REORDER = 16  # no picture is coded later than this many places after its place in display order
+
+
+def read_stream(path: StrPath) -> Iterator[bytes]:
+    """Chunks of Annex B bytes from a file or from `-`."""
+    with Input(path) as source:
+        head = source.peek(len(y4m.MAGIC))
+        if not head:
+            raise InputError(f"{source.name} is empty; check whatever wrote it")
+        if head == y4m.MAGIC:
+            raise InputError(f"{source.name} is Y4M video, not an H.266 stream; vcenc makes a stream of it")
+        yield from _demux(source) if signatures.is_container(source) else source.chunks(_CHUNK_BYTES)
+
+
+def _demux(source: Input) -> Iterator[bytes]:
+    with ffmpeg.Reader(source, ["-c", "copy", "-copyinkf", "-f", "vvc"]) as reader:
+        while chunk := reader.output.read(_CHUNK_BYTES):
+            yield chunk
+        if "muxer supports only codec" in reader.finish()[1]:
+            raise InputError(f"{source.name}: the video in it is not H.266; vcenc makes an H.266 stream of it")
+        reader.check()
+
+
+def check_stream_name(path: StrPath) -> None:
+    """Such a name is most often a slip that would overwrite a source."""
+    if suffix_of(path) in _NOT_FOR_STREAMS:
+        raise ConfigError(f"{path}: a {suffix_of(path)} file cannot hold an H.266 stream; use .bit, .mp4, .mkv or .ts")
+
+
+class StreamWriter(Closing):
+    """Access units in coding order, to a container if the name asks for one. Nothing is touched before the first."""
+
+    def __init__(self, path: StrPath, fps: Fraction) -> None:
+        check_stream_name(path)
+        self._path, self._fps = path, fps
+        self._muxer = MUXERS.get(suffix_of(path))
+        self._sink: Output | ffmpeg.Writer | None = None
+
+    def write(self, access_unit: bytes, display_index: int) -> None:
+        if self._sink is None:
+            self._sink = self._start_muxer(self._muxer) if self._muxer else Output(self._path)
+        prefix = struct.pack("<IQ", len(access_unit), display_index) if self._muxer else b""
+        self._sink.write(prefix + access_unit)
+
+    def close(self) -> None:
+        if self._sink:
+            self._sink.close()
+
+    def _start_muxer(self, muxer: str) -> ffmpeg.Writer:
+        """From Annex B FFmpeg would take coding order for display order, so IVF framing carries the times to it."""
+        fps = self._fps
+        tick = f"{fps.denominator}/{fps.numerator}/TB"
+        times = f"setts=pts=PTS:dts=(N-{_MAX_REORDER})*{tick}:duration={tick}"
+        source = ["-copyts", "-f", "ivf", "-c:v", "vvc", "-i", "pipe:0"]
+        writer = ffmpeg.Writer(self._path, [*source, "-c", "copy", "-tag:v", "0", "-bsf:v", times, "-f", muxer])
+        writer.write(struct.pack("<4sHH4sHHIIII", b"DKIF", 0, 32, b"vvc1", 0, 0, fps.numerator, fps.denominator, 0, 0))
+        return writer
