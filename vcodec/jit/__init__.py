@@ -1,0 +1,59 @@
+"""Kernels: annotated Python functions, compiled one module at a time and cached as object code.
+
+docs/kernels.md describes the language. Vector operations are in `vcodec.jit.simd`.
+"""
+
+from vcodec.jit.build import show_progress
+from vcodec.jit.functions import inline, kernel, link
+from vcodec.jit.intrinsics import (
+    assign,
+    clear,
+    clip,
+    copy,
+    count_ones,
+    fill,
+    floor_log2,
+    local,
+    null,
+    prefetch,
+    same,
+    trailing_zeros,
+    view_as,
+)
+from vcodec.jit.layout import Const, Int8, Int16, Int32, Ref, Sample, Uint8, Uint16, Uint32
+from vcodec.jit.memory import Ptr, Struct, allocate, array, pointer, table
+
+__all__ = [
+    "Const",
+    "Int8",
+    "Int16",
+    "Int32",
+    "Ptr",
+    "Ref",
+    "Sample",
+    "Struct",
+    "Uint8",
+    "Uint16",
+    "Uint32",
+    "allocate",
+    "array",
+    "assign",
+    "clear",
+    "clip",
+    "copy",
+    "count_ones",
+    "fill",
+    "floor_log2",
+    "inline",
+    "kernel",
+    "link",
+    "local",
+    "null",
+    "pointer",
+    "prefetch",
+    "same",
+    "show_progress",
+    "table",
+    "trailing_zeros",
+    "view_as",
+]

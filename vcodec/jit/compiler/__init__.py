@@ -1,0 +1,1 @@
+"""A lean Numba pipeline: its front end and type inference, with typing rules and lowering for kernel types only."""

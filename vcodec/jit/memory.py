@@ -1,0 +1,295 @@
+"""Structs, buffers and constant tables, as Python sees them. Kernels see the same bytes."""
+
+import ctypes
+import functools
+import math
+import mmap
+import operator
+import sys
+from typing import Any, ClassVar, Generic, Self, TypeVar, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vcodec.jit.layout import CHECKED, Array, Layout, Pointer, Record, Reference, Scalar, layout_of
+
+T = TypeVar("T")
+S = TypeVar("S", bound="Struct")
+
+_CACHE_LINE = 64
+_LAZY_BYTES = 1 << 18
+_CTYPES: dict[str, Any] = {
+    "?": ctypes.c_bool,
+    "b": ctypes.c_int8,
+    "B": ctypes.c_uint8,
+    "h": ctypes.c_int16,
+    "H": ctypes.c_uint16,
+    "i": ctypes.c_int32,
+    "I": ctypes.c_uint32,
+    "q": ctypes.c_int64,
+    "d": ctypes.c_double,
+}
+_POINTER_WORDS = ctypes.c_uint64 * (3 if CHECKED else 1)
+
+
+class _Block:
+    """Owns memory, and keeps alive whatever Python made that memory point to."""
+
+    __slots__ = ("start", "storage", "targets")
+
+    def __init__(self, storage: object, start: int) -> None:
+        self.storage, self.start = storage, start
+        self.targets: dict[int, Any] = {}
+
+
+def _zeroed(size: int) -> _Block:
+    storage: Any
+    if size >= _LAZY_BYTES:
+        # Untouched pages of a mapping cost nothing, so worst-case capacities are cheap.
+        storage = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
+    else:
+        storage = bytearray(size + _CACHE_LINE)
+    start = ctypes.addressof(ctypes.c_char.from_buffer(storage))
+    return _Block(storage, start + -start % _CACHE_LINE)
+
+
+def _read(layout: Layout, address: int, block: _Block) -> Any:
+    if isinstance(layout, Scalar):
+        return _CTYPES[layout.code].from_address(address).value
+    if isinstance(layout, Array):
+        return Ptr(layout.element, address, address, address + layout.size, block)
+    if isinstance(layout, Record):
+        return layout.struct.at(address, block)
+    target = ctypes.c_uint64.from_address(address).value
+    kept = block.targets.get(address)
+    if kept is not None and kept.address == target:
+        return kept
+    if isinstance(layout, Reference):
+        return layout.struct.at(target, block)
+    ends = _POINTER_WORDS.from_address(address)[1:] or [target, target]
+    return Ptr(layout.element, target, ends[0], ends[1], block)
+
+
+def _write(layout: Layout, address: int, block: _Block, value: Any) -> None:
+    if isinstance(layout, Scalar):
+        cell = _CTYPES[layout.code].from_address(address)
+        cell.value = value
+        if cell.value != value:
+            raise OverflowError(f"{value} does not fit {layout}")
+    elif isinstance(layout, Array):
+        target = _read(layout, address, block)
+        for index, item in enumerate(value):
+            target[index] = item
+    elif isinstance(layout, Record):
+        source = struct_address(layout.struct, value)
+        ctypes.memmove(address, source, layout.size)
+        inside = {
+            at - source + address: kept for at, kept in value.block.targets.items() if 0 <= at - source < layout.size
+        }
+        block.targets.update(inside)
+    elif isinstance(layout, Reference):
+        ctypes.c_uint64.from_address(address).value = struct_address(layout.struct, value)
+        block.targets[address] = value
+    else:
+        value = as_pointer(layout.element, value)
+        _POINTER_WORDS.from_address(address)[:] = value.words()
+        block.targets[address] = value
+
+
+def struct_address(struct: type["Struct"], value: object) -> int:
+    """Return the address of `value`, which is a `struct` or None."""
+    if value is None:
+        return 0
+    if not isinstance(value, struct):
+        raise TypeError(f"expected {struct.__name__}, found {type(value).__name__}")
+    return value.address
+
+
+def as_pointer(element: Layout, value: object) -> "Ptr[Any]":
+    """Return `value` (a pointer, a NumPy array or None) as a pointer to `element`."""
+    if value is None:
+        return Ptr(element, 0, 0, 0, _Block(None, 0))
+    result = pointer(value) if isinstance(value, np.ndarray) else value
+    if not isinstance(result, Ptr) or dtype_of(result.element) != dtype_of(element):
+        raise TypeError(f"expected Ptr[{element}], found {result!r}")
+    return result
+
+
+@functools.cache
+def dtype_of(layout: Layout) -> np.dtype[Any]:
+    """Return the NumPy type with the same bytes; addresses appear as plain words."""
+    if isinstance(layout, Scalar):
+        return np.dtype(layout.code)
+    if isinstance(layout, Array):
+        inner = dtype_of(layout.element)
+        return np.dtype((inner.base, (layout.count, *inner.shape)))
+    if isinstance(layout, Record):
+        fields = layout.struct.fields
+        formats, offsets = [dtype_of(f.layout) for f in fields.values()], [f.offset for f in fields.values()]
+        return np.dtype({"names": list(fields), "formats": formats, "offsets": offsets, "itemsize": layout.size})
+    return np.dtype(f"V{layout.size}")
+
+
+class Ptr(Generic[T]):
+    """A position in a buffer. `p[i]` is an element, also for negative `i`, and `p + i` another position."""
+
+    __slots__ = ("address", "block", "element", "end", "start")
+
+    def __init__(self, element: Layout, address: int, start: int, end: int, block: _Block) -> None:
+        self.element, self.address, self.start, self.end, self.block = element, address, start, end, block
+
+    def _locate(self, index: int) -> int:
+        address = self.address + operator.index(index) * self.element.size
+        if not self.start <= address < self.end:
+            raise IndexError(f"index {index} lies outside the buffer")
+        return address
+
+    def __getitem__(self, index: int) -> T:
+        element: T = _read(self.element, self._locate(index), self.block)
+        return element
+
+    def __setitem__(self, index: int, value: T) -> None:
+        _write(self.element, self._locate(index), self.block, value)
+
+    def __add__(self, count: int) -> "Ptr[T]":
+        address = self.address + operator.index(count) * self.element.size
+        return Ptr(self.element, address, self.start, self.end, self.block)
+
+    def __sub__(self, count: int) -> "Ptr[T]":
+        return self + -count
+
+    def __bool__(self) -> bool:
+        return self.address != 0
+
+    def __repr__(self) -> str:
+        return f"Ptr[{self.element}]"
+
+    def words(self) -> tuple[int, ...]:
+        """Return the machine words that a kernel takes this pointer as."""
+        return (self.address, self.start, self.end) if CHECKED else (self.address,)
+
+    @property
+    def array(self) -> NDArray[Any]:
+        """A NumPy view from here to the end of the buffer; of a structured type for structs."""
+        raw: Any = (ctypes.c_char * (self.end - self.address)).from_address(self.address)
+        raw.block = self.block
+        return np.frombuffer(raw, dtype_of(self.element))
+
+
+class Table(Ptr[Any]):
+    """Constants that are compiled into the kernels that read them."""
+
+    __slots__ = ()
+
+
+class Field:
+    """A struct's field; as a descriptor it reads and writes the bytes."""
+
+    __slots__ = ("layout", "offset")
+
+    def __init__(self, layout: Layout, offset: int) -> None:
+        self.layout, self.offset = layout, offset
+
+    def __get__(self, struct: "Struct | None", owner: type) -> Any:
+        return self if struct is None else _read(self.layout, self._locate(struct), struct.block)
+
+    def __set__(self, struct: "Struct", value: object) -> None:
+        _write(self.layout, self._locate(struct), struct.block, value)
+
+    def _locate(self, struct: "Struct") -> int:
+        if not struct.address:
+            raise ValueError(f"the {type(struct).__name__} is null")
+        return struct.address + self.offset
+
+
+def array(*shape: int) -> Any:
+    """Declare a field as an array stored in place: `taps: Ptr[Ptr[Int16]] = array(4, 8)`."""
+    return shape
+
+
+def _with_shape(layout: Layout, shape: tuple[int, ...]) -> Layout:
+    if not shape:
+        return layout
+    if not isinstance(layout, Pointer):
+        raise TypeError("an array field is annotated with one Ptr for each dimension")
+    return Array(_with_shape(layout.element, shape[1:]), shape[0])
+
+
+class _StructClass(type):
+    """Lays annotated fields out as C does. Instances take no other attribute, so a misspelt field is an error."""
+
+    def __new__(cls, name: str, bases: tuple[type, ...], body: dict[str, Any]) -> "_StructClass":
+        if not bases:
+            return super().__new__(cls, name, bases, body)
+        struct: Any = super().__new__(cls, name, bases, {**body, "__slots__": ()})
+        namespace = vars(sys.modules[struct.__module__])
+        struct.fields, struct.alignment, end = {}, 1, 0
+        for field, annotation in struct.__annotations__.items():
+            if field in vars(Struct) or field in Struct.__annotations__:
+                raise TypeError(f"{name}.{field}: the name belongs to Struct itself")
+            layout = _with_shape(layout_of(annotation, namespace), body.get(field, ()))
+            struct.fields[field] = Field(layout, end + -end % layout.align)
+            setattr(struct, field, struct.fields[field])
+            end = struct.fields[field].offset + layout.size
+            struct.alignment = max(struct.alignment, layout.align)
+        struct.size_in_bytes = end + -end % struct.alignment
+        result: _StructClass = struct
+        return result
+
+
+class Struct(metaclass=_StructClass):
+    """Base of the records that Python and kernels share. A new one is all zeros but for the given fields."""
+
+    __slots__ = ("address", "block")
+    fields: ClassVar[dict[str, Field]]
+    size_in_bytes: ClassVar[int]
+    alignment: ClassVar[int]
+
+    def __init__(self, **values: object) -> None:
+        self.block = _zeroed(self.size_in_bytes)
+        self.address = self.block.start
+        for name, value in values.items():
+            setattr(self, name, value)
+
+    @classmethod
+    def at(cls, address: int, block: _Block) -> Self:
+        """Return a view of the struct that lies at `address`."""
+        struct = cls.__new__(cls)
+        struct.address, struct.block = address, block
+        return struct
+
+    def __bool__(self) -> bool:
+        return self.address != 0
+
+
+@overload
+def allocate(element: type[S], count: int) -> Ptr[S]: ...
+@overload
+def allocate(element: object, count: int) -> Ptr[Any]: ...
+def allocate(element: object, count: int) -> Ptr[Any]:
+    """Return `count` zeroed elements, aligned to a cache line."""
+    layout = layout_of(element, {})
+    block = _zeroed(layout.size * count)
+    return Ptr(layout, block.start, block.start, block.start + layout.size * count, block)
+
+
+def pointer(values: NDArray[Any]) -> Ptr[Any]:
+    """Return a pointer to the first of `values`. For a view, it may move about the whole base array."""
+    whole = values.base if isinstance(values.base, np.ndarray) else values
+    start, end = np.lib.array_utils.byte_bounds(whole)
+    code = values.dtype.char.replace("l", "q")
+    element = Scalar(values.dtype.name, values.itemsize, code)
+    return Ptr(element, values.ctypes.data, start, end, _Block(whole, start))
+
+
+def table(element: object, values: ArrayLike) -> Ptr[Any]:
+    """Return a constant table of any number of dimensions, which kernels index as `TABLE[i][j]`."""
+    layout = layout_of(element, {})
+    data = np.array(values, dtype_of(layout), order="C")
+    if not np.array_equal(data, values):
+        raise OverflowError(f"a value does not fit {layout}")
+    size = layout.size * math.prod(data.shape)
+    for count in reversed(data.shape[1:]):
+        layout = Array(layout, count)
+    start = data.ctypes.data
+    return Table(layout, start, start, start + size, _Block(data, start))
