@@ -1,0 +1,1 @@
+"""The normative processes, shared by the encoder and the decoder."""

@@ -1,0 +1,35 @@
+"""Sample planes, and the pictures that later ones refer to."""
+
+from vcodec.coding.state.motion import StoredMotion
+from vcodec.jit import Int32, Ptr, Sample, Struct, array, inline
+
+Y, CB, CR = 0, 1, 2
+
+
+class Planes(Struct):
+    """Where the top left sample of a picture or a block lies in each component."""
+
+    samples: Ptr[Ptr[Sample]] = array(3)
+    stride: Ptr[int] = array(3)
+
+
+class Picture(Struct):
+    """A picture while it is reconstructed and filtered in place, and then as a reference.
+
+    At least 64 samples on every side of each plane may be read, so vectors can overhang. They hold copies
+    of the edge only as far out as `padding` luma samples.
+    """
+
+    planes: Planes
+    width: Int32
+    height: Int32
+    padding: Int32
+    poc: Int32
+    motion: Ptr[StoredMotion]
+    motion_stride: Int32
+
+
+@inline
+def sample_at(planes: Planes, component: int, x: int, y: int) -> Ptr[Sample]:
+    """Return the position of a sample, given in the component's own coordinates."""
+    return planes.samples[component] + (y * planes.stride[component] + x)

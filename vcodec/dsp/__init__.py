@@ -1,0 +1,1 @@
+"""Sample kernels that hold no codec state."""
