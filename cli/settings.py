@@ -17,7 +17,7 @@ def key_option(name: str, metavar: str | None = None) -> Callable[[F], F]:
     kind, rule = find_key(Config, Config.ALIASES.get(name, name))
     default = getattr(Config, name, None)
     flag, help = "--" + name.replace("_", "-"), rule.help + (f"; default: {default}" if default else "")
-    help = f"{help[:1].upper()}{help[1:]}." if help.split()[0].isalpha() else help
+    help = f"{help[:1].upper()}{help[1:]}."
     if kind is bool:
         return click.option(flag, is_flag=True, default=None, help=help)
     choices = next((get_args(option) for option in (kind, *get_args(kind)) if get_origin(option) is Literal), ())
@@ -42,6 +42,6 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, object]:
         name, equals, value = (part.strip() for part in assignment.partition("="))
         if not equals:
             raise click.UsageError(f"--set needs KEY=VALUE, such as tools.ciip=false, not {assignment!r}.")
-        is_yaml = value.startswith(("[", "{", '"', "'")) or value.lower() in ("", "~", "null")
+        is_yaml = value.startswith(("[", "{", '"', "'")) or value.lower() in ("~", "null")
         keys[name] = parse_yaml(value, f"--set {name}") if is_yaml else value
     return keys

@@ -84,7 +84,7 @@ def _is_group(kind: Any) -> bool:
 
 def _leaves(schema: type, data: object, prefix: str, parent: str = "") -> Iterator[tuple[str, str, object]]:
     """Yield (dotted key, place in its file, value) for each key that is not a group."""
-    if data is None:
+    if data is None or data == "":
         return
     if is_dataclass(data):
         data = to_plain(data)
@@ -139,6 +139,8 @@ def _read_value(kind: Any, rule: Rule, value: object, path: str, place: str) -> 
         (kind,) = (option for option in get_args(kind) if option is not NoneType)
         if value is None:
             return None
+    if isinstance(value, str) and not value:  # more often a slip than a way to say null
+        raise ConfigError(f"{place}{path} needs a value")
     if get_origin(kind) is tuple:
         item_kind = get_args(kind)[0]
         items = enumerate(_as_list(value, split=item_kind is not str))

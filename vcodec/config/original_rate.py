@@ -11,7 +11,7 @@ from vcodec.media.format import MAX_RATIO_TERM
 
 @dataclass(frozen=True)
 class _Rate:
-    fps: Fraction | None = key(None, "pictures a second when shot", one_of="rate")
+    fps: Fraction | None = key(None, "the rate at which the video was shot", one_of="rate")
     scale: Fraction | None = key(None, "or: original rate / coded rate", one_of="rate")
     interval: Fraction | None = key(None, "or: seconds between pictures when shot", one_of="rate")
 

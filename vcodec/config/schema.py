@@ -27,7 +27,7 @@ class General:
     intra_period: int | None = key(None, "frames between intra pictures; 0: only the first; default: about 2 s", 0)
     internal_bit_depth: Literal[8, 10] | None = key(None, "depth of the stream; default: the input's")
     picture_hash: Literal["none", "md5", "crc", "checksum"] = key("none", "a hash SEI for decoders to check")
-    threads: int | None = key(None, "default: the cores available; never changes the stream", 1, 256)
+    threads: int | None = key(None, "worker threads, which never change the stream; default: the cores", 1, 256)
     recon: str | None = key(None, "write the reconstruction to this file (.y4m, or raw)")
     stats: str | None = key(None, "write bits, PSNR, QP, type and tool usage to this JSON file")
 

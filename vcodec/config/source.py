@@ -20,12 +20,12 @@ class Source:
     skip: int = key(0, "leave out this many frames at the start", 0)
     sample_aspect: Fraction | None = key(None, "width over height of one sample, such as 32:27")
     color_range: Literal["limited", "full"] | None = key(None, "range of the sample values")
-    color_primaries: str | None = key(None, "bt709, bt2020, ... or an H.273 number", check=color_names.PRIMARIES.code)
-    color_transfer: str | None = key(None, "bt709, pq, hlg, ... or an H.273 number", check=color_names.TRANSFERS.code)
-    color_matrix: str | None = key(None, "bt709, bt2020nc, ... or an H.273 number", check=color_names.MATRICES.code)
-    chroma_location: str | None = key(None, "left, center, topleft, ...", check=color_names.LOCATIONS.code)
+    color_primaries: str | None = key(None, "such as bt709 or bt2020", check=color_names.PRIMARIES.code)
+    color_transfer: str | None = key(None, "such as bt709, pq or hlg", check=color_names.TRANSFERS.code)
+    color_matrix: str | None = key(None, "such as bt709 or bt2020nc", check=color_names.MATRICES.code)
+    chroma_location: str | None = key(None, "such as left, center or topleft", check=color_names.LOCATIONS.code)
     mastering_display: str | None = key(
-        None, "G(x,y)B(x,y)R(x,y)WP(x,y)L(max,min), as for x265", check=color_names.parse_mastering_display
+        None, "as for x265: G(x,y)B(x,y)R(x,y)WP(x,y)L(max,min)", check=color_names.parse_mastering_display
     )
     content_light: str | None = key(None, "MaxCLL,MaxFALL in cd/m2", check=color_names.parse_content_light)
 

@@ -1,6 +1,7 @@
 """YAML as any editor saves it, read into dicts, lists and text that remembers its line."""
 
 import codecs
+import logging
 import os
 import re
 from pathlib import Path
@@ -19,6 +20,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_log = logging.getLogger(__name__)
 _UNDECODABLE = "\N{REPLACEMENT CHARACTER}"
 
 
@@ -42,7 +44,10 @@ def read_yaml(path: str | os.PathLike[str]) -> object:
         raise ConfigError(f"{name}: cannot read this config: {error.strerror}") from None
     if len(data) > MAX_BYTES:
         raise ConfigError(f"{name}: over the limit of {MAX_BYTES >> 20} MiB for a config")
-    return parse_yaml(_decode(data), name)
+    content = parse_yaml(_decode(data), name)
+    if not content:
+        _log.warning(f"{name} sets nothing")
+    return content
 
 
 def parse_yaml(text: str, name: str) -> object:
@@ -115,7 +120,7 @@ class _Converter:
         if isinstance(node, yaml.SequenceNode):
             return [self.convert(item, depth + 1) for item in node.value]
         plain = isinstance(node, yaml.ScalarNode) and not node.style
-        return None if plain and node.value.lower() in ("", "~", "null") else self._text(node)
+        return None if plain and node.value.lower() in ("~", "null") else self._text(node)
 
     def _text(self, node: yaml.Node) -> Text:
         place = f"{self.name}, line {node.start_mark.line + 1}: "
