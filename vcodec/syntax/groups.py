@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from vcodec.media.format import MAX_DIMENSION
 from vcodec.syntax.bits import Bits, Fields, require
-from vcodec.syntax.limits import MAX_PICTURE_SIDE
 
 
 @dataclass(slots=True)
@@ -20,9 +20,9 @@ def describe_window(bits: Bits, window: Window, prefix: str, present: bool, sign
     f = Fields(bits, window, prefix)
     for name in ("left_offset", "right_offset", "top_offset", "bottom_offset"):
         if signed:
-            f.se(name, -15 * MAX_PICTURE_SIDE, MAX_PICTURE_SIDE, when=present)
+            f.se(name, -15 * MAX_DIMENSION, MAX_DIMENSION, when=present)
         else:
-            f.ue(name, 0, MAX_PICTURE_SIDE, when=present)
+            f.ue(name, 0, MAX_DIMENSION, when=present)
 
 
 @dataclass(slots=True)

@@ -56,10 +56,17 @@ class TimingHrd:
         return 1 / (self.clock_tick * ticks)
 
     @property
+    def _schedules(self) -> list[CpbSpecification]:
+        return (self.sublayers[-1].nal or self.sublayers[-1].vcl) if self.sublayers else []
+
+    @property
     def bit_rate(self) -> int | None:
         """Bits a second of the first delivery schedule, with every sublayer."""
-        schedules = (self.sublayers[-1].nal or self.sublayers[-1].vcl) if self.sublayers else []
-        return (schedules[0].bit_rate_value_minus1 + 1) << (6 + self.bit_rate_scale) if schedules else None
+        return (self._schedules[0].bit_rate_value_minus1 + 1) << (6 + self.bit_rate_scale) if self._schedules else None
+
+    @property
+    def constant_bit_rate(self) -> bool:
+        return bool(self._schedules) and self._schedules[0].cbr_flag
 
 
 def describe_timing_hrd(bits: Bits, hrd: TimingHrd, max_sublayers_minus1: int) -> None:

@@ -1,0 +1,167 @@
+"""Gathers NAL units into coded pictures, with their headers parsed."""
+
+import logging
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from vcodec.errors import StreamError, UnsupportedError
+from vcodec.syntax.bits import check_range, require
+from vcodec.syntax.limits import MAX_SLICES
+from vcodec.syntax.nal import SLICE_TYPES, NalType, NalUnit
+from vcodec.syntax.parameter_sets import PARAMETER_SET_TYPES, ParameterSets, SliceAps
+from vcodec.syntax.picture_header import PictureHeader, read_picture_header
+from vcodec.syntax.sei import SeiMessage, read_sei
+from vcodec.syntax.slice_header import SliceHeader, read_slice_header
+
+log = logging.getLogger("vcodec")
+_MAX_LAYER_ID = 55
+_MAX_MESSAGES = 4096  # kept for one picture
+_TRAILING_TYPES = frozenset({NalType.SUFFIX_APS, NalType.SUFFIX_SEI, NalType.FILLER, 27, 31})
+_CLOSING_TYPES = frozenset({NalType.PH, NalType.AUD, NalType.EOS, NalType.EOB})
+
+
+class CodedSlice(NamedTuple):
+    nal: NalUnit
+    header: SliceHeader
+    aps: SliceAps
+
+
+@dataclass(slots=True)
+class CodedPicture:
+    """A picture unit. If it is damaged, `error` says how, and it may lack slices."""
+
+    follows_end_of_sequence: bool = False
+    slices: list[CodedSlice] = field(default_factory=list)
+    messages: list[SeiMessage] = field(default_factory=list)
+    nal_type: int | None = None  # of its first slice, even an unreadable one
+    size: int = 0  # bytes of all its NAL units
+    first_slice_unit: int = 0  # ordinals of NAL units in the stream
+    last_unit: int = 0
+    ctu_count: int = 0
+    error: str | None = None
+
+    @property
+    def is_complete(self) -> bool:
+        return bool(self.slices) and self.ctu_count >= self.slices[0].header.layout.ctu_count
+
+
+class PictureAssembler:
+    """`push` and `flush` return finished pictures, and the damage that belongs to no picture."""
+
+    def __init__(self) -> None:
+        self._sets = ParameterSets()
+        self._picture = CodedPicture()
+        self._header: PictureHeader | None = None
+        self._suffix_sets: dict[bytes, NalUnit] = {}  # they must not change the picture that carries them
+        self._layer_id: int | None = None
+        self._units = 0
+        self._finished: list[CodedPicture | StreamError] = []
+
+    def push(self, unit: bytes) -> list[CodedPicture | StreamError]:
+        """Raises UnsupportedError, but no other."""
+        try:
+            self._take(NalUnit.parse(unit))
+        except UnsupportedError:
+            raise
+        except StreamError as error:
+            self._finished.append(StreamError(f"NAL unit {self._units}: {error}"))
+        self._picture.size += len(unit) + 4
+        self._picture.last_unit = self._units
+        self._units += 1
+        finished, self._finished = self._finished, []
+        return finished
+
+    def flush(self) -> list[CodedPicture | StreamError]:
+        self._close_picture()
+        finished, self._finished = self._finished, []
+        return finished
+
+    def _take(self, nal: NalUnit) -> None:
+        if nal.reserved_zero_bit or nal.layer_id > _MAX_LAYER_ID:
+            return
+        is_slice = nal.type in SLICE_TYPES
+        starts_picture = is_slice and nal.rbsp[:1] >= b"\x80"  # sh_picture_header_in_slice_header_flag
+        if (
+            starts_picture
+            or nal.type in _CLOSING_TYPES
+            or (self._picture.is_complete and nal.type not in _TRAILING_TYPES)
+        ):
+            self._close_picture()
+        if is_slice:
+            self._take_slice(nal)
+        elif nal.type == NalType.PH:
+            self._take_header(nal)
+        elif nal.type == NalType.SUFFIX_APS:
+            self._suffix_sets[nal.rbsp[:1]] = nal
+        elif nal.type in PARAMETER_SET_TYPES:
+            self._sets.add(nal)
+        elif nal.type in (NalType.PREFIX_SEI, NalType.SUFFIX_SEI):
+            self._take_messages(nal)
+        elif nal.type in (NalType.EOS, NalType.EOB):
+            self._picture.follows_end_of_sequence = True
+
+    def _take_header(self, nal: NalUnit) -> None:
+        try:
+            self._header = read_picture_header(nal.rbsp, self._sets.layout)
+        except StreamError as error:
+            self._picture.error = str(error)
+
+    def _take_slice(self, nal: NalUnit) -> None:
+        picture = self._picture
+        if picture.nal_type is None:
+            picture.nal_type, picture.first_slice_unit = nal.type, self._units
+        try:
+            header = read_slice_header(nal.rbsp, nal.type, self._header, self._sets.layout)
+            self._check_layer(nal)
+            check_range("the number of slices in a picture", len(picture.slices) + 1, 1, MAX_SLICES)
+            picture.slices.append(CodedSlice(nal, header, self._sets.used_by(header)))
+            picture.ctu_count += sum((rect.right - rect.left) * (rect.bottom - rect.top) for rect in header.rects)
+        except UnsupportedError:
+            raise
+        except StreamError as error:
+            picture.error = picture.error or str(error)
+
+    def _check_layer(self, nal: NalUnit) -> None:
+        if self._layer_id not in (None, nal.layer_id):
+            raise UnsupportedError(
+                f"multi-layer streams are not supported: this one has layers {self._layer_id} and {nal.layer_id}"
+            )
+        self._layer_id = nal.layer_id
+
+    def _take_messages(self, nal: NalUnit) -> None:
+        if nal.type == NalType.SUFFIX_SEI and self._picture.nal_type is None:
+            return  # its picture is lost
+        try:
+            self._picture.messages += read_sei(nal.rbsp)[: _MAX_MESSAGES - len(self._picture.messages)]
+        except StreamError as error:
+            log.warning("NAL unit %d is ignored: %s", self._units, error)
+
+    def _close_picture(self) -> None:
+        picture = self._picture
+        if picture.nal_type is None and self._header is None and picture.error is None:
+            return
+        try:
+            _check_slices(picture)
+        except StreamError as error:
+            picture.error = picture.error or str(error)
+        self._finished.append(picture)
+        self._picture, self._header = CodedPicture(), None
+        while self._suffix_sets:
+            try:
+                self._sets.add(self._suffix_sets.popitem()[1])
+            except StreamError as error:
+                self._finished.append(error)
+
+
+def _check_slices(picture: CodedPicture) -> None:
+    require(picture.slices, "it has a picture header but no slice")
+    first = picture.slices[0]
+    layout = first.header.layout
+    require(picture.is_complete, f"its slices hold {picture.ctu_count} of {layout.ctu_count} CTUs")
+    if len(picture.slices) == 1:
+        return
+    layout.check_cover([rect for one in picture.slices for rect in one.header.rects], "slices")
+    for nal, header, _ in picture.slices:
+        require(header.picture_header is first.header.picture_header, "its slices have different picture headers")
+        require(nal.temporal_id == first.nal.temporal_id, "its slices are in different sublayers")
+        require(nal.type == first.nal.type or layout.pps.mixed_nalu_types_in_pic_flag, "its slices differ in type")

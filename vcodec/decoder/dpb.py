@@ -1,0 +1,115 @@
+"""The decoded picture buffer: reference picture lists, marking, and the bumping process of clause C.5.2."""
+
+from vcodec.decoder.picture import Picture, Reference
+from vcodec.errors import StreamError
+from vcodec.syntax.bits import require
+from vcodec.syntax.layout import Layout
+from vcodec.syntax.limits import MAX_DPB_SIZE
+from vcodec.syntax.slice_header import SliceHeader, SliceType
+
+
+class DecodedPictureBuffer:
+    """Holds no samples: a picture's memory is free once nothing refers to the picture."""
+
+    def __init__(self) -> None:
+        self._references: list[Picture] = []
+        self._waiting: list[Picture] = []  # needed for output
+
+    def add(self, picture: Picture) -> list[Picture]:
+        """Build the picture's reference lists and store it. Returns the pictures that are due, in output order."""
+        due = []
+        if picture.starts_sequence:
+            if picture.slices[0].header.no_output_of_prior_pics_flag:
+                self._waiting.clear()
+            due = self.flush()
+        try:
+            self._build_lists(picture)
+        except StreamError as error:
+            picture.error = picture.error or str(error)
+        del self._references[:-MAX_DPB_SIZE]
+        limits = picture.layout.sps.dpb[-1]
+        while self._waiting and len({*self._references, *self._waiting}) > limits.max_dec_pic_buffering_minus1:
+            due.append(self._bump())
+        self._references.append(picture)
+        if picture.output:
+            for other in self._waiting:
+                other.latency += other.poc > picture.poc
+            self._waiting.append(picture)
+        latency = limits.max_latency_increase_plus1 and limits.max_num_reorder_pics + limits.max_latency_increase_plus1
+        while len(self._waiting) > limits.max_num_reorder_pics or any(
+            0 < latency <= other.latency + 1 for other in self._waiting
+        ):
+            due.append(self._bump())
+        return due
+
+    def flush(self) -> list[Picture]:
+        self._references.clear()
+        return [self._bump() for _ in range(len(self._waiting))]
+
+    def _bump(self) -> Picture:
+        first = min(self._waiting, key=lambda picture: picture.poc)
+        self._waiting.remove(first)
+        return first
+
+    def _build_lists(self, picture: Picture) -> None:
+        require(
+            all(other.poc != picture.poc for other in self._references + self._waiting),
+            "an earlier picture has the same order count",
+        )
+        kept: set[Picture] = set()
+        picture.references = [self._slice_lists(picture, one.header, kept) for one in picture.slices]
+        self._references = [other for other in self._references if other in kept]
+        for one, lists in zip(picture.slices, picture.references, strict=True):
+            _check_collocated(one.header, lists)
+
+    def _slice_lists(self, picture: Picture, header: SliceHeader, kept: set[Picture]) -> list[list[Reference]]:
+        lists: list[list[Reference]] = [[], []]
+        max_poc_lsb = 1 << picture.layout.sps.log2_max_poc_lsb
+        for ref_list, active, entries in zip(header.ref_pic_lists, header.num_ref_idx_active, lists, strict=True):
+            for index, (poc, mask, long_term) in enumerate(ref_list.targets(picture.poc, max_poc_lsb)):
+                found = next((other for other in self._references if other.poc & mask == poc), None)
+                if index < active:
+                    found = found or self._generate(picture, poc)
+                    _check_scaling(picture.layout, found.layout)
+                    entries.append(Reference(found, long_term))
+                if found:
+                    kept.add(found)
+        return lists
+
+    def _generate(self, picture: Picture, poc: int) -> Picture:
+        """A stand-in for a missing reference. Only a picture ahead of its recovery point may expect one."""
+        require(poc != picture.poc, "it refers to itself")
+        require(abs(poc) < 1 << 31, "it refers to an order count out of range")
+        require(len(self._references) < 2 * MAX_DPB_SIZE, "it refers to more pictures than the buffer holds")
+        missing = Picture(picture.number - 1, poc, picture.layout)
+        if picture.exact and not picture.skipped:
+            missing.error = f"the picture with POC {poc} is missing: {picture.name} refers to it"
+        self._references.append(missing)
+        return missing
+
+
+def _check_scaling(current: Layout, reference: Layout) -> None:
+    if current is reference:
+        return
+    sps = current.sps
+    size, ref_size = current.window_size(current.scaling_win), reference.window_size(reference.scaling_win)
+    if size == ref_size and _geometry(current) == _geometry(reference):
+        return
+    require(sps.ref_pic_resampling_enabled_flag, "a reference picture has another size, but resampling is off")
+    largest = sps.pic_width_max_in_luma_samples, sps.pic_height_max_in_luma_samples
+    margin = max(8, 1 << sps.log2_min_cb_size)
+    for own, other, most, coded in zip(size, ref_size, largest, (current.width, current.height), strict=True):
+        require(
+            other <= 2 * own <= 16 * other and own * most >= other * (coded - margin),
+            f"a reference picture's scaling window is {ref_size[0]}x{ref_size[1]}, too far from {size[0]}x{size[1]}",
+        )
+
+
+def _check_collocated(header: SliceHeader, lists: list[list[Reference]]) -> None:
+    if header.slice_type != SliceType.I and header.picture_header.temporal_mvp_enabled_flag:
+        collocated = lists[not header.collocated_from_l0_flag][header.collocated_ref_idx].picture
+        require(_geometry(collocated.layout) == _geometry(header.layout), "its collocated picture has another size")
+
+
+def _geometry(layout: Layout) -> tuple[object, ...]:
+    return layout.width, layout.height, layout.scaling_win

@@ -1,0 +1,74 @@
+"""Reads the SEI messages of each picture. A malformed one is a warning and never stops the pictures."""
+
+import logging
+from dataclasses import dataclass
+
+from vcodec.decoder.picture import Picture
+from vcodec.errors import StreamError
+from vcodec.syntax.original_rate import SourceRate, source_rate
+from vcodec.syntax.presentation import FormatNotes
+from vcodec.syntax.sei import SeiMessage, SeiType
+from vcodec.syntax.sei.hrd import BufferingPeriod, PictureTiming
+from vcodec.syntax.sei.picture_hash import PictureHash
+from vcodec.syntax.sei.source_timing import RateDetails, SourcePictureTiming, is_rate_details
+
+log = logging.getLogger("vcodec")
+_KNOWN_TYPES = frozenset(SeiType)
+_MAX_WARNINGS = 20
+
+
+@dataclass(slots=True)
+class PictureMessages:
+    names: list[str]
+    notes: FormatNotes
+    period: BufferingPeriod | None  # the one in force
+    starts_period: bool = False
+    timing: PictureTiming | None = None
+    hash: PictureHash | None = None
+    source_timing: SourcePictureTiming | None = None
+    rate_details: RateDetails | None = None
+    rate: SourceRate | None = None  # what the two above say
+
+
+class MessageReader:
+    def __init__(self) -> None:
+        self._notes = FormatNotes()
+        self._period: BufferingPeriod | None = None
+        self._warned: set[str] = set()
+
+    def read(self, picture: Picture, messages: list[SeiMessage]) -> PictureMessages:
+        if picture.starts_sequence:
+            self._notes, self._period = FormatNotes(), None
+        found = PictureMessages([message.name for message in messages], self._notes, self._period)
+        for message in messages:
+            try:
+                _take(found, message, picture.temporal_id)
+            except StreamError as error:
+                self._warn(picture, f"an SEI message ({message.name}) is ignored: {error}")
+        if found.source_timing:
+            found.rate = source_rate(found.source_timing, found.rate_details, picture.layout.sps)
+        self._notes, self._period = found.notes, found.period
+        return found
+
+    def _warn(self, picture: Picture, complaint: str) -> None:
+        if complaint not in self._warned and len(self._warned) < _MAX_WARNINGS:
+            self._warned.add(complaint)
+            log.warning("%s: %s", picture.name, complaint)
+
+
+def _take(found: PictureMessages, message: SeiMessage, temporal_id: int) -> None:
+    kind, payload = message
+    if kind == SeiType.DECODED_PICTURE_HASH:
+        found.hash = PictureHash.parse(payload)
+    elif kind == SeiType.BUFFERING_PERIOD:
+        found.period, found.starts_period = BufferingPeriod.parse(payload), True
+    elif kind == SeiType.PICTURE_TIMING and found.period:
+        found.timing = PictureTiming.parse(payload, found.period, temporal_id)
+    elif kind == SeiType.SOURCE_PICTURE_TIMING:
+        found.source_timing = SourcePictureTiming.parse(payload)
+    elif is_rate_details(message):
+        found.rate_details = RateDetails.parse(payload)
+    elif kind in _KNOWN_TYPES:
+        found.notes = found.notes.updated([message])
+    else:
+        raise StreamError("its type is not known")

@@ -1,0 +1,57 @@
+"""A picture on its way through the decoder."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
+
+from vcodec.syntax.nal import NalType
+
+if TYPE_CHECKING:
+    from vcodec.decoder.assembly import CodedSlice
+    from vcodec.decoder.messages import PictureMessages
+    from vcodec.decoder.timing import PictureTimes
+    from vcodec.syntax.layout import Layout
+
+INTACT = -2  # below every picture number, and below the -1 of a picture that is missing ahead of the first
+
+
+class Reference(NamedTuple):
+    picture: Picture
+    long_term: bool
+
+
+@dataclass(eq=False, slots=True)
+class Picture:
+    number: int  # in decoding order
+    poc: int
+    layout: Layout
+    nal_type: int = NalType.TRAIL
+    temporal_id: int = 0
+    slices: list[CodedSlice] = field(default_factory=list)  # this and the next are dropped once it is decoded
+    references: list[list[list[Reference]]] = field(default_factory=list)  # the active ones, by slice and list
+    messages: PictureMessages | None = None
+    size: int = 0  # in bytes
+    units: tuple[int, int] = (0, 0)  # ordinals of its first slice and of its last NAL unit
+
+    starts_sequence: bool = False
+    output: bool = False  # PictureOutputFlag
+    exact: bool = True  # false ahead of a recovery point, where part of the picture comes from missing references
+    skipped: bool = False  # in a sublayer that is not wanted: it keeps its place in time, but is not decoded
+    latency: int = 0
+
+    fps: Fraction | None = None  # the rate of the output
+    times: PictureTimes | None = None
+
+    error: str | None = None
+    latest_damage: int = INTACT  # the number of the latest damaged picture among this and those it descends from
+    refreshed_at: int = INTACT + 1  # damage ahead of this picture number has been swept out by a GDR period
+
+    @property
+    def name(self) -> str:
+        return f"picture {self.number} (POC {self.poc})"
+
+    @property
+    def is_good(self) -> bool:
+        return self.latest_damage < self.refreshed_at

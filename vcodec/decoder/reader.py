@@ -1,0 +1,121 @@
+"""Everything that a decoder does short of samples: from NAL units to the order of decoding and of output."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from vcodec.decoder.assembly import CodedPicture, PictureAssembler
+from vcodec.decoder.dpb import DecodedPictureBuffer
+from vcodec.decoder.messages import MessageReader, PictureMessages
+from vcodec.decoder.order import PictureOrder
+from vcodec.decoder.picture import Picture
+from vcodec.decoder.playback import Playback, Sublayer, sublayers
+from vcodec.decoder.timing import HrdSchedule, OutputClock, PictureTimes
+from vcodec.errors import StreamError
+from vcodec.syntax.nal import IDR_TYPES, IRAP_TYPES, NalType
+from vcodec.syntax.original_rate import SourceRate
+
+
+class Decode(NamedTuple):
+    picture: Picture
+
+
+class Output(NamedTuple):
+    picture: Picture
+
+
+Event = Decode | Output | StreamError
+
+
+class StreamReader:
+    """Damage that leaves no picture to blame comes as a StreamError event; other damage is in `Picture.error`."""
+
+    def __init__(self, playback: Playback | None = None) -> None:
+        self._playback = playback or Playback()
+        self._assembler = PictureAssembler()
+        self._order = PictureOrder()
+        self._dpb = DecodedPictureBuffer()
+        self._messages = MessageReader()
+        self._coded_hrd, self._original_hrd = HrdSchedule(), HrdSchedule()
+        self._clock = OutputClock()
+        self._rate: SourceRate | None = None  # the latest in decoding order
+        self._offered: list[Sublayer] = []
+        self._fitting = self._top = self._top_of_leading = 0  # the highest sublayer that fits, and that is decoded
+        self._unreadable = False
+        self.picture_count = 0
+
+    def push(self, unit: bytes) -> Iterator[Event]:
+        """`unit` is one NAL unit, as the Annex B splitter gives it."""
+        for item in self._assembler.push(unit):
+            yield from self._take(item)
+
+    def flush(self) -> Iterator[Event]:
+        for item in self._assembler.flush():
+            yield from self._take(item)
+        yield from map(self._output, self._dpb.flush())
+        self._order.restart()
+
+    def _take(self, coded: CodedPicture | StreamError) -> Iterator[Event]:
+        if isinstance(coded, StreamError):
+            yield coded
+            return
+        number = self.picture_count
+        self.picture_count += 1
+        if coded.follows_end_of_sequence or (not coded.slices and coded.nal_type in IDR_TYPES):
+            self._order.restart()
+        try:
+            if not coded.slices:
+                raise StreamError(coded.error)
+            picture = self._order.place(coded, number)
+        except StreamError as error:
+            if not self._unreadable:  # one report for a run of them
+                yield StreamError(f"picture {number}: {error}")
+            self._unreadable = True
+            return
+        self._unreadable = False
+        if picture:
+            yield from self._admit(picture, self._messages.read(picture, coded.messages))
+
+    def _admit(self, picture: Picture, messages: PictureMessages) -> Iterator[Event]:
+        picture.messages = messages
+        self._select_sublayers(picture, messages)
+        picture.times = self._removal_times(picture, messages)
+        due = self._dpb.add(picture)
+        if picture.starts_sequence:
+            while due and due[0] is not picture:
+                yield self._output(due.pop(0))
+            self._clock.restart(messages.rate)
+        yield Decode(picture)
+        yield from map(self._output, due)
+
+    def _select_sublayers(self, picture: Picture, messages: PictureMessages) -> None:
+        rate = messages.rate or (None if picture.starts_sequence else self._rate)
+        if picture.starts_sequence or rate != self._rate:
+            playback = self._playback
+            # Once a stream has stated its original rate, a part that states none was shot at the coded rate.
+            wanted = "coded" if playback.rate == "original" and self._offered and not rate else playback.rate
+            self._rate, self._offered = rate, sublayers(picture.layout.sps, rate, wanted)
+            self._fitting = playback.choose(self._offered)
+        # A sublayer can be dropped anywhere, but taken up again only where nothing refers to the pictures dropped.
+        if picture.starts_sequence or picture.nal_type in IRAP_TYPES:
+            self._top_of_leading = self._fitting if picture.starts_sequence else self._top
+            self._top = self._fitting
+        self._top, self._top_of_leading = min(self._top, self._fitting), min(self._top_of_leading, self._fitting)
+        top = self._top_of_leading if picture.nal_type == NalType.RASL else self._top
+        picture.skipped = picture.temporal_id > top and top < len(self._offered) - 1
+        picture.fps = self._offered[top].fps
+
+    def _removal_times(self, picture: Picture, messages: PictureMessages) -> PictureTimes:
+        hrd = picture.layout.sps.timing
+        if hrd is None or messages.timing is None:
+            return PictureTimes()
+        scale = self._rate.scale if self._rate else None
+        coded = self._coded_hrd.step(hrd, messages, picture.size, Fraction(1))
+        original = self._original_hrd.step(hrd, messages, picture.size, scale or Fraction(1))
+        return PictureTimes(coded_hrd=coded, original_hrd=original if scale else None)
+
+    def _output(self, picture: Picture) -> Output:
+        assert picture.times and picture.messages
+        timing = picture.layout.sps.timing
+        picture.times = self._clock.step(picture.times, picture.messages, timing.fps if timing else None)
+        return Output(picture)
