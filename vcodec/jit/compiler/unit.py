@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 import llvmlite.binding as llvm
+from llvmlite import ir
 
 from vcodec.jit import target
 from vcodec.jit.compiler.lowering import Program
@@ -28,12 +29,21 @@ def _optimise(module: llvm.ModuleRef) -> None:
     passes.getModulePassManager().run(module, passes)
 
 
+def _call_through_offset_table(module: ir.Module) -> None:
+    """The loader reserves room for the addresses that code asks for, but not for those behind stubs of its own."""
+    for function in module.functions:
+        if function.is_declaration and not function.name.startswith("llvm."):
+            function.attributes.add("nonlazybind")
+    module.add_named_metadata("llvm.module.flags", [ir.IntType(32)(1), "RtLibUseGOT", ir.IntType(32)(1)])
+
+
 def compile_module(name: str) -> tuple[bytes, set[str]]:
     """Return the object code, and the names of the struct sizes and fields that it relies on."""
     program = Program(name)
     program.llvm.triple, program.llvm.data_layout = _machine().triple, str(_machine().target_data)
     for kernel in KERNELS_BY_MODULE[name].values():
         program.define_kernel(kernel)
+    _call_through_offset_table(program.llvm)
     module = llvm.parse_assembly(str(program.llvm))
     module.verify()
     _optimise(module)
