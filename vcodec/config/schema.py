@@ -25,6 +25,7 @@ class General:
     qp: int = key(32, "quantisation parameter: lower is better and larger", 0, 63)
     gop: Literal["random-access", "low-delay", "all-intra"] = key("random-access", "picture structure")
     intra_period: int | None = key(None, "frames between intra pictures; 0: only the first; default: about 2 s", 0)
+    key_frames: tuple[int, ...] = key((), "frames to code as IDR pictures, where the stream can be cut cleanly", 0)
     internal_bit_depth: Literal[8, 10] | None = key(None, "depth of the stream; default: the input's")
     picture_hash: Literal["none", "md5", "crc", "checksum"] = key("none", "a hash SEI for decoders to check")
     threads: int | None = key(None, "worker threads, which never change the stream; default: the cores", 1, 256)
