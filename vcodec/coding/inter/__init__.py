@@ -1,0 +1,1 @@
+"""Inter prediction: from a block's motion to its predicted samples."""

@@ -1,0 +1,143 @@
+"""Affine prediction: 4x4 blocks that each have a vector, with luma refined by optical flow (PROF)."""
+
+from vcodec.coding.inter.block import chroma_vector, component_area, component_range, predict_block
+from vcodec.coding.inter.translation import MAX_BLOCK_AREA
+from vcodec.coding.inter.weights import combine, has_explicit_weights
+from vcodec.coding.inter.window import reference_window, window_size
+from vcodec.coding.motion.affine import affine_gradients, uses_fallback
+from vcodec.coding.motion.vectors import is_bi, round_shift
+from vcodec.coding.neighbours import map_index
+from vcodec.coding.state.blocks import CodingUnit
+from vcodec.coding.state.context import Context
+from vcodec.coding.state.motion import Motion
+from vcodec.coding.state.picture import Planes, Y
+from vcodec.dsp.subblocks import SubBlock, interpolate_chroma_subblocks, interpolate_luma_subblocks
+from vcodec.jit import Int16, Int32, Ptr, Sample, clip, inline, kernel, local, null
+from vcodec.jit.simd import Vec, interleave, ramp, spread, store, tile
+from vcodec.tables.interpolation import AFFINE
+
+_WINDOW = window_size(9)
+_MAX_OFFSET = 31
+
+
+@inline
+def _sample_offsets(across: int, down: int) -> Vec:
+    """Return how far one part of each sample's vector lies from its block's, in thirty-seconds of a sample."""
+    from_centre = ramp(Int32, 4) * 4 - 6
+    exact = tile(from_centre, 4) * across + spread(from_centre, 4) * down
+    return clip((exact + 127 - (exact >> 31)) >> 8, -_MAX_OFFSET, _MAX_OFFSET)
+
+
+@inline
+def _prof_flow(context: Context, cu: CodingUnit, lx: int, flow: Ptr[Int16]) -> Ptr[Int16]:
+    """Fill and return `flow`, or return null if the list takes no PROF."""
+    d_hor_x, d_hor_y, d_ver_x, d_ver_y = affine_gradients(cu, lx)
+    if not context.pps.prof or not d_hor_x | d_hor_y | d_ver_x | d_ver_y or uses_fallback(cu, lx):
+        return null(Int16)
+    store(flow, 0, interleave(_sample_offsets(d_hor_x, d_ver_x), _sample_offsets(d_hor_y, d_ver_y)))
+    return flow
+
+
+@inline
+def _block_vector(context: Context, motion: Ptr[Motion], lx: int, component: int, x: int, y: int) -> tuple[int, int]:
+    """Return the vector of a component's block: the mean of the first and the last luma block that it covers."""
+    shift_x, shift_y, stride = context.sps.shift_x[component], context.sps.shift_y[component], context.coded.map_stride
+    at = (y << shift_y >> 2) * stride + (x << shift_x >> 2)
+    first, last = motion[at].mv[lx], motion[at + shift_y * stride + shift_x].mv[lx]
+    return round_shift(first.x + last.x, 1), round_shift(first.y + last.y, 1)
+
+
+@kernel
+def predict_affine_luma(
+    context: Context, cu: CodingUnit, lx: int, target: Ptr[Int16], stride: int, final: bool
+) -> None:
+    """Write final or intermediate luma samples from one list."""
+    reference, coded = context.slice.references[lx][cu.motion.ref_idx[lx]], context.coded
+    if reference.scaled:
+        _predict_scaled(context, cu, lx, Y, target, stride, final)
+        return
+    blocks, scratch = local(SubBlock, 4), local(Sample, 4 * _WINDOW)
+    flow = _prof_flow(context, cu, lx, local(Int16, 32))
+    motion = coded.motion + map_index(coded, cu.x, cu.y)
+    for top in range(0, cu.height, 8):
+        for left in range(0, cu.width, 8):
+            for index in range(4):
+                x, y, block = left + 4 * (index & 1), top + 4 * (index >> 1), blocks[index]
+                mv = motion[(y >> 2) * coded.map_stride + (x >> 2)].mv[lx]
+                column, row = cu.x + x + (mv.x >> 4) - 2, cu.y + y + (mv.y >> 4) - 2
+                window, step = reference_window(context, reference, Y, column, row, 9, 9, scratch + index * _WINDOW)
+                block.source, block.source_stride = window + 2 * (step + 1), step
+                block.fraction_x, block.fraction_y, block.target = mv.x & 15, mv.y & 15, target + (y * stride + x)
+            interpolate_luma_subblocks(blocks, flow, stride, context.sps.bit_depth, final)
+
+
+@kernel
+def _predict_chroma(
+    context: Context, cu: CodingUnit, lx: int, component: int, target: Ptr[Int16], stride: int, final: bool
+) -> None:
+    sps, reference = context.sps, context.slice.references[lx][cu.motion.ref_idx[lx]]
+    if reference.scaled:
+        _predict_scaled(context, cu, lx, component, target, stride, final)
+        return
+    blocks, scratch, count = local(SubBlock, 4), local(Sample, 4 * _WINDOW), 0
+    motion = context.coded.motion + map_index(context.coded, cu.x, cu.y)
+    shift_x, shift_y = sps.shift_x[component], sps.shift_y[component]
+    for y in range(0, cu.height >> shift_y, 4):
+        for x in range(0, cu.width >> shift_x, 4):
+            mv_x, mv_y = _block_vector(context, motion, lx, component, x, y)
+            mv_x, mv_y = chroma_vector(sps, mv_x, mv_y)
+            column, row = (cu.x >> shift_x) + x + (mv_x >> 5) - 1, (cu.y >> shift_y) + y + (mv_y >> 5) - 1
+            window, step = reference_window(context, reference, component, column, row, 7, 7, scratch + count * _WINDOW)
+            block, count = blocks[count], (count + 1) & 3
+            block.source, block.source_stride = window + (step + 1), step
+            block.fraction_x, block.fraction_y, block.target = mv_x & 31, mv_y & 31, target + (y * stride + x)
+            if count == 0:
+                interpolate_chroma_subblocks(blocks, stride, sps.bit_depth, final)
+    if count:
+        for spare in range(count, 4):
+            blocks[spare] = blocks[0]
+        interpolate_chroma_subblocks(blocks, stride, sps.bit_depth, final)
+
+
+@kernel
+def _predict_scaled(
+    context: Context, cu: CodingUnit, lx: int, component: int, target: Ptr[Int16], stride: int, final: bool
+) -> None:
+    reference = context.slice.references[lx][cu.motion.ref_idx[lx]]
+    motion = context.coded.motion + map_index(context.coded, cu.x, cu.y)
+    left, top, width, height = component_area(context.sps, component, (cu.x, cu.y, cu.width, cu.height))
+    for y in range(0, height, 4):
+        for x in range(0, width, 4):
+            mv_x, mv_y = _block_vector(context, motion, lx, component, x, y)
+            corner = target + (y * stride + x)
+            predict_block(
+                context, reference, component, left + x, top + y, 4, 4, mv_x, mv_y, AFFINE, corner, stride, final
+            )
+
+
+@inline
+def _predict_list(
+    context: Context, cu: CodingUnit, lx: int, component: int, target: Ptr[Int16], stride: int, final: bool
+) -> None:
+    if component == Y:
+        predict_affine_luma(context, cu, lx, target, stride, final)
+    else:
+        _predict_chroma(context, cu, lx, component, target, stride, final)
+
+
+@kernel
+def predict_affine(context: Context, cu: CodingUnit, target: Planes, components: int) -> None:
+    """Predict `cu`, whose block vectors are in the picture's motion map."""
+    sps, first, second = context.sps, local(Int16, MAX_BLOCK_AREA), local(Int16, MAX_BLOCK_AREA)
+    lx, both = int(cu.motion.ref_idx[0] < 0), is_bi(cu.motion)
+    start, end = component_range(sps, components)
+    for component in range(start, end):
+        samples, stride = target.samples[component], target.stride[component]
+        if not both and not has_explicit_weights(context.slice, cu.motion, component):
+            _predict_list(context, cu, lx, component, samples, stride, True)
+            continue
+        width, height = cu.width >> sps.shift_x[component], cu.height >> sps.shift_y[component]
+        _predict_list(context, cu, lx, component, first, width, False)
+        if both:
+            _predict_list(context, cu, 1, component, second, width, False)
+        combine(context, cu.motion, component, first, second, samples, stride, width, height)

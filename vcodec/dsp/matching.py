@@ -1,0 +1,64 @@
+"""Bilateral matching: the bilinear predictions that motion vector refinement compares, and their costs."""
+
+from vcodec.jit import Const, Int16, Int32, Ptr, Sample, inline, kernel
+from vcodec.jit.simd import Vec, dot_pairs, load, load_rows, splat, store, total
+
+SEARCH_RANGE = 2
+SEARCH_SIDE = 2 * SEARCH_RANGE + 1
+SEARCH_STRIDE = 32
+SEARCH_AREA = SEARCH_STRIDE * (16 + 2 * SEARCH_RANGE)
+_CENTRE = SEARCH_RANGE * (SEARCH_STRIDE + 1)
+
+
+@inline
+def _bilinear_row(source: Ptr[Sample], fraction: int, bit_depth: int) -> Vec:
+    sums = load(source, 0, SEARCH_STRIDE) * (16 - fraction) + load(source, 1, SEARCH_STRIDE) * fraction
+    return (sums + (1 << (bit_depth - 7))) >> (bit_depth - 6)
+
+
+@kernel
+def interpolate_bilinear(
+    source: Ptr[Sample], stride: int, target: Ptr[Int16], height: int, fraction_x: int, fraction_y: int, bit_depth: int
+) -> None:
+    """Write `height` rows of SEARCH_STRIDE samples at 10 bits."""
+    upper = _bilinear_row(source, fraction_x, bit_depth)
+    for y in range(height):
+        lower = _bilinear_row(source + (y + 1) * stride, fraction_x, bit_depth)
+        store(target, y * SEARCH_STRIDE, upper + (((lower - upper) * fraction_y + 8) >> 4))
+        upper = lower
+
+
+@inline
+def _cost(first: Ptr[Int16], second: Ptr[Int16], offset: int, height: int, width: Const) -> int:
+    first, second = first + (_CENTRE + offset), second + (_CENTRE - offset)
+    sums = splat(0, Int16, 2 * width)
+    for at in range(0, height * SEARCH_STRIDE, 4 * SEARCH_STRIDE):
+        sums += abs(
+            load_rows(first + at, 2 * SEARCH_STRIDE, width, 2) - load_rows(second + at, 2 * SEARCH_STRIDE, width, 2)
+        )
+    return total(dot_pairs(sums, splat(1, Int16, 2 * width)))
+
+
+@kernel
+def centre_cost(first: Ptr[Int16], second: Ptr[Int16], width: int, height: int) -> int:
+    """Return the sum of absolute differences, over every other row, of the blocks amid two search areas."""
+    return _cost(first, second, 0, height, 16) if width == 16 else _cost(first, second, 0, height, 8)
+
+
+@inline
+def _all_costs(first: Ptr[Int16], second: Ptr[Int16], costs: Ptr[Int32], height: int, width: Const) -> None:
+    for row in range(SEARCH_SIDE):
+        for column in range(SEARCH_SIDE):
+            offset = (row - SEARCH_RANGE) * SEARCH_STRIDE + column - SEARCH_RANGE
+            costs[row * SEARCH_SIDE + column] = _cost(first, second, offset, height, width)
+
+
+@kernel
+def mirrored_costs(first: Ptr[Int16], second: Ptr[Int16], width: int, height: int, costs: Ptr[Int32]) -> None:
+    """Write the cost of each of the 5x5 offsets, by which the first block moves and the second moves back."""
+    if width == 16 and height == 16:
+        _all_costs(first, second, costs, 16, 16)
+    elif width == 16:
+        _all_costs(first, second, costs, height, 16)
+    else:
+        _all_costs(first, second, costs, height, 8)
