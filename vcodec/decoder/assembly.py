@@ -27,7 +27,7 @@ class CodedSlice(NamedTuple):
 
 
 @dataclass(slots=True)
-class CodedPicture:
+class PictureUnit:
     """A picture unit. If it is damaged, `error` says how, and it may lack slices."""
 
     follows_end_of_sequence: bool = False
@@ -50,14 +50,14 @@ class PictureAssembler:
 
     def __init__(self) -> None:
         self._sets = ParameterSets()
-        self._picture = CodedPicture()
+        self._picture = PictureUnit()
         self._header: PictureHeader | None = None
         self._suffix_sets: dict[bytes, NalUnit] = {}  # they must not change the picture that carries them
         self._layer_id: int | None = None
         self._units = 0
-        self._finished: list[CodedPicture | StreamError] = []
+        self._finished: list[PictureUnit | StreamError] = []
 
-    def push(self, unit: bytes) -> list[CodedPicture | StreamError]:
+    def push(self, unit: bytes) -> list[PictureUnit | StreamError]:
         """Raises UnsupportedError, but no other."""
         try:
             self._take(NalUnit.parse(unit))
@@ -71,7 +71,7 @@ class PictureAssembler:
         finished, self._finished = self._finished, []
         return finished
 
-    def flush(self) -> list[CodedPicture | StreamError]:
+    def flush(self) -> list[PictureUnit | StreamError]:
         self._close_picture()
         finished, self._finished = self._finished, []
         return finished
@@ -145,7 +145,7 @@ class PictureAssembler:
         except StreamError as error:
             picture.error = picture.error or str(error)
         self._finished.append(picture)
-        self._picture, self._header = CodedPicture(), None
+        self._picture, self._header = PictureUnit(), None
         while self._suffix_sets:
             try:
                 self._sets.add(self._suffix_sets.popitem()[1])
@@ -153,7 +153,7 @@ class PictureAssembler:
                 self._finished.append(error)
 
 
-def _check_slices(picture: CodedPicture) -> None:
+def _check_slices(picture: PictureUnit) -> None:
     require(picture.slices, "it has a picture header but no slice")
     first = picture.slices[0]
     layout = first.header.layout

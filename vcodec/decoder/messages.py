@@ -1,9 +1,8 @@
 """Reads the SEI messages of each picture. A malformed one is a warning and never stops the pictures."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from vcodec.decoder.picture import Picture
 from vcodec.errors import StreamError
 from vcodec.syntax.original_rate import SourceRate, source_rate
 from vcodec.syntax.presentation import FormatNotes
@@ -11,6 +10,7 @@ from vcodec.syntax.sei import SeiMessage, SeiType
 from vcodec.syntax.sei.hrd import BufferingPeriod, PictureTiming
 from vcodec.syntax.sei.picture_hash import PictureHash
 from vcodec.syntax.sei.source_timing import RateDetails, SourcePictureTiming, is_rate_details
+from vcodec.syntax.sps import Sps
 
 log = logging.getLogger("vcodec")
 _KNOWN_TYPES = frozenset(SeiType)
@@ -19,9 +19,9 @@ _MAX_WARNINGS = 20
 
 @dataclass(slots=True)
 class PictureMessages:
-    names: list[str]
-    notes: FormatNotes
-    period: BufferingPeriod | None  # the one in force
+    names: list[str] = field(default_factory=list)
+    notes: FormatNotes = FormatNotes()
+    period: BufferingPeriod | None = None  # the one in force
     starts_period: bool = False
     timing: PictureTiming | None = None
     hash: PictureHash | None = None
@@ -36,24 +36,26 @@ class MessageReader:
         self._period: BufferingPeriod | None = None
         self._warned: set[str] = set()
 
-    def read(self, picture: Picture, messages: list[SeiMessage]) -> PictureMessages:
-        if picture.starts_sequence:
+    def read(
+        self, messages: list[SeiMessage], where: str, sps: Sps, temporal_id: int, starts_sequence: bool
+    ) -> PictureMessages:
+        if starts_sequence:
             self._notes, self._period = FormatNotes(), None
         found = PictureMessages([message.name for message in messages], self._notes, self._period)
         for message in messages:
             try:
-                _take(found, message, picture.temporal_id)
+                _take(found, message, temporal_id)
             except StreamError as error:
-                self._warn(picture, f"an SEI message ({message.name}) is ignored: {error}")
+                self._warn(where, f"an SEI message ({message.name}) is ignored: {error}")
         if found.source_timing:
-            found.rate = source_rate(found.source_timing, found.rate_details, picture.layout.sps)
+            found.rate = source_rate(found.source_timing, found.rate_details, sps)
         self._notes, self._period = found.notes, found.period
         return found
 
-    def _warn(self, picture: Picture, complaint: str) -> None:
+    def _warn(self, where: str, complaint: str) -> None:
         if complaint not in self._warned and len(self._warned) < _MAX_WARNINGS:
             self._warned.add(complaint)
-            log.warning("%s: %s", picture.name, complaint)
+            log.warning("%s: %s", where, complaint)
 
 
 def _take(found: PictureMessages, message: SeiMessage, temporal_id: int) -> None:

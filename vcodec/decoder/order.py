@@ -1,6 +1,6 @@
 """Picture order counts, and the rules of random access: where a sequence starts and which pictures are output."""
 
-from vcodec.decoder.assembly import CodedPicture
+from vcodec.decoder.assembly import PictureUnit
 from vcodec.decoder.picture import INTACT, Picture
 from vcodec.errors import StreamError
 from vcodec.syntax.bits import check_range, require
@@ -25,7 +25,7 @@ class PictureOrder:
         """The next random access point starts a sequence, and nothing ahead of it can be decoded."""
         self._sps = None
 
-    def place(self, coded: CodedPicture, number: int) -> Picture | None:
+    def place(self, coded: PictureUnit, number: int) -> Picture | None:
         """None for a leading picture whose references precede the start of the sequence."""
         first = coded.slices[0]
         ph, layout = first.header.picture_header, first.header.layout
@@ -77,7 +77,7 @@ class PictureOrder:
             self._refreshed_at, self._recovering = self._refreshes.pop(0)[1], False
 
 
-def _picture_type(coded: CodedPicture) -> int:
+def _picture_type(coded: PictureUnit) -> int:
     """A picture of mixed slice types is a leading picture if they all are, and else a trailing one."""
     types = {one.nal.type for one in coded.slices}
     if len(types) == 1 and not (coded.slices[0].header.layout.pps.mixed_nalu_types_in_pic_flag and types & IRAP_TYPES):

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from vcodec.decoder.assembly import CodedSlice
+from vcodec.decoder.messages import PictureMessages
+from vcodec.decoder.timing import PictureTimes
+from vcodec.syntax.layout import Layout
 from vcodec.syntax.nal import NalType
-
-if TYPE_CHECKING:
-    from vcodec.decoder.assembly import CodedSlice
-    from vcodec.decoder.messages import PictureMessages
-    from vcodec.decoder.timing import PictureTimes
-    from vcodec.syntax.layout import Layout
 
 INTACT = -2  # below every picture number, and below the -1 of a picture that is missing ahead of the first
 
@@ -22,16 +20,16 @@ class Reference(NamedTuple):
     long_term: bool
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, slots=True, weakref_slot=True)
 class Picture:
     number: int  # in decoding order
     poc: int
     layout: Layout
     nal_type: int = NalType.TRAIL
     temporal_id: int = 0
-    slices: list[CodedSlice] = field(default_factory=list)  # this and the next are dropped once it is decoded
+    slices: list[CodedSlice] = field(default_factory=list)
     references: list[list[list[Reference]]] = field(default_factory=list)  # the active ones, by slice and list
-    messages: PictureMessages | None = None
+    messages: PictureMessages = field(default_factory=PictureMessages)
     size: int = 0  # in bytes
     units: tuple[int, int] = (0, 0)  # ordinals of its first slice and of its last NAL unit
 
@@ -42,7 +40,7 @@ class Picture:
     latency: int = 0
 
     fps: Fraction | None = None  # the rate of the output
-    times: PictureTimes | None = None
+    times: PictureTimes = PictureTimes()
 
     error: str | None = None
     latest_damage: int = INTACT  # the number of the latest damaged picture among this and those it descends from
@@ -51,6 +49,10 @@ class Picture:
     @property
     def name(self) -> str:
         return f"picture {self.number} (POC {self.poc})"
+
+    def release_syntax(self) -> None:
+        """Let go of the slices and the references, or else each picture would keep all its ancestors alive."""
+        self.slices, self.references = [], []
 
     @property
     def is_good(self) -> bool:

@@ -1,10 +1,12 @@
 """Everything that a decoder does short of samples: from NAL units to the order of decoding and of output."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from itertools import chain
 from typing import NamedTuple
 
-from vcodec.decoder.assembly import CodedPicture, PictureAssembler
+from vcodec.decoder.assembly import PictureAssembler, PictureUnit
 from vcodec.decoder.dpb import DecodedPictureBuffer
 from vcodec.decoder.messages import MessageReader, PictureMessages
 from vcodec.decoder.order import PictureOrder
@@ -12,7 +14,7 @@ from vcodec.decoder.picture import Picture
 from vcodec.decoder.playback import Playback, Sublayer, sublayers
 from vcodec.decoder.timing import HrdSchedule, OutputClock, PictureTimes
 from vcodec.errors import StreamError
-from vcodec.syntax.nal import IDR_TYPES, IRAP_TYPES, NalType
+from vcodec.syntax.nal import IDR_TYPES, IRAP_TYPES, AnnexBSplitter, NalType
 from vcodec.syntax.original_rate import SourceRate
 
 
@@ -32,6 +34,9 @@ class StreamReader:
 
     def __init__(self, playback: Playback | None = None) -> None:
         self._playback = playback or Playback()
+        self._splitter = AnnexBSplitter()
+        self._units: deque[bytes] = deque()
+        self._events: deque[Event] = deque()
         self._assembler = PictureAssembler()
         self._order = PictureOrder()
         self._dpb = DecodedPictureBuffer()
@@ -41,23 +46,54 @@ class StreamReader:
         self._rate: SourceRate | None = None  # the latest in decoding order
         self._offered: list[Sublayer] = []
         self._fitting = self._top = self._top_of_leading = 0  # the highest sublayer that fits, and that is decoded
-        self._unreadable = False
-        self.picture_count = 0
+        self._damaged_unit = False
+        self._last_unreadable: int | None = None
+        self.picture_count = self.unreadable_count = 0
 
-    def push(self, unit: bytes) -> Iterator[Event]:
-        """`unit` is one NAL unit, as the Annex B splitter gives it."""
-        for item in self._assembler.push(unit):
-            yield from self._take(item)
+    def feed(self, data: bytes) -> None:
+        self._units += self._splitter.push(data)
 
-    def flush(self) -> Iterator[Event]:
-        for item in self._assembler.flush():
-            yield from self._take(item)
-        yield from map(self._output, self._dpb.flush())
+    def events(self) -> Iterator[Event]:
+        """Those of the data fed so far. What an abandoned iterator leaves, the next one gives."""
+        while self._events or self._units:
+            if self._events:
+                yield self._events.popleft()
+            else:
+                self._take_all(self._assembler.push(self._units.popleft()))
+
+    def final_events(self) -> Iterator[Event]:
+        """Those that remain at the end of the stream."""
+        self._units += self._splitter.flush()
+        yield from self.events()
+        self._take_all(self._assembler.flush())
+        if not self.picture_count:
+            raise StreamError("it holds no H.266 picture; an Annex B byte stream is expected")
+        self._events += self.waiting()
+        yield from self.events()
+
+    def read_all(self, chunks: Iterable[bytes]) -> Iterator[Event]:
+        """The events of a whole stream, for a caller that decodes no samples."""
+        for chunk in chain(chunks, [None]):
+            self.feed(chunk or b"")
+            for event in self.final_events() if chunk is None else self.events():
+                yield event
+                if isinstance(event, Decode):
+                    event.picture.release_syntax()
+
+    def waiting(self) -> list[Output]:
+        """End the sequence, and give the pictures that were still waiting for their turn."""
         self._order.restart()
+        return [self._output(picture) for picture in self._dpb.flush()]
 
-    def _take(self, coded: CodedPicture | StreamError) -> Iterator[Event]:
+    def _take_all(self, items: list[PictureUnit | StreamError]) -> None:
+        for item in items:
+            self._events += self._take(item)
+
+    def _take(self, coded: PictureUnit | StreamError) -> Iterator[Event]:
         if isinstance(coded, StreamError):
-            yield coded
+            if not self._damaged_unit:  # one report for a run of them
+                yield coded
+            self._damaged_unit = True
             return
         number = self.picture_count
         self.picture_count += 1
@@ -68,13 +104,17 @@ class StreamReader:
                 raise StreamError(coded.error)
             picture = self._order.place(coded, number)
         except StreamError as error:
-            if not self._unreadable:  # one report for a run of them
-                yield StreamError(f"picture {number}: {error}")
-            self._unreadable = True
+            if self._last_unreadable != number - 1:  # one report for a run of them
+                yield StreamError(f"picture {number} is damaged: {error}")
+            self._last_unreadable = number
+            self.unreadable_count += 1
             return
-        self._unreadable = False
+        self._damaged_unit = False
         if picture:
-            yield from self._admit(picture, self._messages.read(picture, coded.messages))
+            messages = self._messages.read(
+                coded.messages, picture.name, picture.layout.sps, picture.temporal_id, picture.starts_sequence
+            )
+            yield from self._admit(picture, messages)
 
     def _admit(self, picture: Picture, messages: PictureMessages) -> Iterator[Event]:
         picture.messages = messages
@@ -115,7 +155,6 @@ class StreamReader:
         return PictureTimes(coded_hrd=coded, original_hrd=original if scale else None)
 
     def _output(self, picture: Picture) -> Output:
-        assert picture.times and picture.messages
         timing = picture.layout.sps.timing
         picture.times = self._clock.step(picture.times, picture.messages, timing.fps if timing else None)
         return Output(picture)

@@ -90,17 +90,18 @@ class OutputClock:
             coded = (last.coded or 0) + self._last_interval if last else Fraction(0)
         if last is None:
             original = (coded or Fraction(0)) / (rate.scale or 1) if rate else None
-        elif rate:
+        elif rate or last.original is not None:
             original = _original_after(last, coded, rate)
         self._last_interval = 1 / coded_fps if coded_fps else Fraction(0)
         self._last = replace(times, coded=coded, original=original, rate=rate)
         return self._last
 
 
-def _original_after(last: PictureTimes, coded: Fraction | None, rate: SourceRate) -> Fraction:
-    if last.original is None or last.rate is None:  # up to here the stream stated no other rate than the coded one
+def _original_after(last: PictureTimes, coded: Fraction | None, rate: SourceRate | None) -> Fraction | None:
+    """Where a stream states no original rate, it is the coded one."""
+    if last.original is None:
         return coded or Fraction(0)
-    pace = last.rate if last.rate.forward else rate
-    if coded is not None and last.coded is not None and pace.scale:
-        return last.original + (coded - last.coded) / pace.scale
-    return last.original + 1 / pace.fps
+    pace = last.rate if last.rate and last.rate.forward else rate
+    if coded is not None and last.coded is not None:
+        return last.original + (coded - last.coded) / ((pace and pace.scale) or 1)
+    return last.original + 1 / pace.fps if pace else None

@@ -86,7 +86,6 @@ class AnnexBSplitter:
         self._pending = bytearray()
         self._searched = 0
         self._inside_unit = False
-        self.stray_bytes = 0  # bytes other than zero ahead of the first start code
 
     def push(self, data: bytes) -> list[bytes]:
         pending = self._pending
@@ -99,7 +98,6 @@ class AnnexBSplitter:
             start = found + len(START_CODE)
         if not self._inside_unit:
             start = max(len(pending) - 2, 0)
-            self._close(0, start)
         del pending[:start]
         self._searched = max(len(pending) - 2, 0)
         if len(pending) > MAX_NAL_UNIT_BYTES:
@@ -114,10 +112,7 @@ class AnnexBSplitter:
         return units
 
     def _close(self, start: int, end: int) -> list[bytes]:
-        unit = bytes(self._pending[start:end]).rstrip(b"\0")
-        if not self._inside_unit:
-            self.stray_bytes += len(unit) - unit.count(0)
-            return []
+        unit = bytes(self._pending[start:end]).rstrip(b"\0") if self._inside_unit else b""
         return [unit] if unit else []
 
 

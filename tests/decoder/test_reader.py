@@ -1,0 +1,100 @@
+"""Order counts, random access, reference lists and output order, on streams of headers alone."""
+
+import pytest
+
+from tests.streams import HeaderStream, manifest, small_sps
+from vcodec.decoder.reader import Decode, Output, StreamReader
+from vcodec.errors import StreamError, UnsupportedError
+from vcodec.syntax.nal import NalType, NalUnit
+from vcodec.syntax.profile import DpbParameters
+
+IDR, CRA, GDR, RASL, TRAIL = NalType.IDR_N_LP, NalType.CRA, NalType.GDR, NalType.RASL, NalType.TRAIL
+
+
+def events(stream):
+    return list(StreamReader().read_all([bytes(stream)]))
+
+
+def output_order(stream):
+    return [event.picture.poc for event in events(stream) if isinstance(event, Output)]
+
+
+def interleaving(stream):
+    return " ".join(f"{'+' if isinstance(event, Decode) else '-'}{event.picture.poc}" for event in events(stream))
+
+
+def open_gop(stream, start):
+    return (
+        stream.picture(CRA, start, [start - 4])
+        .picture(RASL, start - 2, [start - 4, start])
+        .picture(TRAIL, start + 1, [start])
+    )
+
+
+def test_every_conformance_stream_gives_its_number_of_frames(shared_data):
+    for name, row in manifest(shared_data).items():
+        assert len(output_order(row["path"].read_bytes())) == int(row["frames"]), name
+
+
+def test_order_counts_pass_the_end_of_their_range():
+    stream = HeaderStream(small_sps(log2_max_pic_order_cnt_lsb_minus4=0)).picture(IDR, 0)
+    for poc in range(8, 49, 8):
+        stream.picture(TRAIL, poc, [poc - 8]).picture(TRAIL, poc - 4, [poc], ph={"non_ref_pic_flag": True})
+    assert output_order(stream) == list(range(0, 49, 4))
+
+
+def test_pictures_come_out_as_soon_as_reordering_allows():
+    stream = HeaderStream(small_sps(reorder=1)).picture(IDR, 0).picture(TRAIL, 2, [0]).picture(TRAIL, 1, [0, 2])
+    assert interleaving(stream.picture(TRAIL, 4, [2])) == "+0 +2 -0 +1 -1 +4 -2 -4"
+
+
+def test_the_latency_limit_bumps_pictures():
+    stream = HeaderStream(small_sps(dpb=[DpbParameters(5, 2, 1)])).picture(IDR, 0).picture(TRAIL, 3, [0])
+    stream.picture(TRAIL, 1, [0, 3]).picture(TRAIL, 2, [0, 3]).picture(TRAIL, 4, [3])
+    assert interleaving(stream) == "+0 +3 +1 -0 +2 -1 -2 -3 +4 -4"
+
+
+def test_rasl_pictures_are_dropped_only_where_the_sequence_starts():
+    assert output_order(open_gop(HeaderStream(), 4)) == [4, 5]
+    stream = HeaderStream().picture(IDR, 0)
+    assert output_order(open_gop(stream, 4)) == [0, 2, 4, 5]
+    stream.units.append(NalUnit(NalType.EOS, b""))
+    assert output_order(open_gop(stream, 9)) == [0, 2, 4, 5, 9, 10]
+
+
+def test_a_joined_stream_may_start_with_a_cra():
+    assert output_order(open_gop(open_gop(HeaderStream(), 8), 4)) == [8, 9, 4, 5]
+
+
+def test_no_output_of_prior_pictures():
+    stream = HeaderStream().picture(IDR, 0).picture(TRAIL, 1, [0]).picture(TRAIL, 2, [1])
+    assert output_order(stream.picture(IDR, 0, no_output_of_prior_pics_flag=True)) == [0, 0]
+
+
+def test_the_output_flag():
+    stream = HeaderStream(output_flag_present_flag=True).picture(IDR, 0, ph={"pic_output_flag": False})
+    assert output_order(stream.picture(TRAIL, 1, [0])) == [1]
+
+
+def test_output_starts_at_the_recovery_point_of_a_gdr_picture():
+    stream = HeaderStream(small_sps(gdr_enabled_flag=True)).picture(GDR, 5, [4], ph={"recovery_poc_cnt": 2})
+    assert output_order(stream.picture(TRAIL, 6, [5]).picture(TRAIL, 7, [6])) == [7]
+
+
+def test_pictures_ahead_of_the_first_random_access_point_are_one_error():
+    found = events(HeaderStream().picture(TRAIL, 1, [0]).picture(TRAIL, 2, [1]).picture(IDR, 0))
+    assert [str(event) for event in found if isinstance(event, StreamError)] == [
+        "picture 0 is damaged: no random access point precedes it"
+    ]
+
+
+def test_a_second_layer_is_refused_by_name():
+    stream = HeaderStream().picture(IDR, 0).picture(IDR, 0)
+    stream.units[-1].layer_id = 1
+    with pytest.raises(UnsupportedError, match="multi-layer"):
+        events(stream)
+
+
+def test_what_is_not_a_stream_is_an_error():
+    with pytest.raises(StreamError, match=r"no H\.266 picture"):
+        events(b"just some text")

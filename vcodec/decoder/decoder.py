@@ -1,0 +1,123 @@
+"""The streaming decoder."""
+
+import weakref
+from collections import deque
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Self
+
+from vcodec.coding.scheduler import Scheduler
+from vcodec.coding.state.context import CodedPicture
+from vcodec.decoder.frames import DecodedFrame, cropped_frame
+from vcodec.decoder.picture import Picture
+from vcodec.decoder.pipeline import Pipeline
+from vcodec.decoder.playback import Playback, Rate
+from vcodec.decoder.reader import Decode, Event, Output, StreamReader
+from vcodec.errors import ConfigError, Error, StreamError
+
+
+class Decoder:
+    """Takes an Annex B stream in pieces of any size, and gives frames in output order.
+
+    A damaged picture is withheld, and so are those predicted from it. Each cause goes to `on_damage`; without that,
+    `flush` raises the first one after the last good frame. `rate` sets the rate of the frames' format, and the three
+    limits skip the temporal sublayers that do not fit them at that rate.
+    """
+
+    def __init__(
+        self,
+        threads: int | None = None,
+        *,
+        rate: Rate = "coded",
+        max_temporal_id: int | None = None,
+        max_level: str | None = None,
+        max_fps: Fraction | int | None = None,
+        check_hashes: bool = True,
+        on_damage: Callable[[StreamError], None] | None = None,
+    ) -> None:
+        if threads is not None and threads < 1:
+            raise ConfigError(f"threads must be 1 or more, not {threads}")
+        self._reader = StreamReader(Playback(rate, max_temporal_id, max_level, max_fps))
+        self._first_damage: StreamError | None = None
+        self._report = on_damage or self._note_damage
+        scheduler = Scheduler(threads)
+        self._pipeline = Pipeline(scheduler, check_hashes, self._report, self._observe)
+        weakref.finalize(self, scheduler.close)  # for a decoder that is dropped, or still open at exit
+        self._due: deque[Picture] = deque()
+        self._withheld = 0
+        self._closed = False
+
+    @property
+    def lost_pictures(self) -> int:
+        """How many pictures of the stream have been left out because of damage."""
+        return self._withheld + self._reader.unreadable_count
+
+    def push(self, data: bytes) -> Iterator[DecodedFrame]:
+        """The data is taken at once, and decoded as the result is iterated. Some frames come with later calls."""
+        self._require_open()
+        self._reader.feed(data)
+        return self._decode(self._reader.events(), drain=False)
+
+    def flush(self) -> Iterator[DecodedFrame]:
+        """The frames that remain at the end of the stream."""
+        self._require_open()
+        yield from self._decode(self._reader.final_events(), drain=True)
+        if self._first_damage:
+            raise self._first_damage
+
+    def close(self) -> None:
+        """Stop the threads and free the memory. Frames given out stay valid."""
+        self._closed = True
+        self._pipeline.close()
+        self._due.clear()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _observe(self, picture: Picture, coded: CodedPicture) -> None:
+        """For subclasses: the coding units of each good picture, in decoding order, before their memory is reused."""
+
+    def _note_damage(self, error: StreamError) -> None:
+        self._first_damage = self._first_damage or error
+
+    def _require_open(self) -> None:
+        if self._closed:
+            raise ValueError("the decoder is closed")
+
+    def _decode(self, events: Iterator[Event], drain: bool) -> Iterator[DecodedFrame]:
+        while True:
+            yield from self._finished_frames(drain=False)
+            try:
+                event = next(events, None)
+            except Error:  # the stream cannot go on, but what came before it is good
+                self._due += [output.picture for output in self._reader.waiting() if not output.picture.skipped]
+                yield from self._finished_frames(drain=True)
+                raise
+            if event is None:
+                break
+            if not isinstance(event, Decode | Output):
+                yield from self._finished_frames(drain=True)  # so that damage is reported in the order of the stream
+                self._report(event)
+            elif event.picture.skipped:
+                event.picture.release_syntax()
+            elif isinstance(event, Output):
+                self._due.append(event.picture)
+            else:
+                self._pipeline.start(event.picture)
+        yield from self._finished_frames(drain)
+
+    def _finished_frames(self, drain: bool) -> Iterator[DecodedFrame]:
+        pipeline = self._pipeline
+        while True:
+            while self._due and self._due[0].number <= pipeline.settled:
+                picture = self._due.popleft()
+                if picture.is_good:
+                    yield cropped_frame(picture, pipeline.samples(picture).planes)
+                else:
+                    self._withheld += 1
+            if not (pipeline and (drain or pipeline.is_full or pipeline.oldest_is_done)):
+                return
+            pipeline.settle_oldest()
