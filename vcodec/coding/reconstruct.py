@@ -1,0 +1,163 @@
+"""Reconstructs coding units in the picture: the prediction, and then the residual on top of it."""
+
+from vcodec.coding.filters.lmcs import chroma_residual_scale, map_luma, scale_chroma_residual
+from vcodec.coding.inter.ciip import blend_ciip
+from vcodec.coding.inter.ibc import predict_ibc
+from vcodec.coding.inter.predict import CHROMA, LUMA, predict_inter
+from vcodec.coding.intra.palette import reconstruct_palette
+from vcodec.coding.intra.predict import predict_block, predict_chroma_blocks, predict_mode
+from vcodec.coding.intra.references import References, gather_references
+from vcodec.coding.neighbours import enter_ctu
+from vcodec.coding.residual.inverse import decode_residual
+from vcodec.coding.residual.joint import derive_joint_residual, joint_component
+from vcodec.coding.state.blocks import (
+    MERGE_CIIP,
+    MODE_IBC,
+    MODE_INTRA,
+    MODE_PALETTE,
+    PLANAR,
+    CodingUnit,
+    TransformUnit,
+)
+from vcodec.coding.state.context import CodedPicture, Context
+from vcodec.coding.state.picture import CB, CR, Planes, Y, sample_at
+from vcodec.dsp.residual import add_residual, inverse_colour_transform
+from vcodec.jit import Int16, Ptr, Sample, clear, inline, kernel, local
+
+ALL_COMPONENTS = LUMA | CHROMA
+_BLOCK = 64 * 64
+
+
+@kernel
+def _blend_planar(context: Context, cu: CodingUnit, component: int, target: Planes) -> None:
+    shift_x, shift_y = context.sps.shift_x[component], context.sps.shift_y[component]
+    width, height = cu.width >> shift_x, cu.height >> shift_y
+    if width >= 4:
+        references, intra = local(References), local(Sample, _BLOCK)
+        gather_references(context, cu, component, cu.x >> shift_x, cu.y >> shift_y, width, height, references)
+        predict_mode(references, PLANAR, intra, width)
+        blend_ciip(context, cu, component, target.samples[component], target.stride[component], intra, width)
+
+
+@kernel
+def predict_unit(
+    context: Context, cu: CodingUnit, target: Planes, components: int = ALL_COMPONENTS, trial: bool = False
+) -> None:
+    """Predict an inter or IBC unit, with luma mapping and CIIP. `target` lies at the unit's top left."""
+    if cu.pred_mode == MODE_IBC:
+        predict_ibc(context, cu, target)
+        return
+    predict_inter(context, cu, target, components, trial)
+    if components & LUMA and context.slice.lmcs_used:
+        map_luma(context.pps.lmcs, target.samples[Y], target.stride[Y], cu.width, cu.height)
+    if cu.merge == MERGE_CIIP:
+        for component in range(context.sps.component_count):
+            if components & (LUMA if component == Y else CHROMA):
+                _blend_planar(context, cu, component, target)
+
+
+@inline
+def _add_to_picture(context: Context, tu: TransformUnit, component: int, residual: Ptr[Int16]) -> None:
+    block, planes = tu.blocks[component], context.picture.planes
+    target = sample_at(planes, component, block.x, block.y)
+    add_residual(target, planes.stride[component], residual, block.width, block.height, context.sps.bit_depth)
+
+
+@inline
+def _has_residual(tu: TransformUnit, component: int) -> bool:
+    return tu.blocks[component].coded or (component != Y and tu.joint_cbcr != 0)
+
+
+@inline
+def _decode_chroma(context: Context, cu: CodingUnit, tu: TransformUnit, residuals: Ptr[Int16]) -> None:
+    """Write the chroma residuals that the unit has; `residuals` has a block for each component."""
+    if tu.joint_cbcr:
+        component, count = joint_component(tu.joint_cbcr), tu.blocks[CB].width * tu.blocks[CB].height
+        coded, other = residuals + component * _BLOCK, residuals + (CB + CR - component) * _BLOCK
+        decode_residual(context, cu, tu, component, coded)
+        derive_joint_residual(coded, other, count, tu.joint_cbcr, context.pps.joint_cbcr_sign)
+    else:
+        for component in range(CB, CR + 1):
+            if tu.blocks[component].coded:
+                decode_residual(context, cu, tu, component, residuals + component * _BLOCK)
+
+
+@inline
+def _add_chroma(context: Context, cu: CodingUnit, tu: TransformUnit, residuals: Ptr[Int16]) -> None:
+    count = tu.blocks[CB].width * tu.blocks[CB].height
+    scaled = context.slice.lmcs_used and context.pps.chroma_residual_scale and count > 4
+    scale = chroma_residual_scale(context, cu) if scaled else 0
+    for component in range(CB, CR + 1):
+        residual = residuals + component * _BLOCK
+        if scaled and _has_residual(tu, component):
+            scale_chroma_residual(residual, count, scale, context.sps.bit_depth)
+        if cu.act or _has_residual(tu, component):
+            _add_to_picture(context, tu, component, residual)
+
+
+@kernel
+def _add_with_colour_transform(context: Context, cu: CodingUnit, tu: TransformUnit) -> None:
+    residuals, count = local(Int16, 3 * _BLOCK), tu.blocks[Y].width * tu.blocks[Y].height
+    for component in range(3):
+        clear(residuals + component * _BLOCK, count)
+    if tu.blocks[Y].coded:
+        decode_residual(context, cu, tu, Y, residuals)
+    _decode_chroma(context, cu, tu, residuals)
+    inverse_colour_transform(residuals, residuals + _BLOCK, residuals + 2 * _BLOCK, count, context.sps.bit_depth)
+    _add_to_picture(context, tu, Y, residuals)
+    _add_chroma(context, cu, tu, residuals)
+
+
+@kernel
+def add_residuals(context: Context, cu: CodingUnit, tu: TransformUnit, components: int) -> None:
+    """Add a transform unit's residual to its prediction in the picture. With ACT, all components take part."""
+    if cu.act:
+        _add_with_colour_transform(context, cu, tu)
+        return
+    residuals = local(Int16, 3 * _BLOCK)
+    if components & LUMA and tu.blocks[Y].coded:
+        decode_residual(context, cu, tu, Y, residuals)
+        _add_to_picture(context, tu, Y, residuals)
+    if components & CHROMA and (tu.blocks[CB].coded or tu.blocks[CR].coded):
+        _decode_chroma(context, cu, tu, residuals)
+        _add_chroma(context, cu, tu, residuals)
+
+
+@inline
+def _reconstruct_intra(context: Context, cu: CodingUnit, tu: TransformUnit) -> None:
+    if tu.blocks[Y].width:
+        predict_block(context, cu, Y, tu.blocks[Y])
+        if tu.blocks[Y].coded and not cu.act:
+            add_residuals(context, cu, tu, LUMA)
+    if tu.blocks[CB].width:
+        predict_chroma_blocks(context, cu, tu)
+        add_residuals(context, cu, tu, CHROMA)
+
+
+@kernel
+def reconstruct_unit(context: Context, cu: CodingUnit) -> None:
+    if cu.pred_mode == MODE_PALETTE:
+        reconstruct_palette(context, cu)
+    elif cu.pred_mode == MODE_INTRA:
+        for index in range(cu.transform_count):
+            _reconstruct_intra(context, cu, cu.transforms[index])
+    else:
+        sps, planes, target = context.sps, context.picture.planes, local(Planes)
+        for component in range(sps.component_count):
+            x, y = cu.x >> sps.shift_x[component], cu.y >> sps.shift_y[component]
+            target.samples[component] = sample_at(planes, component, x, y)
+            target.stride[component] = planes.stride[component]
+        predict_unit(context, cu, target)
+        if cu.has_residual:
+            for index in range(cu.transform_count):
+                add_residuals(context, cu, cu.transforms[index], ALL_COMPONENTS)
+
+
+@kernel
+def reconstruct_ctus(coded: CodedPicture, row: int, first_column: int, end_column: int) -> None:
+    """Reconstruct parsed CTUs whose motion is derived, once those left, above and above right are done."""
+    context = local(Context)
+    for column in range(first_column, end_column):
+        enter_ctu(context, coded, row * coded.pps.width_in_ctbs + column)
+        for index in range(context.ctu.unit_count):
+            reconstruct_unit(context, context.ctu.units[index])

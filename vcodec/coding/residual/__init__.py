@@ -1,0 +1,1 @@
+"""From levels to residual samples, and from residual samples to coefficients."""

@@ -1,0 +1,37 @@
+"""Turns residual samples into coefficients, on the scale that dequantised levels have."""
+
+from vcodec.coding.residual.lfnst import choose_lfnst_matrix, lfnst_size, uses_lfnst
+from vcodec.coding.residual.mts import kept_frequencies, transform_kinds
+from vcodec.coding.state.blocks import MAX_CODED_SIZE, CodingUnit, TransformBlock
+from vcodec.coding.state.context import Context
+from vcodec.dsp.forward_transform import forward_transform
+from vcodec.dsp.lfnst import forward_lfnst
+from vcodec.jit import Int16, Int32, Ptr, clear, kernel, local
+from vcodec.jit.simd import load, store
+
+
+@kernel
+def transform_residual(
+    context: Context, cu: CodingUnit, component: int, block: TransformBlock, residual: Ptr[Int16],
+    coefficients: Ptr[Int32],
+) -> None:  # fmt: skip
+    """Write all coefficients of a block, laid out like its levels, with the transforms that `cu` names."""
+    width, height, bit_depth = block.width, block.height, context.sps.bit_depth
+    if block.transform_skip:
+        for i in range(0, width * height, 4):
+            store(coefficients, i, load(residual, i, 4))
+        return
+
+    horizontal, vertical = transform_kinds(context.sps, cu, component, block)
+    stride, coded_height = min(width, MAX_CODED_SIZE), min(height, MAX_CODED_SIZE)
+    if uses_lfnst(cu, component):
+        size, primary = lfnst_size(block), local(Int32, 8 * MAX_CODED_SIZE)
+        forward_transform(residual, width, height, primary, size, size, horizontal, vertical, bit_depth)
+        clear(coefficients, stride * coded_height)
+        matrix, count = choose_lfnst_matrix(context, cu, component, block), 8 if width == height == size else 16
+        forward_lfnst(primary, coefficients, stride, matrix, size, count)
+    else:
+        columns, rows = kept_frequencies(horizontal, width), kept_frequencies(vertical, height)
+        if columns < stride or rows < coded_height:
+            clear(coefficients, stride * coded_height)
+        forward_transform(residual, width, height, coefficients, columns, rows, horizontal, vertical, bit_depth)

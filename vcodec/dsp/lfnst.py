@@ -1,0 +1,83 @@
+"""The low-frequency non-separable transform (LFNST), as one product with the scan orders folded into the matrix."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcodec.dsp.pairs import pair_rows, repeat_pair
+from vcodec.dsp.transform import PAIRED_STRIDE
+from vcodec.jit import Const, Int16, Int32, Ptr, inline, kernel, local, table
+from vcodec.jit.simd import Vec, dot_pairs, load, load_rows, part, saturate, select, splat, store, store_rows
+from vcodec.tables.lfnst import LFNST_4X4, LFNST_8X8
+
+_Places = list[tuple[int, int]]
+
+
+def _raster(size: int) -> _Places:
+    """Return the (y, x) that take part, row after row."""
+    return [(y, x) for y in range(size) for x in range(size) if min(x, y) < 4]
+
+
+def _paired(size: int) -> _Places:
+    return sorted(_raster(size), key=lambda at: (at[0] // 2, at[1], at[0]))
+
+
+_SCAN = sorted(_raster(4), key=lambda at: (at[0] + at[1], at[1]))
+
+
+def _reorder(matrices: NDArray[np.int16], coded: _Places, primary: _Places) -> NDArray[np.int16]:
+    """Return [set][index][transposed][coded][primary], with both kinds of coefficient in the given orders."""
+    rows, raster = matrices[:, :, [_SCAN.index(at) for at in coded]], sorted(primary)
+    return np.stack([rows[..., [raster.index(at[::step]) for at in primary]] for step in (1, -1)], axis=2)
+
+
+def _flat(matrices: NDArray[np.int16]) -> Ptr[Ptr[Int16]]:
+    return table(Int16, pair_rows(matrices).reshape(16, -1))
+
+
+_INVERSE_SMALL = _flat(_reorder(LFNST_4X4, _paired(4), _paired(4)))
+_INVERSE_LARGE = _flat(_reorder(LFNST_8X8, _paired(4), _paired(8)))
+_FORWARD_SMALL = _flat(_reorder(LFNST_4X4, _raster(4), _raster(4)).swapaxes(-1, -2))
+_FORWARD_LARGE = _flat(_reorder(LFNST_8X8, _raster(4), _raster(8)).swapaxes(-1, -2))
+_SCAN_POSITIONS = table(Int32, [_SCAN.index(at) for at in _raster(4)])
+
+
+@inline
+def lfnst_matrix(transform_set: int, lfnst_idx: int, transposed: bool) -> int:
+    """Return the number by which the kernels here know a matrix."""
+    return 4 * transform_set + 2 * (lfnst_idx - 1) + int(transposed)
+
+
+@inline
+def _multiply(values: Ptr[Int16], matrix: Ptr[Int16], inputs: Const, outputs: Const) -> Vec:
+    sums = splat(64, Int32, outputs)
+    for pair in range(inputs // 2):
+        sums += dot_pairs(repeat_pair(values, pair, 2 * outputs), load(matrix, 2 * pair * outputs, 2 * outputs))
+    return sums >> 7
+
+
+@kernel
+def inverse_lfnst(coefficients: Ptr[Int16], matrix: int, size: int) -> None:
+    """Replace the first 4x4 of a paired block by `size` x `size` primary coefficients, where `size` is 4 or 8."""
+    coded = local(Int16, 16)
+    store(coded, 0, load_rows(coefficients, PAIRED_STRIDE, 8, 2))
+    if size == 4:
+        store_rows(coefficients, PAIRED_STRIDE, saturate(_multiply(coded, _INVERSE_SMALL[matrix], 16, 16)), 2)
+    else:
+        primary, lower = saturate(_multiply(coded, _INVERSE_LARGE[matrix], 16, 48)), coefficients + 2 * PAIRED_STRIDE
+        store_rows(coefficients, PAIRED_STRIDE, part(primary, 0, 32), 2)
+        store_rows(lower, PAIRED_STRIDE, part(primary, 32, 16), 2)
+        store_rows(lower + 8, PAIRED_STRIDE, splat(0, Int16, 16), 2)
+
+
+@kernel
+def forward_lfnst(primary: Ptr[Int32], target: Ptr[Int32], stride: int, matrix: int, size: int, count: int) -> None:
+    """Write the 4x4 coded coefficients for `size` x `size` primary ones; those after `count` in the scan are zero."""
+    values = local(Int16, 48)
+    if size == 4:
+        store(values, 0, saturate(load_rows(primary, stride, 4, 4)))
+        coded = _multiply(values, _FORWARD_SMALL[matrix], 16, 16)
+    else:
+        store(values, 0, saturate(load_rows(primary, stride, 8, 4)))
+        store(values, 32, saturate(load_rows(primary + 4 * stride, stride, 4, 4)))
+        coded = _multiply(values, _FORWARD_LARGE[matrix], 48, 16)
+    store_rows(target, stride, select(load(_SCAN_POSITIONS, 0, 16) < count, coded, 0), 4)
