@@ -1,0 +1,148 @@
+"""The syntax of inter and IBC prediction with explicit motion."""
+
+from vcodec.coding.state.blocks import MODE_IBC, NO_MERGE, CodingUnit
+from vcodec.coding.state.context import Context
+from vcodec.coding.state.motion import PRED_BI, PRED_L0, PRED_L1, Mv
+from vcodec.coding.state.parameters import B_SLICE
+from vcodec.entropy.binarization import code_truncated_unary, golomb_rice_in_mode
+from vcodec.entropy.cabac import Cabac, code_bin, code_bypass, code_flag_if, fail, infer
+from vcodec.entropy.contexts import (
+    ABS_MVD_GREATER_FLAG,
+    AMVR_FLAG,
+    AMVR_PRECISION_IDX,
+    BCW_IDX,
+    CU_AFFINE_TYPE_FLAG,
+    GENERAL_MERGE_FLAG,
+    INTER_AFFINE_FLAG,
+    INTER_PRED_IDC,
+    MVP_FLAG,
+    REF_IDX,
+    SYM_MVD_FLAG,
+)
+from vcodec.entropy.faults import BAD_MVD
+from vcodec.entropy.merge import code_merge, subblock_neighbours
+from vcodec.jit import floor_log2, inline, kernel
+
+SIXTEENTH_SAMPLE, QUARTER_SAMPLE, HALF_SAMPLE, WHOLE_SAMPLE, FOUR_SAMPLES = 0, 2, 3, 4, 6
+"""The values of AmvrShift."""
+_MVD_BITS = 17
+
+
+@kernel
+def _code_mvd_rest(cabac: Cabac, size: int, value: int) -> int:
+    """Code what follows the flags, which told whether a component's size is 0, 1 or more."""
+    if size == 2:
+        size += golomb_rice_in_mode(cabac, cabac.mode, 1, 0, _MVD_BITS, abs(value) - 2)
+    value = -size if size and code_bypass(cabac, value < 0) else size
+    if not -(1 << _MVD_BITS) <= value < 1 << _MVD_BITS:
+        fail(cabac, BAD_MVD)
+        return 0
+    return value
+
+
+@kernel
+def code_mvd(cabac: Cabac, mvd: Mv) -> bool:
+    """Code a motion vector difference, and tell whether it is other than zero."""
+    size_x, size_y = code_bin(cabac, ABS_MVD_GREATER_FLAG, mvd.x), code_bin(cabac, ABS_MVD_GREATER_FLAG, mvd.y)
+    if size_x:
+        size_x += code_bin(cabac, ABS_MVD_GREATER_FLAG + 1, abs(mvd.x) > 1)
+    if size_y:
+        size_y += code_bin(cabac, ABS_MVD_GREATER_FLAG + 1, abs(mvd.y) > 1)
+    mvd.x = _code_mvd_rest(cabac, size_x, mvd.x)
+    mvd.y = _code_mvd_rest(cabac, size_y, mvd.y)
+    return size_x + size_y > 0
+
+
+@inline
+def _code_lists(cabac: Cabac, context: Context, cu: CodingUnit) -> int:
+    if context.slice.slice_type != B_SLICE:
+        return PRED_L0
+    size_context = 7 - ((1 + floor_log2(cu.width * cu.height)) >> 1)
+    if cu.width + cu.height > 12 and code_bin(cabac, INTER_PRED_IDC + size_context, cu.lists == PRED_BI):
+        return PRED_BI
+    return PRED_L1 if code_bin(cabac, INTER_PRED_IDC + 5, cu.lists == PRED_L1) else PRED_L0
+
+
+@inline
+def _code_affine(cabac: Cabac, context: Context, cu: CodingUnit) -> int:
+    if not context.sps.affine or min(cu.width, cu.height) < 16:
+        return 0
+    if not code_bin(cabac, INTER_AFFINE_FLAG + subblock_neighbours(context, cu), cu.affine):
+        return 0
+    return 2 if context.sps.six_parameter_affine and code_bin(cabac, CU_AFFINE_TYPE_FLAG, cu.affine == 2) else 1
+
+
+@inline
+def symmetric_mvd_allowed(context: Context) -> bool:
+    references = context.slice.symmetric_ref_idx
+    return context.sps.smvd and not context.pps.mvd_l1_zero and min(references[0], references[1]) >= 0
+
+
+@inline
+def _code_list_motion(cabac: Cabac, context: Context, cu: CodingUnit, list_index: int) -> bool:
+    """Code one list's reference, differences and predictor; tell whether a difference is other than zero."""
+    ref_idx, moved = cu.motion.ref_idx, False
+    if cu.symmetric_mvd:
+        ref_idx[list_index] = context.slice.symmetric_ref_idx[list_index]
+    else:
+        last = context.slice.reference_count[list_index] - 1
+        ref_idx[list_index] = code_truncated_unary(cabac, last, ref_idx[list_index], REF_IDX, 2)
+    if list_index == 0 or not (cu.symmetric_mvd or (context.pps.mvd_l1_zero and cu.lists == PRED_BI)):
+        for point in range(cu.affine + 1):
+            moved |= code_mvd(cabac, cu.mvd[list_index][point])
+    cu.mvp_idx[list_index] = code_bin(cabac, MVP_FLAG, cu.mvp_idx[list_index])
+    return moved
+
+
+@inline
+def _code_amvr(cabac: Cabac, context: Context, cu: CodingUnit) -> int:
+    shift = cu.amvr_shift
+    if not (context.sps.affine_amvr if cu.affine else context.sps.amvr):
+        return QUARTER_SAMPLE
+    if not code_bin(cabac, AMVR_FLAG + (cu.affine > 0), shift != QUARTER_SAMPLE):
+        return QUARTER_SAMPLE
+    if cu.affine:
+        return WHOLE_SAMPLE if code_bin(cabac, AMVR_PRECISION_IDX + 2, shift == WHOLE_SAMPLE) else SIXTEENTH_SAMPLE
+    if not code_bin(cabac, AMVR_PRECISION_IDX, shift != HALF_SAMPLE):
+        return HALF_SAMPLE
+    return FOUR_SAMPLES if code_bin(cabac, AMVR_PRECISION_IDX + 1, shift == FOUR_SAMPLES) else WHOLE_SAMPLE
+
+
+@inline
+def _code_bcw(cabac: Cabac, context: Context, cu: CodingUnit) -> int:
+    if not context.sps.bcw or cu.lists != PRED_BI or cu.width * cu.height < 256:
+        return 0
+    for list_index in range(2):
+        reference = context.slice.references[list_index][cu.motion.ref_idx[list_index]]
+        if reference.luma_weighted or reference.chroma_weighted:
+            return 0
+    return code_truncated_unary(cabac, 4 if context.slice.no_backward_prediction else 2, cu.motion.bcw_idx, BCW_IDX, 1)
+
+
+@inline
+def _code_block_vector(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
+    moved = code_mvd(cabac, cu.mvd[0][0])
+    cu.mvp_idx[0] = code_flag_if(cabac, context.sps.max_num_ibc_merge_cand > 1, MVP_FLAG, cu.mvp_idx[0] != 0)
+    coarse = code_flag_if(cabac, context.sps.amvr and moved, AMVR_PRECISION_IDX + 1, cu.amvr_shift == FOUR_SAMPLES)
+    cu.lists, cu.amvr_shift = PRED_L0, FOUR_SAMPLES if coarse else WHOLE_SAMPLE
+
+
+@kernel
+def code_inter_prediction(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
+    """Code a unit's merge candidate, its block vector or its motion."""
+    if cu.skip or code_bin(cabac, GENERAL_MERGE_FLAG, cu.merge != NO_MERGE):
+        code_merge(cabac, context, cu)
+        return
+    if cu.pred_mode == MODE_IBC:
+        _code_block_vector(cabac, context, cu)
+        return
+    cu.lists = infer(cabac, cu.lists, _code_lists(cabac, context, cu))
+    cu.affine = infer(cabac, cu.affine, _code_affine(cabac, context, cu))
+    may_mirror = cu.lists == PRED_BI and not cu.affine and symmetric_mvd_allowed(context)
+    cu.symmetric_mvd = code_flag_if(cabac, may_mirror, SYM_MVD_FLAG, cu.symmetric_mvd)
+    moved = False
+    for list_index in range(2):
+        if cu.lists >> list_index & 1:
+            moved |= _code_list_motion(cabac, context, cu, list_index)
+    cu.amvr_shift = infer(cabac, cu.amvr_shift, _code_amvr(cabac, context, cu) if moved else QUARTER_SAMPLE)
+    cu.motion.bcw_idx = infer(cabac, cu.motion.bcw_idx, _code_bcw(cabac, context, cu))
