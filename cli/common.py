@@ -133,14 +133,16 @@ def refuse_terminal(output: str | None) -> None:
 
 @contextmanager
 def progress_bar(quiet: bool, total: int | None, unit: str = "frame") -> Iterator[Callable[[str], None]]:
-    """Yield a function that counts one step and shows a remark. The bar appears at the first step, on a terminal."""
+    """Yield a function that counts one step and shows a remark, on a terminal."""
     if quiet or not sys.stderr.isatty():
         yield lambda remark: None
         return
     from tqdm import tqdm
 
     layout = "{percentage:3.0f}%|{bar}| {n}/{total} {unit}s, {rate_noinv_fmt}{postfix}, ETA {remaining}"
-    with tqdm(total=total, unit=unit, leave=False, delay=0.1, smoothing=0, bar_format=layout if total else None) as bar:
+    layout = layout if total else "{n} {unit}s, {rate_noinv_fmt}{postfix}"
+    delay = 0.1 if unit == "frame" else 0  # until the first frame, the line is left to the compiler's bar
+    with tqdm(total=total, unit=unit, leave=False, delay=delay, smoothing=0, bar_format=layout) as bar:
 
         def step(remark: str) -> None:
             if bar.total and bar.n >= bar.total:  # the total is an estimate

@@ -1,7 +1,7 @@
 """H.266 streams as Annex B files, or inside MP4, MKV or MPEG-TS."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from fractions import Fraction
 
 from vcodec.errors import ConfigError, InputError
@@ -14,7 +14,7 @@ _CHUNK_BYTES = 1 << 16
 _MAX_REORDER = 16  # no picture is coded later than this many places after its place in display order
 
 
-def read_stream(path: StrPath) -> Iterator[bytes]:
+def read_stream(path: StrPath) -> Generator[bytes, None, None]:
     """Chunks of Annex B bytes from a file or from `-`."""
     with Input(path) as source:
         head = source.peek(len(y4m.MAGIC))
@@ -26,7 +26,7 @@ def read_stream(path: StrPath) -> Iterator[bytes]:
 
 
 def _demux(source: Input) -> Iterator[bytes]:
-    with ffmpeg.Reader(source, ["-c", "copy", "-copyinkf", "-f", "vvc"]) as reader:
+    with ffmpeg.Reader(source, ["-c", "copy", "-copyinkf", "-bsf:v", "setts=ts=N", "-f", "vvc"]) as reader:
         while chunk := reader.output.read(_CHUNK_BYTES):
             yield chunk
         if "muxer supports only codec" in reader.finish()[1]:

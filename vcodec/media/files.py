@@ -44,6 +44,10 @@ def suffix_of(path: StrPath) -> str:
     return Path(path).suffix.lower()
 
 
+def input_name(path: StrPath) -> str:
+    return "standard input" if os.fspath(path) == STANDARD_STREAM else os.fspath(path)
+
+
 def is_pattern(path: StrPath) -> bool:
     """Whether the name stands for numbered images, as frames/%04d.png does."""
     return suffix_of(path) in IMAGE_SUFFIXES and NUMBER_FIELD.search(Path(path).name) is not None
@@ -54,7 +58,7 @@ class Input(Closing):
 
     def __init__(self, path: StrPath) -> None:
         is_stdin = os.fspath(path) == STANDARD_STREAM
-        self.name = "standard input" if is_stdin else os.fspath(path)
+        self.name = input_name(path)
         self._ahead = b""
         if is_stdin and os.isatty(0):
             raise InputError("standard input is a terminal; name a file or pipe one in")
@@ -181,6 +185,15 @@ class Output(Closing):
                     os.ftruncate(descriptor, self.size)
             raise
         self.size += len(data)
+
+
+@contextmanager
+def side_output() -> Iterator[None]:
+    """A closed pipe is a quiet end only for the main output. Elsewhere it would leave that one short unnoticed."""
+    try:
+        yield
+    except ClosedPipeError as error:
+        raise Error(f"{error}, so the main output is incomplete") from None
 
 
 def write_file(path: StrPath, data: bytes) -> None:

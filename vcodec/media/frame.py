@@ -68,7 +68,11 @@ class Frame:
 
     def to_bytes(self) -> bytes:
         """The planes one after another, as in a raw YUV file."""
-        return b"".join(plane.tobytes() for plane in self.planes)
+        return b"".join(self.buffers())
+
+    def buffers(self) -> list[memoryview]:
+        """The bytes of each plane; a copy only where its rows are not contiguous."""
+        return [np.ascontiguousarray(plane).data for plane in self.planes]
 
     def with_bit_depth(self, bit_depth: int) -> Self:
         """The same picture shifted up, or rounded down, to another depth."""

@@ -37,15 +37,10 @@ class _RawWriter(FrameWriter):
         self._output = Output(path)
 
     def write(self, frame: Frame) -> None:
-        self._output.write(_joined(b"", frame))
+        self._output.write(frame.to_bytes())
 
     def close(self) -> None:
         self._output.close()
-
-
-def _joined(prefix: bytes, frame: Frame) -> bytes:
-    """One copy where the planes are contiguous."""
-    return b"".join([prefix, *(plane.data if plane.flags.c_contiguous else plane.tobytes() for plane in frame.planes)])
 
 
 class _Y4mFramer:
@@ -59,7 +54,7 @@ class _Y4mFramer:
         format = frame.format
         layout = f"{format.width}x{format.height} {format.pix_fmt}"
         if self._layout == layout:
-            return _joined(y4m.FRAME_LINE, frame)
+            return b"".join([y4m.FRAME_LINE, *frame.buffers()])
         if self._layout:
             raise Error(
                 f"{self._name}: the pictures change from {self._layout} to {layout}, which this kind of file cannot "
@@ -68,7 +63,7 @@ class _Y4mFramer:
         self._layout = layout
         if format.fps is None:
             _log.warning(f"{self._name}: the video states no frame rate; writing {DEFAULT_FPS} fps")
-        return _joined(y4m.header(format) + y4m.FRAME_LINE, frame)
+        return b"".join([y4m.header(format), y4m.FRAME_LINE, *frame.buffers()])
 
 
 class _Y4mWriter(_RawWriter):

@@ -1,0 +1,1 @@
+"""Whole jobs, from file to file. Encoding and decoding are apart so that neither loads the other."""
