@@ -1,0 +1,1 @@
+"""The in-loop filters: luma mapping, deblocking, SAO and ALF."""

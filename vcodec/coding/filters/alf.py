@@ -1,0 +1,157 @@
+"""Applies the adaptive loop filter and its cross-component part to a piece of a band."""
+
+from vcodec.coding.filters.bands import TILE_SIZE, TILE_STRIDE, Piece, tile_at
+from vcodec.coding.filters.boundaries import (
+    HORIZONTAL,
+    VERTICAL,
+    is_virtual_boundary,
+    may_reach,
+    next_virtual_boundary,
+)
+from vcodec.coding.state.blocks import Ctu
+from vcodec.coding.state.context import CodedPicture
+from vcodec.coding.state.filters import ALF_FIXED_SETS, AlfLumaSet
+from vcodec.coding.state.picture import CB, Y, sample_at
+from vcodec.dsp.alf.classify import CLASS_STRIDE, classify
+from vcodec.dsp.alf.cross import add_cross_component
+from vcodec.dsp.alf.diamond import filter_chroma, filter_luma
+from vcodec.dsp.lanes import LANES
+from vcodec.jit import Int16, Ptr, Sample, Uint8, assign, inline, kernel, local
+from vcodec.jit.simd import load, splat, store
+
+_REACH = 3
+
+
+@kernel
+def _is_closed(coded: CodedPicture, region: Piece, dx: int, dy: int) -> bool:
+    """Tell whether the filter may not read past one side of a region."""
+    ctu, size = region.ctu, 1 << coded.sps.log2_ctb_size
+    if dx:
+        at = (region.left if dx < 0 else region.right) << coded.sps.shift_x[region.component]
+        direction, inside = VERTICAL, ctu.x < at < min(ctu.x + size, coded.pps.width)
+    else:
+        at = (region.top if dy < 0 else region.bottom) << coded.sps.shift_y[region.component]
+        direction, inside = HORIZONTAL, ctu.y < at < min(ctu.y + size, coded.pps.height)
+    return is_virtual_boundary(coded.filters, direction, at) or not (inside or may_reach(coded, ctu, dx, dy))
+
+
+@inline
+def _has_closed_corner(coded: CodedPicture, region: Piece, side: int) -> bool:
+    """Tell whether a slice cuts off only the top left (side -1) or the bottom right (side 1) of a region."""
+    ctu, sps = region.ctu, coded.sps
+    x, y = (region.left, region.top) if side < 0 else (region.right, region.bottom)
+    size = 1 << sps.log2_ctb_size
+    on_corner = (x << sps.shift_x[region.component] | y << sps.shift_y[region.component]) & (size - 1) == 0
+    return on_corner and not may_reach(coded, ctu, side, side)
+
+
+@kernel
+def padded_region(
+    coded: CodedPicture, region: Piece, source: Ptr[Sample], stride: int, spare: Ptr[Sample]
+) -> Ptr[Sample]:
+    """Copy a region and its margin into the tile `spare`, repeating its edge where the filter may not read on."""
+    left, right = _is_closed(coded, region, -1, 0), _is_closed(coded, region, 1, 0)
+    top, bottom = _is_closed(coded, region, 0, -1), _is_closed(coded, region, 0, 1)
+    top_left = not top and _has_closed_corner(coded, region, -1)
+    bottom_right = not bottom and _has_closed_corner(coded, region, 1)
+    if stride == TILE_STRIDE and not (left or right or top or bottom or top_left or bottom_right):
+        return source
+    width, height = region.right - region.left, region.bottom - region.top
+    copied = tile_at(spare, region, region.left, region.top)
+    for y in range(-_REACH, height + _REACH):
+        row = source + (0 if top and y < 0 else height - 1 if bottom and y >= height else y) * stride
+        target = copied + y * TILE_STRIDE
+        for x in range(0, width, LANES):
+            store(target, x, load(row, x, LANES))
+        store(target, -4, splat(row[0], Int16, 4) if left or (top_left and y < 0) else load(row, -4, 4))
+        repeats = right or (bottom_right and y >= height)
+        store(target, width, splat(row[width - 1], Int16, 4) if repeats else load(row, width, 4))
+    return copied
+
+
+@kernel
+def next_region(region: Piece, coded: CodedPicture, piece: Piece, first: bool) -> bool:
+    """Step through the parts into which virtual boundaries cut a piece; return False after the last."""
+    shift_x, shift_y = coded.sps.shift_x[piece.component], coded.sps.shift_y[piece.component]
+    if first:
+        assign(region, piece)
+    elif region.right < piece.right:
+        region.left = region.right
+    elif region.bottom < piece.bottom:
+        region.left, region.top = piece.left, region.bottom
+    else:
+        return False
+    filters = coded.filters
+    region.right = next_virtual_boundary(filters, VERTICAL, region.left << shift_x, piece.right << shift_x) >> shift_x
+    region.bottom = (
+        next_virtual_boundary(filters, HORIZONTAL, region.top << shift_y, piece.bottom << shift_y) >> shift_y
+    )
+    return True
+
+
+@inline
+def _luma_set(coded: CodedPicture, ctu: Ctu) -> AlfLumaSet:
+    choice = ctu.filters.alf_choice[Y]
+    if choice < ALF_FIXED_SETS:
+        return coded.filters.fixed_alf_sets[choice]
+    return ctu.slice.filters.alf_luma[choice - ALF_FIXED_SETS].luma
+
+
+@inline
+def _filter_region(coded: CodedPicture, region: Piece, source: Ptr[Sample]) -> None:
+    ctu, component, planes, bit_depth = region.ctu, region.component, coded.picture.planes, coded.sps.bit_depth
+    target, stride = sample_at(planes, component, region.left, region.top), planes.stride[component]
+    width, height, peak = region.right - region.left, region.bottom - region.top, (1 << bit_depth) - 1
+    first, end = region.band_top - region.top, region.band_bottom - region.top
+    if component == Y:
+        classes, chosen = local(Uint8, 32 * CLASS_STRIDE), _luma_set(coded, ctu)
+        classify(classes, source, TILE_STRIDE, width, height, first, end, bit_depth)
+        filter_luma(
+            target, stride, source, TILE_STRIDE, width, height, first, end, classes, chosen.filters, chosen.clips, peak
+        )
+    else:
+        aps = ctu.slice.filters.alf_chroma
+        record = aps.chroma[ctu.filters.alf_choice[component]]
+        filter_chroma(target, stride, source, TILE_STRIDE, width, height, first, end, record, aps.chroma_clips, peak)
+
+
+@inline
+def _correct_chroma(coded: CodedPicture, region: Piece, luma: Ptr[Sample], component: int) -> None:
+    ctu, sps, planes = region.ctu, coded.sps, coded.picture.planes
+    shift_x, shift_y = sps.shift_x[component], sps.shift_y[component]
+    add_cross_component(
+        sample_at(planes, component, region.left >> shift_x, region.top >> shift_y),
+        planes.stride[component],
+        luma,
+        TILE_STRIDE,
+        (region.right - region.left) >> shift_x,
+        (region.bottom - region.top) >> shift_y,
+        region.band_top - region.top,
+        region.band_bottom - region.top,
+        shift_x,
+        shift_y,
+        ctu.slice.filters.cc_alf[component].cross[component][ctu.filters.cc_alf[component] - 1],
+        sps.bit_depth,
+    )
+
+
+@inline
+def alf_reads(ctu: Ctu, component: int) -> bool:
+    """Tell whether any adaptive filter of a CTU takes this component as input."""
+    filters = ctu.filters
+    return filters.alf[component] or (component == Y and (filters.cc_alf[1] | filters.cc_alf[2]) != 0)
+
+
+@kernel
+def apply_alf(coded: CodedPicture, piece: Piece, tile: Ptr[Sample]) -> None:
+    """Filter a piece from its tile into the picture. Luma also corrects chroma, which must be filtered first."""
+    region, spare, filters = local(Piece), local(Int16, TILE_SIZE), piece.ctu.filters
+    more = next_region(region, coded, piece, True)
+    while more:
+        source = padded_region(coded, region, tile_at(tile, piece, region.left, region.top), TILE_STRIDE, spare)
+        if filters.alf[piece.component]:
+            _filter_region(coded, region, source)
+        for component in range(CB, 3 if piece.component == Y else CB):
+            if filters.cc_alf[component]:
+                _correct_chroma(coded, region, source, component)
+        more = next_region(region, coded, piece, False)

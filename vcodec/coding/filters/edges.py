@@ -1,0 +1,277 @@
+"""Finds the deblocking edges of a CTU in one direction, and gives each segment its thresholds and filter lengths.
+
+`across` is the coordinate that an edge lies at, and `along` the one that runs with it. A segment is 4 luma samples.
+"""
+
+from vcodec.coding.filters.boundaries import HORIZONTAL, VERTICAL, ctu_at, is_virtual_boundary, may_reach
+from vcodec.coding.filters.strength import BY_MOTION, block_strength, motion_differs
+from vcodec.coding.neighbours import map_index, unit_at
+from vcodec.coding.state.blocks import (
+    CHROMA_TREE,
+    LUMA_TREE,
+    MERGE_GPM,
+    MERGE_SUBBLOCK,
+    MODE_PALETTE,
+    CodingUnit,
+    Ctu,
+    TransformBlock,
+    TransformUnit,
+)
+from vcodec.coding.state.context import CodedPicture
+from vcodec.coding.state.motion import Motion
+from vcodec.coding.state.parameters import Slice
+from vcodec.coding.state.picture import CB, Y, sample_at
+from vcodec.dsp.deblock.segments import segment_word
+from vcodec.jit import Const, Int32, Ptr, Ref, Struct, array, clip, inline, kernel, null
+from vcodec.jit.simd import ramp, splat, store_where
+from vcodec.tables.deblocking import BETA, TC
+
+SEGMENTS = 32
+
+
+class Edges(Struct):
+    """The edges of a CTU, 4 luma or 8 chroma samples apart. Whoever filters them sets them back to zero."""
+
+    words: Ptr[Ptr[Int32]] = array(3, 33 * SEGMENTS)  # [component][edge * SEGMENTS + segment]
+    segments: Ptr[Ptr[int]] = array(2, 32)  # [luma or chroma][edge]: a bit for each segment with a word
+    in_use: Ptr[int] = array(2)  # a bit for each edge with such a segment
+    coded: Ref[CodedPicture]
+    slice: Ref[Slice]
+    outer_slice: Ref[Slice]  # of the CTU before the first edge; null if that edge is not filtered
+    first_across: int
+    first_along: int
+    bit_depth: int
+
+
+@inline
+def _across(block: TransformBlock | CodingUnit, direction: Const) -> int:
+    return block.x if direction == VERTICAL else block.y
+
+
+@inline
+def _along(block: TransformBlock | CodingUnit, direction: Const) -> int:
+    return block.y if direction == VERTICAL else block.x
+
+
+@inline
+def _depth(block: TransformBlock, direction: Const) -> int:
+    return block.width if direction == VERTICAL else block.height
+
+
+@inline
+def _along_end(block: TransformBlock, direction: Const) -> int:
+    return block.y + block.height if direction == VERTICAL else block.x + block.width
+
+
+@inline
+def _position(across: int, along: int, direction: Const) -> tuple[int, int]:
+    return (across, along) if direction == VERTICAL else (along, across)
+
+
+@inline
+def _has_subblocks(cu: CodingUnit) -> bool:
+    return cu.merge == MERGE_SUBBLOCK or cu.affine != 0
+
+
+@inline
+def _motion_varies(cu: CodingUnit) -> bool:
+    return _has_subblocks(cu) or cu.merge == MERGE_GPM
+
+
+@inline
+def _motion_at(coded: CodedPicture, cu: CodingUnit, across: int, along: int, direction: Const) -> Motion:
+    x, y = _position(across, along, direction)
+    return coded.motion[map_index(coded, x, y)] if _motion_varies(cu) else cu.motion
+
+
+@inline
+def _transform_at(cu: CodingUnit, component: int, x: int, y: int) -> TransformUnit:
+    last = cu.transform_count - 1
+    for i in range(last):
+        block = cu.transforms[i].blocks[component]
+        if block.width and x < block.x + block.width and y < block.y + block.height:
+            return cu.transforms[i]
+    return cu.transforms[last]
+
+
+@inline
+def _slice_before(edges: Edges, across: int, direction: Const) -> Slice:
+    """Return the slice on the far side of an edge, or null if the edge is not filtered."""
+    if is_virtual_boundary(edges.coded.filters, direction, across):
+        return null(Slice)
+    return edges.outer_slice if across == edges.first_across else edges.slice
+
+
+@inline
+def _word(
+    edges: Edges, component: int, qp: int, strength: int, p_length: int, q_length: int, p: CodingUnit, q: CodingUnit
+) -> int:
+    filters, missing_bits = edges.slice.filters, 10 - edges.bit_depth
+    tc = TC[clip(qp + 2 * (strength - 1) + filters.tc_offset[component], 0, 65)]
+    tc = (tc + (1 << missing_bits >> 1)) >> missing_bits
+    beta = BETA[clip(qp + filters.beta_offset[component], 0, 63)] << (2 - missing_bits)
+    return segment_word(tc, beta, p_length, q_length, p.pred_mode == MODE_PALETTE, q.pred_mode == MODE_PALETTE)
+
+
+@inline
+def _mark(edges: Edges, component: int, edge: int, along: int, end: int, word: int) -> None:
+    first, count = (along - edges.first_along) >> 2, (end - along) >> 2
+    store_where(edges.words[component], edge * SEGMENTS + first, splat(word, Int32, 16), ramp(Int32, 16) < count)
+    edges.segments[component != Y][edge] |= ((1 << count) - 1) << first
+    edges.in_use[component != Y] |= 1 << edge
+
+
+@kernel
+def _luma_level_offset(coded: CodedPicture, direction: int, across: int, along: int) -> int:
+    """Return what luma-adaptive deblocking adds to a segment's QP."""
+    filters, planes = coded.filters, coded.picture.planes
+    if direction == VERTICAL:
+        q, back, last = sample_at(planes, Y, across, along), -1, 3 * planes.stride[Y]
+    else:
+        q, back, last = sample_at(planes, Y, along, across), -planes.stride[Y], 3
+    level, interval = (q[0] + q[back] + q[last] + q[last + back]) >> 2, 0
+    while interval + 1 < filters.ladf_count and level > filters.ladf_lower_bound[interval + 1]:
+        interval += 1
+    return filters.ladf_qp_offset[interval]
+
+
+@inline
+def _mark_luma(
+    edges: Edges,
+    p: CodingUnit,
+    q: CodingUnit,
+    across: int,
+    along: int,
+    end: int,
+    strength: int,
+    lengths: tuple[int, int],
+    direction: Const,
+) -> None:
+    """Mark a stretch of edge between two transform blocks, in one go unless something varies along it."""
+    coded, edge, qp = edges.coded, (across - edges.first_across) >> 2, (p.qp + q.qp + 1) >> 1
+    p_slice = edges.slice if edge else edges.outer_slice
+    adaptive, by_motion = coded.filters.ladf_count > 0, strength == BY_MOTION
+    step = 4 if adaptive or (by_motion and (_motion_varies(p) or _motion_varies(q))) else end - along
+    while along < end:
+        if not by_motion or motion_differs(
+            p_slice,
+            _motion_at(coded, p, across - 1, along, direction),
+            edges.slice,
+            _motion_at(coded, q, across, along, direction),
+        ):
+            offset = _luma_level_offset(coded, direction, across, along) if adaptive else 0
+            word = _word(edges, Y, qp + offset, abs(strength), lengths[0], lengths[1], p, q)
+            _mark(edges, Y, edge, along, along + step, word)
+        along += step
+
+
+@inline
+def _luma_length(cu: CodingUnit, depth: int) -> int:
+    return 3 if depth < 32 else 5 if _has_subblocks(cu) else 7
+
+
+@inline
+def _luma_block_edge(edges: Edges, q: CodingUnit, q_tu: TransformUnit, direction: Const) -> None:
+    block = q_tu.blocks[Y]
+    across, along, end = _across(block, direction), _along(block, direction), _along_end(block, direction)
+    if (across | along) & 3 or not _slice_before(edges, across, direction):
+        return
+    offset, q_depth = across - _across(q, direction), _depth(block, direction)
+    while along < end:
+        x, y = _position(across - 1, along, direction)
+        p = q if offset else unit_at(edges.coded, x, y)
+        p_tu = _transform_at(p, Y, x, y)
+        stop = max(along + 4, (min(end, _along_end(p_tu.blocks[Y], direction)) + 3) & ~3)
+        strength = block_strength(p, p_tu, q, q_tu, Y)
+        if strength == BY_MOTION and offset and (offset & 7 or not _has_subblocks(q)):
+            strength = 0
+        if strength:
+            p_depth = _depth(p_tu.blocks[Y], direction)
+            p_length, q_length = _luma_length(p, p_depth), _luma_length(q, q_depth)
+            if min(p_depth, q_depth) <= 4:
+                p_length = q_length = 1
+            elif direction == HORIZONTAL and across == edges.first_across:
+                p_length = 3
+            _mark_luma(edges, p, q, across, along, stop, strength, (p_length, q_length), direction)
+        along = stop
+
+
+@inline
+def _subblock_edges(edges: Edges, cu: CodingUnit, block: TransformBlock, direction: Const) -> None:
+    """Mark the edges inside a transform block that lie on the unit's grid of 8 samples."""
+    start, along, end = _across(block, direction), _along(block, direction), _along_end(block, direction)
+    stop = start + _depth(block, direction)
+    for across in range(start + 8 - ((start - _across(cu, direction)) & 7), stop, 8):
+        if _slice_before(edges, across, direction):
+            length = min(min(across - start, stop - across) >> 2, 3)
+            _mark_luma(edges, cu, cu, across, along, end, BY_MOTION, (length, length), direction)
+
+
+@inline
+def _chroma_qp(cu: CodingUnit, tu: TransformUnit, component: int) -> int:
+    return cu.chroma_qp[2 if tu.joint_cbcr == 2 else component - CB]
+
+
+@inline
+def _chroma_block_edge(edges: Edges, q: CodingUnit, q_tu: TransformUnit, direction: Const) -> None:
+    block, sps = q_tu.blocks[CB], edges.coded.sps
+    across, along, end = _across(block, direction), _along(block, direction), _along_end(block, direction)
+    if across & 7 or not block.width:
+        return
+    shift_x, shift_y = sps.shift_x[CB], sps.shift_y[CB]
+    across_shift, along_shift = _position(shift_x, shift_y, direction)
+    if not _slice_before(edges, across << across_shift, direction):
+        return
+    edge = (across - (edges.first_across >> across_shift)) >> 3
+    while along < end:
+        x, y = _position(across - 1, along, direction)
+        p = unit_at(edges.coded, x << shift_x, y << shift_y, True)
+        p_tu = _transform_at(p, CB, x, y)
+        stop = max(along + 2, min(end, _along_end(p_tu.blocks[CB], direction)))
+        large = min(_depth(block, direction), _depth(p_tu.blocks[CB], direction)) >= 8
+        q_length = 3 if large else 1
+        p_length = 1 if direction == HORIZONTAL and edge == 0 else q_length
+        for component in range(CB, 3):
+            strength = block_strength(p, p_tu, q, q_tu, component)
+            if strength + large >= 2:
+                qp = ((_chroma_qp(p, p_tu, component) + _chroma_qp(q, q_tu, component) + 1) >> 1) - sps.qp_bd_offset
+                word = _word(edges, component, qp, strength, p_length, q_length, p, q)
+                _mark(edges, component, edge, along << along_shift, stop << along_shift, word)
+        along = stop
+
+
+@inline
+def _outer_slice(coded: CodedPicture, ctu: Ctu, direction: Const) -> Slice:
+    dx, dy = _position(-1, 0, direction)
+    if not may_reach(coded, ctu, dx, dy):
+        return null(Slice)
+    outer = ctu_at(coded, ctu.x + dx, ctu.y + dy).slice
+    return outer if outer.subpicture == ctu.slice.subpicture or outer.filters.across_subpictures else null(Slice)
+
+
+@inline
+def _find_edges(edges: Edges, coded: CodedPicture, ctu: Ctu, direction: Const) -> None:
+    edges.coded, edges.slice, edges.bit_depth = coded, ctu.slice, coded.sps.bit_depth
+    edges.outer_slice = _outer_slice(coded, ctu, direction)
+    edges.first_across, edges.first_along = _position(ctu.x, ctu.y, direction)
+    has_chroma = coded.sps.component_count > 1
+    for index in range(ctu.unit_count):
+        cu = ctu.units[index]
+        for i in range(cu.transform_count):
+            tu = cu.transforms[i]
+            if cu.tree != CHROMA_TREE:
+                _luma_block_edge(edges, cu, tu, direction)
+                if _has_subblocks(cu):
+                    _subblock_edges(edges, cu, tu.blocks[Y], direction)
+            if has_chroma and cu.tree != LUMA_TREE:
+                _chroma_block_edge(edges, cu, tu, direction)
+
+
+@kernel
+def find_vertical_edges(edges: Edges, coded: CodedPicture, ctu: Ctu) -> None:
+    _find_edges(edges, coded, ctu, VERTICAL)
+
+
+@kernel
+def find_horizontal_edges(edges: Edges, coded: CodedPicture, ctu: Ctu) -> None:
+    _find_edges(edges, coded, ctu, HORIZONTAL)

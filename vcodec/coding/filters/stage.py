@@ -1,0 +1,129 @@
+"""Runs the in-loop filters over a row of CTUs, in place, each one a column behind the last while samples are cached.
+
+SAO writes a column of a band to a tile, and ALF reads it from there and writes the picture.
+"""
+
+from vcodec.coding.filters.alf import alf_reads, apply_alf
+from vcodec.coding.filters.bands import BODY, FOOT, TILE_SIZE, TILE_STRIDE, Piece, locate_piece, tile_at
+from vcodec.coding.filters.boundaries import HORIZONTAL, VERTICAL
+from vcodec.coding.filters.deblock import deblock_ctu
+from vcodec.coding.filters.edges import Edges
+from vcodec.coding.filters.lmcs import unmap_luma
+from vcodec.coding.filters.sao import apply_sao, save_seams
+from vcodec.coding.state.blocks import Ctu
+from vcodec.coding.state.context import CodedPicture
+from vcodec.coding.state.filters import SAO_OFF
+from vcodec.coding.state.picture import Y, sample_at
+from vcodec.dsp.block import copy_block
+from vcodec.jit import Ptr, Sample, Struct, array, clear, inline, kernel, local
+
+DEBLOCK, SAO, ALF = 1, 2, 4
+_MARGIN = 4
+
+
+class _Column(Struct):
+    """One component of one column of a band, on its way through SAO and ALF."""
+
+    tile: Ptr[Sample] = array(TILE_SIZE)
+    pieces: Ptr[Piece] = array(2)
+    steps: Ptr[int] = array(2)  # those that each piece needs; the tile is filled if either needs any
+    padding: Ptr[int] = array(6)  # keeps the next tile aligned to a cache line
+
+
+@inline
+def _copy_margin(column: _Column, coded: CodedPicture, neighbour: _Column, x: int) -> None:
+    """Give a tile that ALF reads the four columns from `x` on, which belong to its neighbour."""
+    if not (column.steps[FOOT] | column.steps[BODY]) & ALF:
+        return
+    piece, planes = column.pieces[FOOT], coded.picture.planes
+    height = max(piece.bottom, column.pieces[BODY].bottom) - piece.top
+    source, stride = sample_at(planes, piece.component, x, piece.top), planes.stride[piece.component]
+    if neighbour.steps[FOOT] | neighbour.steps[BODY]:
+        source, stride = tile_at(neighbour.tile, neighbour.pieces[FOOT], x, piece.top), TILE_STRIDE
+    copy_block(tile_at(column.tile, piece, x, piece.top), TILE_STRIDE, source, stride, _MARGIN, height)
+
+
+@kernel
+def _fill_tile(column: _Column, coded: CodedPicture, component: int, band: int, index: int, steps: int) -> None:
+    for which in range(2):
+        piece, needed = column.pieces[which], 0
+        if locate_piece(piece, coded, component, band, index, which):
+            needed = SAO * (piece.ctu.filters.sao[component].kind != SAO_OFF) | ALF * alf_reads(piece.ctu, component)
+        column.steps[which] = needed & steps
+    if not column.steps[FOOT] | column.steps[BODY]:
+        return
+    planes = coded.picture.planes
+    for which in range(2):
+        piece = column.pieces[which]
+        if column.steps[which] & SAO:
+            apply_sao(column.tile, coded, piece)
+        elif piece.top < piece.bottom:
+            source, stride = sample_at(planes, component, piece.left, piece.top), planes.stride[component]
+            target = tile_at(column.tile, piece, piece.left, piece.top)
+            copy_block(target, TILE_STRIDE, source, stride, piece.right - piece.left, piece.bottom - piece.top)
+
+
+@kernel
+def _empty_tile(column: _Column, coded: CodedPicture) -> None:
+    planes = coded.picture.planes
+    for which in range(2):
+        piece, steps = column.pieces[which], column.steps[which]
+        if steps & SAO and not (steps & ALF and piece.ctu.filters.alf[piece.component]):
+            target, stride = sample_at(planes, piece.component, piece.left, piece.top), planes.stride[piece.component]
+            source = tile_at(column.tile, piece, piece.left, piece.top)
+            copy_block(target, stride, source, TILE_STRIDE, piece.right - piece.left, piece.bottom - piece.top)
+        if steps & ALF:
+            apply_alf(coded, piece, column.tile)
+
+
+@kernel
+def _advance_band(columns: Ptr[_Column], coded: CodedPicture, band: int, index: int, steps: int) -> None:
+    """Fill the tiles of column `index` of a band, and finish the column before it."""
+    # Luma goes last, since it corrects the finished chroma.
+    for component in range(coded.sps.component_count - 1, -1, -1):
+        current, previous = columns[2 * component + (index & 1)], columns[2 * component + (~index & 1)]
+        if index < coded.pps.width_in_ctbs:
+            _fill_tile(current, coded, component, band, index, steps)
+            if index > 0:
+                _copy_margin(current, coded, previous, current.pieces[FOOT].left - _MARGIN)
+                _copy_margin(previous, coded, current, current.pieces[FOOT].left)
+        if index > 0:
+            _empty_tile(previous, coded)
+
+
+@inline
+def _unmap(coded: CodedPicture, ctu: Ctu) -> None:
+    if ctu.slice.lmcs_used:
+        size, pps, planes = 1 << coded.sps.log2_ctb_size, coded.pps, coded.picture.planes
+        width, height = min(size, pps.width - ctu.x), min(size, pps.height - ctu.y)
+        unmap_luma(pps.lmcs, sample_at(planes, Y, ctu.x, ctu.y), planes.stride[Y], width, height)
+
+
+@kernel
+def filter_steps(coded: CodedPicture, row: int, steps: int) -> None:
+    """Run any of DEBLOCK (with the inverse luma mapping), SAO and ALF for a CTU row.
+
+    DEBLOCK goes in row order, once the row below is reconstructed. The other two work on the row's band, and need only
+    the earlier steps of the same row. The last row's band reaches the bottom of the picture.
+    """
+    count, band_steps = coded.pps.width_in_ctbs, steps & (SAO | ALF)
+    ctus, edges, columns = coded.ctus + row * count, local(Edges), local(_Column, 6)
+    clear(edges)
+    for index in range(count + 3):
+        if steps & DEBLOCK and index < count:
+            _unmap(coded, ctus[index])
+            deblock_ctu(edges, coded, ctus[index], VERTICAL)
+        if steps & DEBLOCK and 0 < index <= count:
+            deblock_ctu(edges, coded, ctus[index - 1], HORIZONTAL)
+            save_seams(coded, ctus[index - 1])
+        if band_steps and index >= 2:
+            _advance_band(columns, coded, row, index - 2, band_steps)
+    if band_steps and (row + 1) << coded.sps.log2_ctb_size == coded.pps.height:
+        for index in range(count + 1):
+            _advance_band(columns, coded, row + 1, index, band_steps)
+
+
+@kernel
+def filter_row(coded: CodedPicture, row: int) -> None:
+    """Run all filters for a CTU row. That completes all but the last 4 luma lines of it, and at the last row all."""
+    filter_steps(coded, row, DEBLOCK | SAO | ALF)
