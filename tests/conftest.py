@@ -10,6 +10,10 @@ pytest.register_assert_rewrite("tests.helpers")
 from tests.helpers import moving_frames, y4m_bytes  # noqa: E402
 
 
+def pytest_addoption(parser):
+    parser.addoption("--all-streams", action="store_true", help="decode every conformance stream, not a quick subset")
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of real clips and conformance streams."""
