@@ -60,8 +60,10 @@ def forward_transform(
         _second_pass(between, matrix, target, stride, width, 4, rows, shift, 4)
     elif columns == 8:
         _second_pass(between, matrix, target, stride, width, 8, rows, shift, 8)
+    elif columns == 16:
+        _second_pass(between, matrix, target, stride, width, 16, rows, shift, 16)
     else:
-        _second_pass(between, matrix, target, stride, width, columns, rows, shift, 16)
+        _second_pass(between, matrix, target, stride, width, 32, rows, shift, 32)
     if thin:
         for y in range(rows):
             for x in range(columns):

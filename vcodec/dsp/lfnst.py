@@ -6,14 +6,14 @@ from numpy.typing import NDArray
 from vcodec.dsp.pairs import pair_rows, repeat_pair
 from vcodec.dsp.transform import PAIRED_STRIDE
 from vcodec.jit import Const, Int16, Int32, Ptr, inline, kernel, local, table
-from vcodec.jit.simd import Vec, dot_pairs, load, load_rows, part, saturate, select, splat, store, store_rows
+from vcodec.jit.simd import Vec, dot_pairs, load, load_rows, saturate, select, splat, store, store_rows
 from vcodec.tables.lfnst import LFNST_4X4, LFNST_8X8
 
 _Places = list[tuple[int, int]]
 
 
 def _raster(size: int) -> _Places:
-    """Return the (y, x) that take part, row after row."""
+    """Return the (y, x) that take row after row."""
     return [(y, x) for y in range(size) for x in range(size) if min(x, y) < 4]
 
 
@@ -49,9 +49,10 @@ def lfnst_matrix(transform_set: int, lfnst_idx: int, transposed: bool) -> int:
 
 @inline
 def _multiply(values: Ptr[Int16], matrix: Ptr[Int16], inputs: Const, outputs: Const) -> Vec:
-    sums = splat(64, Int32, outputs)
+    """Return 16 of the matrix's `outputs`."""
+    sums = splat(64, Int32, 16)
     for pair in range(inputs // 2):
-        sums += dot_pairs(repeat_pair(values, pair, 2 * outputs), load(matrix, 2 * pair * outputs, 2 * outputs))
+        sums += dot_pairs(repeat_pair(values, pair, 32), load(matrix, 2 * pair * outputs, 32))
     return sums >> 7
 
 
@@ -63,9 +64,10 @@ def inverse_lfnst(coefficients: Ptr[Int16], matrix: int, size: int) -> None:
     if size == 4:
         store_rows(coefficients, PAIRED_STRIDE, saturate(_multiply(coded, _INVERSE_SMALL[matrix], 16, 16)), 2)
     else:
-        primary, lower = saturate(_multiply(coded, _INVERSE_LARGE[matrix], 16, 48)), coefficients + 2 * PAIRED_STRIDE
-        store_rows(coefficients, PAIRED_STRIDE, part(primary, 0, 32), 2)
-        store_rows(lower, PAIRED_STRIDE, part(primary, 32, 16), 2)
+        weights, lower = _INVERSE_LARGE[matrix], coefficients + 2 * PAIRED_STRIDE
+        store(coefficients, 0, saturate(_multiply(coded, weights, 16, 48)))
+        store(coefficients, PAIRED_STRIDE, saturate(_multiply(coded, weights + 32, 16, 48)))
+        store_rows(lower, PAIRED_STRIDE, saturate(_multiply(coded, weights + 64, 16, 48)), 2)
         store_rows(lower + 8, PAIRED_STRIDE, splat(0, Int16, 16), 2)
 
 

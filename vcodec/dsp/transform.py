@@ -95,8 +95,10 @@ def transform_columns(
         _first_pass(block, matrix, outputs, target, inputs, columns, 4, shift, 4)
     elif wanted == 8:
         _first_pass(block, matrix, outputs, target, inputs, columns, 8, shift, 8)
+    elif wanted == 16:
+        _first_pass(block, matrix, outputs, target, inputs, columns, 16, shift, 16)
     else:
-        _first_pass(block, matrix, outputs, target, inputs, columns, wanted, shift, 16)
+        _first_pass(block, matrix, outputs, target, inputs, columns, wanted, shift, 32)
 
 
 @inline
@@ -129,8 +131,10 @@ def inverse_transform(
         _second_pass(between, matrix, target, columns, 4, tall, second_shift, 4)
     elif wide == 8:
         _second_pass(between, matrix, target, columns, 8, tall, second_shift, 8)
+    elif wide == 16:
+        _second_pass(between, matrix, target, columns, 16, tall, second_shift, 16)
     else:
-        _second_pass(between, matrix, target, columns, wide, tall, second_shift, 16)
+        _second_pass(between, matrix, target, columns, wide, tall, second_shift, 32)
     if width < 4:
         for i in range(width * height):
             residual[i] = target[4 * (i >> (width - 1)) + (i & (width - 1))]
