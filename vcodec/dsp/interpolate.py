@@ -1,4 +1,4 @@
-"""Fractional sample interpolation of a block.
+"""Fractional sample interpolation of a block, in strips that are filtered two rows at a time.
 
 Intermediate samples have 14 bits, and are kept less INTERMEDIATE_OFFSET so that their overshoot fits 16.
 Widths are 2, 4, 8 or multiples of 16, and heights even.
@@ -6,18 +6,19 @@ Widths are 2, 4, 8 or multiples of 16, and heights even.
 
 from collections.abc import Callable
 
-from vcodec.jit import Const, Int16, Int32, Ptr, Sample, clip, inline, kernel, local
+from vcodec.dsp.block import copy_block
+from vcodec.dsp.pairs import repeat_pair
+from vcodec.jit import Const, Int16, Ptr, Sample, clip, inline, kernel, local
 from vcodec.jit.simd import (
     Vec,
     concatenate,
     dot_pairs,
     load,
-    narrow,
+    load_rows,
     reinterpret,
     shuffle,
-    splat,
     store,
-    tile,
+    store_rows,
 )
 from vcodec.tables.interpolation import CHROMA, TAPS
 
@@ -27,6 +28,11 @@ TAP_BITS = 6
 
 Rounding = tuple[int, int, int, int]
 """Offset, shift, lowest and highest value."""
+Block = tuple[Ptr[Sample], int, Ptr[Int16], int, int]
+"""Source and its stride, target and its stride, height."""
+Filters = tuple[Ptr[Int16], Ptr[Int16], int]
+"""The taps across, those down, and the shift between the two."""
+RowFilter = Callable[[Ptr[Sample], int, Filters, int, int], Vec]
 
 
 def first_pairs(lane: int, _lanes: int) -> int:
@@ -39,17 +45,26 @@ def second_pairs(lane: int, lanes: int) -> int:
     return first_pairs(lane, lanes) + 2
 
 
-def _low_halves(lane: int, lanes: int) -> int:
-    return lane // 2 * 2 + lane % 2 * lanes
+def _layout(columns: int) -> list[tuple[int, int]]:
+    """Return the row and column of each sum for two rows. In this order, few shuffles cross 128 bits."""
+    return [(row, column) for quad in (0, 4) for row in (0, 1) for column in range(columns) if column & 4 == quad]
 
 
-def _column(lane: int, lanes: int) -> int:
-    """Sums of 16 columns lie in the order 0-3, 8-11, 4-7, 12-15, which needs no shuffle across 128 bits."""
-    return lane if lanes < 16 else (0, 8, 4, 12)[lane // 4] + lane % 4
+def _into_layout(lane: int, lanes: int) -> int:
+    row, column = _layout(lanes // 4)[lane // 2]
+    return row * (lanes // 4) + column
 
 
-def _column_twice(lane: int, lanes: int) -> int:
-    return _column(lane // 2, lanes // 2)
+def _out_of_layout(lane: int, lanes: int) -> int:
+    return 2 * _layout(lanes // 2).index(divmod(lane, lanes // 2))
+
+
+def _pairs_down(lane: int, lanes: int) -> int:
+    """From two vectors of two rows, pair the second row with the third, and the third with the fourth."""
+    layout = _layout(lanes // 4)
+    row, column = layout[lane // 2]
+    vector, row = divmod(row + 1 + lane % 2, 2)
+    return vector * lanes + 2 * layout.index((row, column))
 
 
 @inline
@@ -62,90 +77,63 @@ def rounding_of(excess: int, bit_depth: int, final: bool) -> Rounding:
 
 
 @inline
-def pair_rows(upper: Vec, lower: Vec, columns: Const) -> Vec:
-    """Interleave the low halves of two rows of 32-bit lanes, ready for two vertical taps."""
-    return shuffle(reinterpret(upper, Int16), reinterpret(lower, Int16), _low_halves, 2 * columns)
+def _weigh(pairs: Vec, taps: Ptr[Int16], first_tap: int, n: Const) -> Vec:
+    return dot_pairs(pairs, repeat_pair(taps, first_tap >> 1, 4 * n))
 
 
 @inline
-def _weigh(pairs: Vec, taps: Ptr[Int16], index: int, columns: Const) -> Vec:
-    return dot_pairs(pairs, reinterpret(tile(reinterpret(load(taps, index, 2), Int32), columns), Int16))
-
-
-@inline
-def _four_taps(source: Ptr[Sample], taps: Ptr[Int16], columns: Const) -> Vec:
-    if columns == 4:
-        samples = load(source, 0, 8)
+def _four_taps(source: Ptr[Sample], step: int, taps: Ptr[Int16], first_tap: int, n: Const) -> Vec:
+    if n == 4:
+        samples = load_rows(source, step, 8, 2)
     else:
-        samples = concatenate(load(source, 0, columns), load(source, 4, columns))
-    first = _weigh(shuffle(samples, samples, first_pairs, 2 * columns), taps, 0, columns)
-    return first + _weigh(shuffle(samples, samples, second_pairs, 2 * columns), taps, 2, columns)
+        samples = concatenate(load_rows(source, step, n, 2), load_rows(source + 4, step, n, 2))
+    sums = _weigh(shuffle(samples, samples, first_pairs, 4 * n), taps, first_tap, n)
+    return sums + _weigh(shuffle(samples, samples, second_pairs, 4 * n), taps, first_tap + 2, n)
 
 
 @inline
-def _across(source: Ptr[Sample], taps: Ptr[Int16], length: Const, columns: Const) -> Vec:
+def _across(source: Ptr[Sample], step: int, taps: Ptr[Int16], length: Const, n: Const) -> Vec:
     if length == 4:
-        return _four_taps(source - 1, taps + 2, columns)
-    return _four_taps(source - 3, taps, columns) + _four_taps(source + 1, taps + 4, columns)
+        return _four_taps(source - 1, step, taps, 2, n)
+    return _four_taps(source - 3, step, taps, 0, n) + _four_taps(source + 1, step, taps, 4, n)
 
 
 @inline
-def _filtered_row(source: Ptr[Sample], taps: Ptr[Int16], shift: int, length: Const, columns: Const) -> Vec:
-    return _across(source, taps, length, columns) >> shift
+def _filtered_rows(source: Ptr[Sample], step: int, filters: Filters, length: Const, n: Const) -> Vec:
+    return reinterpret(_across(source, step, filters[0], length, n) >> filters[2], Int16)
 
 
 @inline
-def _plain_row(source: Ptr[Sample], _taps: Ptr[Int16], _shift: int, _length: Const, columns: Const) -> Vec:
-    samples = load(source, 0, columns)
-    return reinterpret(shuffle(samples, samples, _column_twice, 2 * columns), Int32)
+def _plain_rows(source: Ptr[Sample], step: int, _filters: Filters, _length: Const, n: Const) -> Vec:
+    samples = load_rows(source, step, n, 2)
+    return shuffle(samples, samples, _into_layout, 4 * n)
 
 
 @inline
-def _put(target: Ptr[Int16], sums: Vec, rounding: Rounding, columns: Const) -> None:
+def _put(target: Ptr[Int16], stride: int, sums: Vec, rounding: Rounding, n: Const) -> None:
     offset, shift, lowest, highest = rounding
-    values = narrow((sums + offset) >> shift)
-    store(target, 0, clip(shuffle(values, values, _column, columns), lowest, highest))
-
-
-Block = tuple[Ptr[Sample], int, Ptr[Int16], int, int]
-"""Source and its stride, target and its stride, height."""
-RowFilter = Callable[[Ptr[Sample], Ptr[Int16], int, int, int], Vec]
+    values = reinterpret((sums + offset) >> shift, Int16)
+    store_rows(target, stride, clip(shuffle(values, values, _out_of_layout, 2 * n), lowest, highest), 2)
 
 
 @inline
-def _down_eight(
-    row_at: RowFilter, block: Block, taps: tuple[Ptr[Int16], Ptr[Int16]], shift: int, rounding: Rounding, n: Const
-) -> None:
-    """Filter `n` columns downwards. The last eight rows stay in registers, as pairs of neighbours."""
+def _down(rows_at: RowFilter, block: Block, filters: Filters, rounding: Rounding, length: Const, n: Const) -> None:
+    """Filter `n` columns downwards. The rows under the taps stay in registers, paired with their neighbours."""
     source, step, target, stride, height = block
-    across, down = taps
-    last = row_at(source - 3 * step, across, shift, 8, n)
-    pair0 = pair1 = pair2 = pair3 = pair4 = pair5 = splat(0, Int16, 2 * n)
-    for y in range(-2, 4):
-        row = row_at(source + y * step, across, shift, 8, n)
-        pair0, pair1, pair2, pair3, pair4, pair5 = pair1, pair2, pair3, pair4, pair5, pair_rows(last, row, n)
-        last = row
-    for y in range(height):
-        row = row_at(source + (y + 4) * step, across, shift, 8, n)
-        pair6 = pair_rows(last, row, n)
-        sums = _weigh(pair0, down, 0, n) + _weigh(pair2, down, 2, n)
-        _put(target + y * stride, sums + _weigh(pair4, down, 4, n) + _weigh(pair6, down, 6, n), rounding, n)
-        pair0, pair1, pair2, pair3, pair4, pair5, last = pair1, pair2, pair3, pair4, pair5, pair6, row
-
-
-@inline
-def _down_four(
-    row_at: RowFilter, block: Block, taps: tuple[Ptr[Int16], Ptr[Int16]], shift: int, rounding: Rounding, n: Const
-) -> None:
-    source, step, target, stride, height = block
-    across, down = taps
-    middle, last = row_at(source, across, shift, 4, n), row_at(source + step, across, shift, 4, n)
-    pair0, pair1 = pair_rows(row_at(source - step, across, shift, 4, n), middle, n), pair_rows(middle, last, n)
-    for y in range(height):
-        row = row_at(source + (y + 2) * step, across, shift, 4, n)
-        pair2 = pair_rows(last, row, n)
-        _put(target + y * stride, _weigh(pair0, down, 2, n) + _weigh(pair2, down, 4, n), rounding, n)
-        pair0, pair1, last = pair1, pair2, row
+    source += (1 - length // 2) * step
+    last = rows_at(source + step, step, filters, length, n)
+    oldest = older = old = shuffle(rows_at(source, 0, filters, length, n), last, _pairs_down, 4 * n)
+    for y in range(3, length - 1, 2):
+        rows = rows_at(source + y * step, step, filters, length, n)
+        oldest, older, old, last = older, old, shuffle(last, rows, _pairs_down, 4 * n), rows
+    for y in range(0, height, 2):
+        rows = rows_at(source + (y + length - 1) * step, step, filters, length, n)
+        new = shuffle(last, rows, _pairs_down, 4 * n)
+        sums = _weigh(old, filters[1], length // 2, n) + _weigh(new, filters[1], length // 2 + 2, n)
+        if length == 8:
+            sums += _weigh(oldest, filters[1], 0, n) + _weigh(older, filters[1], 2, n)
+        _put(target + y * stride, stride, sums, rounding, n)
+        oldest, older, old, last = older, old, new, rows
 
 
 @inline
@@ -153,37 +141,38 @@ def _strip(block: Block, phases: tuple[int, int, int], bit_depth: int, final: bo
     """Interpolate `n` columns with filters of `length` taps."""
     source, step, target, stride, height = block
     filter_set, fraction_x, fraction_y = phases
-    taps, shift = (TAPS[filter_set][fraction_x], TAPS[filter_set][fraction_y]), bit_depth - 8
-    rounding = rounding_of(TAP_BITS if fraction_x and fraction_y else shift, bit_depth, final)
+    filters = (TAPS[filter_set][fraction_x], TAPS[filter_set][fraction_y], bit_depth - 8)
     if fraction_x and fraction_y:
-        if length == 8:
-            _down_eight(_filtered_row, block, taps, shift, rounding, n)
-        else:
-            _down_four(_filtered_row, block, taps, shift, rounding, n)
+        _down(_filtered_rows, block, filters, rounding_of(TAP_BITS, bit_depth, final), length, n)
     elif fraction_y:
-        if length == 8:
-            _down_eight(_plain_row, block, taps, shift, rounding, n)
-        else:
-            _down_four(_plain_row, block, taps, shift, rounding, n)
+        _down(_plain_rows, block, filters, rounding_of(bit_depth - 8, bit_depth, final), length, n)
     elif fraction_x:
-        for y in range(height):
-            _put(target + y * stride, _across(source + y * step, taps[0], length, n), rounding, n)
+        rounding = rounding_of(bit_depth - 8, bit_depth, final)
+        for y in range(0, height, 2):
+            _put(target + y * stride, stride, _across(source + y * step, step, filters[0], length, n), rounding, n)
     else:
-        scale, offset = (1, 0) if final else (1 << (INTERMEDIATE_DEPTH - bit_depth), INTERMEDIATE_OFFSET)
         for y in range(height):
-            store(target, y * stride, load(source, y * step, n) * scale - offset)
+            store(
+                target,
+                y * stride,
+                (load(source, y * step, n) << (INTERMEDIATE_DEPTH - bit_depth)) - INTERMEDIATE_OFFSET,
+            )
 
 
 @inline
 def _strips(block: Block, width: int, phases: tuple[int, int, int], bit_depth: int, final: bool, length: Const) -> None:
     source, step, target, stride, height = block
-    if width >= 16:
-        for x in range(0, width, 16):
-            _strip((source + x, step, target + x, stride, height), phases, bit_depth, final, length, 16)
+    if final and not phases[1] | phases[2]:
+        copy_block(target, stride, source, step, width, height)
+    elif width == 4:
+        _strip(block, phases, bit_depth, final, length, 4)
     elif width == 8:
         _strip(block, phases, bit_depth, final, length, 8)
+    elif width == 16:
+        _strip(block, phases, bit_depth, final, length, 16)
     else:
-        _strip(block, phases, bit_depth, final, length, 4)
+        for x in range(0, width, 16):
+            _strip((source + x, step, target + x, stride, height), phases, bit_depth, final, length, 16)
 
 
 @kernel

@@ -10,7 +10,6 @@ from vcodec.jit.simd import (
     load,
     load_rows,
     madd,
-    part,
     reinterpret,
     saturate,
     select,
@@ -70,72 +69,82 @@ def coarse_border(samples: Vec, bit_depth: int) -> Vec:
 
 
 @inline
-def _gradients(prediction: Prediction, y: int, height: int, bit_depth: int, width: Const) -> tuple[Vec, Vec]:
-    """Return the horizontal and the vertical gradients of two rows."""
+def _gradient_across(prediction: Prediction, y: int, bit_depth: int, width: Const) -> Vec:
+    """Return the horizontal gradients of two rows."""
     values, nearest, stride = prediction
-    row = nearest + y * stride
-    coarse = load(values, y * width, 2 * width) >> GRADIENT_SHIFT
+    row, coarse = nearest + y * stride, load(values, y * width, 2 * width) >> GRADIENT_SHIFT
     ends = shuffle(load_rows(row - 1, stride, width, 2), load_rows(row + 1, stride, width, 2), _row_ends, 2 * width)
     border = coarse_border(ends, bit_depth)
-    horizontal = shuffle(coarse, border, _right, 2 * width) - shuffle(coarse, border, _left, 2 * width)
+    return shuffle(coarse, border, _right, 2 * width) - shuffle(coarse, border, _left, 2 * width)
+
+
+@inline
+def _around(prediction: Prediction, y: int, height: int, bit_depth: int, width: Const) -> Vec:
+    """Return rows y - 1 and y at the gradients' precision."""
+    values, nearest, stride = prediction
     if y == 0:
-        above = coarse_border(load(row, -stride, width), bit_depth)
-    else:
-        above = load(values, (y - 1) * width, width) >> GRADIENT_SHIFT
-    if y + 2 == height:
-        below = coarse_border(load(row, 2 * stride, width), bit_depth)
-    else:
-        below = load(values, (y + 2) * width, width) >> GRADIENT_SHIFT
-    return horizontal, concatenate(part(coarse, width, width), below) - concatenate(above, part(coarse, 0, width))
+        return concatenate(
+            coarse_border(load(nearest, -stride, width), bit_depth), load(values, 0, width) >> GRADIENT_SHIFT
+        )
+    if y == height:
+        below = coarse_border(load(nearest, y * stride, width), bit_depth)
+        return concatenate(load(values, (y - 1) * width, width) >> GRADIENT_SHIFT, below)
+    return load(values, (y - 1) * width, 2 * width) >> GRADIENT_SHIFT
+
+
+@inline
+def _store_terms(terms: Ptr[Int16], across: Vec, down: Vec, difference: Vec) -> None:
+    """Write the terms of the five correlation sums, each to its plane."""
+    store(terms, 0, abs(across))
+    store(terms, _PLANE, abs(down))
+    store(terms, 2 * _PLANE, _with_sign(across, down))
+    store(terms, 3 * _PLANE, _with_sign(difference, across))
+    store(terms, 4 * _PLANE, _with_sign(difference, down))
+
+
+@inline
+def _with_sign(values: Vec, signs: Vec) -> Vec:
+    return select(signs < 0, -values, select(signs == 0, 0, values))
 
 
 @inline
 def _measure(
-    first: Prediction, second: Prediction, planes: Ptr[Int16], height: int, bit_depth: int, width: Const
+    first: Prediction,
+    second: Prediction,
+    terms: Ptr[Int16],
+    slopes: Ptr[Int16],
+    height: int,
+    bit_depth: int,
+    width: Const,
 ) -> None:
-    """Fill five planes: the two mean gradients, the predictions' difference, and the gradients' differences."""
-    for y in range(0, height, 2):
-        first_x, first_y = _gradients(first, y, height, bit_depth, width)
-        second_x, second_y = _gradients(second, y, height, bit_depth, width)
-        at = y * width
-        store(planes, at, (first_x + second_x) >> 1)
-        store(planes, _PLANE + at, (first_y + second_y) >> 1)
-        store(planes, 2 * _PLANE + at, (load(second[0], at, 2 * width) >> 4) - (load(first[0], at, 2 * width) >> 4))
-        store(planes, 3 * _PLANE + at, first_x - second_x)
-        store(planes, 4 * _PLANE + at, first_y - second_y)
-
-
-@inline
-def _terms(planes: Ptr[Int16], at: int, distance: int, width: Const) -> tuple[Vec, Vec, Vec, Vec, Vec]:
-    """Return the terms of the five correlation sums, for two rows `distance` samples apart."""
-    gradient_x, gradient_y = (
-        load_rows(planes + at, distance, width, 2),
-        load_rows(planes + _PLANE + at, distance, width, 2),
+    """Write each sample's terms, and in two planes of `slopes` how the predictions' gradients differ."""
+    first_above, second_above = (
+        _around(first, 0, height, bit_depth, width),
+        _around(second, 0, height, bit_depth, width),
     )
-    difference = load_rows(planes + 2 * _PLANE + at, distance, width, 2)
-    sign_x, sign_y = clip(gradient_x, -1, 1), clip(gradient_y, -1, 1)
-    return abs(gradient_x), abs(gradient_y), sign_y * gradient_x, sign_x * difference, sign_y * difference
+    for y in range(0, height, 2):
+        first_x, second_x = _gradient_across(first, y, bit_depth, width), _gradient_across(second, y, bit_depth, width)
+        first_below = _around(first, y + 2, height, bit_depth, width)
+        second_below = _around(second, y + 2, height, bit_depth, width)
+        first_y, second_y = first_below - first_above, second_below - second_above
+        first_above, second_above, at = first_below, second_below, y * width
+        difference = (load(second[0], at, 2 * width) >> 4) - (load(first[0], at, 2 * width) >> 4)
+        _store_terms(terms + at, (first_x + second_x) >> 1, (first_y + second_y) >> 1, difference)
+        store(slopes, at, first_x - second_x)
+        store(slopes, _PLANE + at, first_y - second_y)
 
 
 @inline
-def _store_folded(sums: Ptr[Int16], at: int, rows: Vec, width: Const) -> None:
-    store(sums, at, part(rows, 0, width) + part(rows, width, width))
-
-
-@inline
-def _sum_columns(planes: Ptr[Int16], sums: Ptr[Int16], height: int, width: Const) -> None:
+def _sum_columns(terms: Ptr[Int16], sums: Ptr[Int16], height: int, width: Const) -> None:
     """Add up each term over the six rows around each row of units."""
     for y in range(0, height, 4):
-        above, below = max(y - 1, 0), min(y + 4, height - 1)
-        a = _terms(planes, y * width, width, width)
-        b = _terms(planes, (y + 2) * width, width, width)
-        c = _terms(planes, above * width, (below - above) * width, width)
-        at = y * width >> 2
-        _store_folded(sums, at, a[0] + b[0] + c[0], width)
-        _store_folded(sums, _SUMS + at, a[1] + b[1] + c[1], width)
-        _store_folded(sums, 2 * _SUMS + at, a[2] + b[2] + c[2], width)
-        _store_folded(sums, 3 * _SUMS + at, a[3] + b[3] + c[3], width)
-        _store_folded(sums, 4 * _SUMS + at, a[4] + b[4] + c[4], width)
+        above, below = max(y - 1, 0) * width, min(y + 4, height - 1) * width
+        for term in range(5):
+            plane = terms + term * _PLANE
+            column = load(plane, above, width) + load(plane, below, width)
+            for row in range(4):
+                column += load(plane, (y + row) * width, width)
+            store(sums, term * _SUMS + (y >> 2) * width, column)
 
 
 @inline
@@ -161,9 +170,10 @@ def _flow_component(numerator: Vec, denominator: Vec) -> Vec:
 def _refine(
     first: Prediction, second: Prediction, target: Ptr[Sample], stride: int, height: int, bit_depth: int, width: Const
 ) -> None:
-    planes, sums, flow = local(Int16, 5 * _PLANE), local(Int16, 5 * _SUMS), local(Int32, FLOW_BLOCK)
-    _measure(first, second, planes, height, bit_depth, width)
-    _sum_columns(planes, sums, height, width)
+    terms, slopes = local(Int16, 5 * _PLANE), local(Int16, 2 * _PLANE)
+    sums, flow = local(Int16, 5 * _SUMS), local(Int32, FLOW_BLOCK)
+    _measure(first, second, terms, slopes, height, bit_depth, width)
+    _sum_columns(terms, sums, height, width)
     flow_x = _flow_component(_window_sums(sums, 3, width) << 2, _window_sums(sums, 0, width))
     coupling = (flow_x * _window_sums(sums, 2, width)) >> 1
     flow_y = _flow_component((_window_sums(sums, 4, width) << 2) - coupling, _window_sums(sums, 1, width))
@@ -174,9 +184,9 @@ def _refine(
     for y in range(0, height, 2):
         at = y * width
         flows = reinterpret(tile(spread(load(flow, (y >> 2) * (width // 4), width // 4), 4), 2), Int16)
-        slopes = interleave(load(planes, 3 * _PLANE + at, 2 * width), load(planes, 4 * _PLANE + at, 2 * width))
+        pairs = interleave(load(slopes, at, 2 * width), load(slopes, _PLANE + at, 2 * width))
         both = madd(load(first[0], at, 2 * width), 1, load(second[0], at, 2 * width), 1)
-        samples = saturate((both + dot_pairs(slopes, flows) + offset) >> shift)
+        samples = saturate((both + dot_pairs(pairs, flows) + offset) >> shift)
         store_rows(target + y * stride, stride, clip(samples, 0, (1 << bit_depth) - 1), 2)
 
 

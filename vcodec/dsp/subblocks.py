@@ -8,7 +8,6 @@ from vcodec.dsp.interpolate import (
     TAP_BITS,
     Rounding,
     first_pairs,
-    pair_rows,
     rounding_of,
     second_pairs,
 )
@@ -44,6 +43,10 @@ def _taps_2(lane: int, lanes: int) -> int:
 
 def _taps_4(lane: int, lanes: int) -> int:
     return _taps_0(lane, lanes) + 4
+
+
+def _low_halves(lane: int, lanes: int) -> int:
+    return lane // 2 * 2 + lane % 2 * lanes
 
 
 def _inside_border(lane: int, lanes: int) -> int:
@@ -102,7 +105,7 @@ def _filter(blocks: Ptr[SubBlock], filter_set: int, sums: Ptr[Int32], bit_depth:
     last = _across(blocks, 1 - length // 2, across, length) >> (bit_depth - 8)
     for y in range(length + 2):
         row = _across(blocks, y + 2 - length // 2, across, length) >> (bit_depth - 8)
-        store(pairs, 32 * y, pair_rows(last, row, 16))
+        store(pairs, 32 * y, shuffle(reinterpret(last, Int16), reinterpret(row, Int16), _low_halves, 32))
         last = row
     for y in range(4):
         row = dot_pairs(load(pairs, 32 * y, 32), down[0]) + dot_pairs(load(pairs, 32 * (y + 2), 32), down[1])
