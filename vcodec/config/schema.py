@@ -14,6 +14,7 @@ from vcodec.config.layers import Layer, field_values, merge_layers, read_layer, 
 from vcodec.config.original_rate import OriginalRate
 from vcodec.config.printing import to_yaml
 from vcodec.config.source import Source
+from vcodec.config.values import BitRate
 from vcodec.config.yaml_file import read_yaml
 
 CONFIG_FOLDER = Path(vcodec_configs.__file__).parent
@@ -23,6 +24,8 @@ CONFIG_FOLDER = Path(vcodec_configs.__file__).parent
 class General:
     preset: Literal["fast", "medium", "slow"] = key("medium", "effort: slower presets give smaller streams")
     qp: int = key(32, "quantisation parameter: lower is better and larger", 0, 63)
+    bitrate: BitRate | None = key(None, "bits a second to aim for, such as 800k or 2.5M; overrides qp")
+    passes: Literal[1, 2] = key(1, "with a bitrate: 2 analyses the whole file first, for steadier quality")
     gop: Literal["random-access", "low-delay", "all-intra"] = key("random-access", "picture structure")
     intra_period: int | None = key(None, "frames between intra pictures; 0: only the first; default: about 2 s", 0)
     key_frames: tuple[int, ...] = key((), "frames to code as IDR pictures, where the stream can be cut cleanly", 0)

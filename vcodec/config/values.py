@@ -4,11 +4,14 @@ import math
 import os
 import re
 from fractions import Fraction
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal, NewType, get_args, get_origin
 
 from vcodec.config.keys import Rule
 from vcodec.media.format import parse_ratio
 
+BitRate = NewType("BitRate", int)
+
+_BIT_RATE_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 _BOOLEANS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
@@ -28,7 +31,17 @@ def read_scalar(kind: Any, rule: Rule, value: object) -> object:
         return _BOOLEANS[text]
     if kind is Fraction:
         return parse_ratio(text)
+    if kind is BitRate:
+        return _read_bit_rate(text)
     return _read_number(kind, rule, text)
+
+
+def _read_bit_rate(text: str) -> int:
+    match = re.fullmatch(r"([0-9]{1,12}(?:\.[0-9]{0,9})?) ?([kmg]?)(?:bps|bit/s)?", text)
+    rate = round(Fraction(match[1]) * _BIT_RATE_UNITS[match[2]]) if match else 0
+    if not 10**3 <= rate <= 10**10:
+        raise ValueError("bits a second from 1k up to 10G, such as 800k or 2.5M")
+    return rate
 
 
 def _read_choice(choices: tuple[object, ...], text: str) -> object:
