@@ -1,0 +1,155 @@
+"""The encoder's driver: frames go through the look-ahead, are coded several at a time, and come out as packets."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from dataclasses import replace
+from types import TracebackType
+from typing import Self
+
+from vcodec.coding.scheduler import Scheduler
+from vcodec.coding.setup.parameters import new_sequence
+from vcodec.config import Config
+from vcodec.encoder.access_units import Packer, Packet
+from vcodec.encoder.filter_sets import FilterSetHistory
+from vcodec.encoder.gop import GROUP_SIZE, Structure, intra_period_of
+from vcodec.encoder.lookahead.source_picture import SourcePicture
+from vcodec.encoder.lookahead.window import Window
+from vcodec.encoder.parameter_sets import ParameterSets
+from vcodec.encoder.picture import PictureCoder, Reconstruction, StreamSettings
+from vcodec.encoder.rate import Forecast, RateControl, expected_bit_rate, expected_qp, predicted_bits
+from vcodec.errors import Error, InputError
+from vcodec.media.format import DEFAULT_FPS, VideoFormat
+from vcodec.media.frame import Frame
+
+_RATE_CONTROL_LAG = 12
+"""Rate control knows the size of all but this many pictures, however many threads there are."""
+
+
+class Encoder:
+    """Codes frames of one format. Iterate over what `push` and `flush` return: packets, in coding order.
+
+    Random access looks up to 64 frames ahead. Low delay gives each frame's packet at once.
+    """
+
+    def __init__(self, format: VideoFormat, config: Config | None = None) -> None:
+        self.config = config = config or Config()
+        self._input_format, fps = format, format.fps or DEFAULT_FPS
+        self.format = replace(format, fps=fps, bit_depth=config.internal_bit_depth or format.bit_depth)
+        self._period = intra_period_of(config, fps)
+        self._structure = Structure(config, self._period)
+        self._scheduler = Scheduler(config.threads)
+        self._qp = expected_qp(config, self.format)
+        self._window = Window(config, self._structure, self._scheduler, self._qp)
+        self._rate_control = RateControl(config, self.format) if config.bitrate else None
+        self._waiting: deque[SourcePicture] = deque()
+        self._under_way: deque[PictureCoder] = deque()
+        self._reconstructions: dict[int, Reconstruction] = {}
+        self._filter_sets = FilterSetHistory(self._structure.is_hierarchical)
+        self._started = 0
+        self._begin_stream([])  # so that a bad config fails here
+
+    def survey(self, frames: Iterable[Frame]) -> None:
+        """Make the first of two passes: analyse the frames that will be pushed, for rate control to plan by."""
+        if self._window.frame_count:
+            raise Error("the survey must come before the first frame is pushed")
+        window, forecast = (
+            Window(self.config, Structure(self.config, self._period), self._scheduler, self._qp),
+            Forecast(),
+        )
+
+        def take_in() -> None:
+            for picture in window.analyse_new():
+                forecast.add(picture.plan, predicted_bits(self.config, picture))
+            window.release()
+
+        if self._rate_control:
+            for frame in frames:
+                window.add(self._own_copy(frame))
+                take_in()
+            window.close()
+            take_in()
+            self._rate_control = RateControl(self.config, self.format, forecast)
+
+    def push(self, frame: Frame) -> Iterator[Packet]:
+        """Take the next frame in display order. Its planes are copied."""
+        if self._window.is_closed:
+            raise Error("the encoder takes no frame after flush() or close()")
+        self._window.add(self._own_copy(frame))
+        return self._advance(finish=self.config.gop == "low-delay")
+
+    def flush(self) -> Iterator[Packet]:
+        """End the video, and give the remaining packets."""
+        self._window.close()
+        return self._finish()
+
+    def close(self) -> None:
+        """Stop the threads. Packets that have not been taken are lost."""
+        self._window.close()
+        self._scheduler.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
+        self.close()
+
+    def _own_copy(self, frame: Frame) -> Frame:
+        ours, theirs = self._input_format, frame.format
+        if (theirs.width, theirs.height, theirs.pix_fmt) != (ours.width, ours.height, ours.pix_fmt):
+            raise InputError(
+                f"a frame is {theirs.width}x{theirs.height} {theirs.pix_fmt}, "
+                f"but the video is {ours.width}x{ours.height} {ours.pix_fmt}"
+            )
+        if frame.exceeds_bit_depth():
+            raise InputError(f"a frame has samples that do not fit in {ours.bit_depth} bits")
+        return Frame.from_planes(frame.planes, ours)
+
+    def _finish(self) -> Iterator[Packet]:
+        with closing(self):
+            yield from self._advance(finish=True)
+        self._packer.check_bit_rate()
+
+    def _advance(self, finish: bool) -> Iterator[Packet]:
+        for picture in self._window.analyse_new():
+            if self._rate_control:
+                self._rate_control.foresee(picture)
+        self._waiting += self._window.release()
+        while self._waiting:
+            while len(self._under_way) > self._most_under_way():
+                yield self._next_packet()
+            if not self._started:
+                self._begin_stream([*self._waiting, *self._window.held()])
+            self._start(self._waiting.popleft())
+        while finish and self._under_way:
+            yield self._next_packet()
+
+    def _most_under_way(self) -> int:
+        if self._rate_control:
+            return min(self._started // 2, _RATE_CONTROL_LAG)
+        return min(3 * (self._scheduler.threads - 1), GROUP_SIZE)
+
+    def _begin_stream(self, first_pictures: list[SourcePicture]) -> None:
+        config, window = self.config, self._window
+        run_length = min(self._period or 1 << 30, window.frame_count if window.is_closed else 1 << 30)
+        bit_rate = expected_bit_rate(config, self.format, first_pictures)
+        sets = ParameterSets(config, self.format, self._structure, self._qp, bit_rate, run_length)
+        self._stream = StreamSettings(config, self.format, sets.layout, new_sequence(sets.layout.sps))
+        self._packer = Packer(config, self.format, sets, self._period)
+
+    def _start(self, picture: SourcePicture) -> None:
+        plan = picture.plan
+        qp = self._rate_control.choose(plan, self._window.is_closed) if self._rate_control else self._qp
+        coder = PictureCoder(self._stream, picture, qp, self._reconstructions, self._filter_sets.view_of(plan))
+        self._reconstructions = {index: self._reconstructions[index] for index in plan.held}
+        self._reconstructions[plan.index] = coder.reconstruction
+        self._under_way.append(coder)
+        self._started += 1
+        self._scheduler.add(*coder.tasks())
+
+    def _next_packet(self) -> Packet:
+        self._scheduler.wait(self._under_way[0].done)
+        packet = self._packer.pack(self._under_way.popleft())
+        if self._rate_control:
+            self._rate_control.record(packet.index, 8 * len(packet.data))
+        return packet

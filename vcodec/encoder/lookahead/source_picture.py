@@ -1,0 +1,23 @@
+"""A picture on its way through the look-ahead."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcodec.coding.scheduler import Progress
+from vcodec.encoder.gop import PicturePlan
+from vcodec.encoder.lookahead.analysis import Analysis
+from vcodec.media.frame import Frame
+
+
+@dataclass
+class SourcePicture:
+    """A frame with all that is known about it before it is coded."""
+
+    plan: PicturePlan
+    frame: Frame
+    analysis: Analysis = field(init=False)
+    importance: NDArray[np.float64] | None = None
+    neighbours: list[tuple[int, Frame]] = field(default_factory=list)  # with their distances, for the temporal filter
+    analysed: Progress = field(default_factory=Progress)

@@ -1,0 +1,160 @@
+"""Codes one picture: the search runs as a wavefront over its CTU rows, then come the loop filters and the bits."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from vcodec.coding.filters.stage import DEBLOCK, filter_steps
+from vcodec.coding.scheduler import DONE, NOTHING, Progress, Task
+from vcodec.coding.setup.buffers import PictureBuffer, new_coded_picture
+from vcodec.coding.setup.parameters import begin_picture
+from vcodec.coding.setup.slices import ctu_addresses, new_slice
+from vcodec.coding.state.context import CodedPicture
+from vcodec.coding.state.parameters import Sequence, Slice
+from vcodec.coding.usage import tool_usage
+from vcodec.config import Config
+from vcodec.encoder.filter_sets import FilterSets
+from vcodec.encoder.headers import new_slice_header
+from vcodec.encoder.lookahead.pyramid import extend_edges
+from vcodec.encoder.lookahead.source_picture import SourcePicture
+from vcodec.encoder.quality import filter_strength, picture_quality
+from vcodec.encoder.search.stage import PictureSearch
+from vcodec.encoder.source import Target
+from vcodec.entropy.slice_data import write_slice_data
+from vcodec.jit import kernel, pointer
+from vcodec.media.format import VideoFormat
+from vcodec.media.frame import Frame
+from vcodec.syntax.layout import Layout
+from vcodec.syntax.nal import NalUnit
+from vcodec.syntax.parameter_sets import SliceAps
+from vcodec.syntax.sei import sei_nal
+from vcodec.syntax.sei.picture_hash import HashType, PictureHash
+from vcodec.syntax.slice_header import write_slice
+
+REFERENCE_PADDING = 160
+
+
+@dataclass(frozen=True)
+class StreamSettings:
+    """What all pictures of a stream share."""
+
+    config: Config
+    format: VideoFormat
+    layout: Layout
+    sequence: Sequence
+
+
+@dataclass(frozen=True)
+class Reconstruction:
+    """A picture as later ones see it, once `complete` is done."""
+
+    buffer: PictureBuffer
+    complete: Progress = field(default_factory=Progress)
+
+
+@kernel
+def _cover(coded: CodedPicture, slice_: Slice) -> None:
+    for address in range(coded.pps.width_in_ctbs * coded.pps.height_in_ctbs):
+        coded.ctus[address].slice = slice_
+
+
+class PictureCoder:
+    """Once its `tasks` have run and `done` is, `units`, `recon` and `tool_usage` hold the result."""
+
+    units: list[NalUnit]
+    recon: Frame
+    tool_usage: dict[str, float]
+
+    def __init__(
+        self,
+        stream: StreamSettings,
+        picture: SourcePicture,
+        base_qp: float,
+        earlier: Mapping[int, Reconstruction],
+        filter_sets: FilterSets,
+    ) -> None:
+        config, layout, plan = stream.config, stream.layout, picture.plan
+        self.plan, self.frame, self.done = plan, picture.frame, Progress()
+        self.reconstruction = Reconstruction(PictureBuffer(layout, REFERENCE_PADDING))
+        self._stream, self._filter_sets = stream, filter_sets
+        self._quality = picture_quality(config, base_qp, picture, layout)
+        self.header = new_slice_header(plan, layout, self._quality.slice_qp)
+        self._lambda = self._quality.rate_weight(layout.sps.bit_depth, self.header.dep_quant_used_flag)
+        self._target = Target(picture, layout, base_qp, filter_strength(config, plan))
+        self._references = [[earlier[index] for index in entries] for entries in plan.references]
+        self._started = Progress()
+        self._searched = [Progress() for _ in range(layout.ctu_rows)]  # CTUs of each row
+
+    def tasks(self) -> list[Task]:
+        rows = map(self._search_row, range(self._stream.layout.ctu_rows))
+        return [*self._target.tasks(), self._code(), *rows]
+
+    def _code(self) -> Task:
+        yield self._target.ready, DONE
+        for entries in self._references:
+            for reference in entries:
+                yield reference.complete, DONE
+        self._start()
+        self._started.value = DONE
+        yield from self._filter()
+        self._pad()
+        self.reconstruction.complete.value = DONE
+        yield NOTHING
+        self._finish()
+        self.done.value = DONE
+
+    def _start(self) -> None:
+        stream, poc, aps = self._stream, self.plan.poc, SliceAps()
+        self._coded = coded = new_coded_picture(stream.layout)
+        begin_picture(coded, self.reconstruction.buffer, stream.sequence, self.header.picture_header, aps, poc)
+        buffers = [[(reference.buffer, False) for reference in entries] for entries in self._references]
+        self._slice = new_slice(self.header, aps, poc, buffers)
+        _cover(coded, self._slice)
+        source = self._target.buffer.picture.planes
+        self._search = PictureSearch(stream.config, coded, source, self._slice, self._lambda, self._quality.offsets)
+
+    def _search_row(self, row: int) -> Task:
+        yield self._started, DONE
+        for column in range(self._stream.layout.ctu_columns):
+            yield (self._searched[row - 1], column + 2) if row else NOTHING
+            self._search.search_ctus(row, column, column + 1)
+            self._searched[row].value = column + 1
+        self._searched[row].value = DONE
+
+    def _filter(self) -> Task:
+        rows = self._stream.layout.ctu_rows
+        for row in range(rows):
+            yield self._searched[min(row + 1, rows - 1)], DONE
+            filter_steps(self._coded, row, DEBLOCK)
+
+    def _pad(self) -> None:
+        buffer, sequence = self.reconstruction.buffer, self._stream.sequence
+        if not self.plan.is_reference:
+            return
+        for component, plane in enumerate(buffer.planes()):
+            margins = REFERENCE_PADDING >> sequence.shift_x[component], REFERENCE_PADDING >> sequence.shift_y[component]
+            extend_edges(pointer(plane), buffer.picture.planes.stride[component], *plane.shape[::-1], *margins)
+
+    def _finish(self) -> None:
+        stream, plan, planes = self._stream, self.plan, self.reconstruction.buffer.planes()
+        self.units = [NalUnit(plan.nal_type, self._write_slice(), plan.temporal_id)]
+        if stream.config.picture_hash != "none":
+            digest = PictureHash.of_planes(
+                planes, stream.format.bit_depth, HashType[stream.config.picture_hash.upper()]
+            )
+            self.units.append(sei_nal([digest.message()], plan.temporal_id, suffix=True))
+        self.recon = Frame.from_planes(planes, stream.format)
+        self.tool_usage = {
+            tool: share for tool, share in tool_usage(self._coded).items() if hasattr(stream.config.tools, tool)
+        }
+        del self._coded, self._search, self._slice, self._target, self._references
+
+    def _write_slice(self) -> bytes:
+        """An inter slice may start from either of two sets of context models; keep the one that writes less."""
+        addresses = ctu_addresses(self.header)
+        data = write_slice_data(self._coded, self._slice, pointer(addresses), len(addresses))
+        if not self.plan.is_intra:
+            self._slice.cabac_init_type = 3 - self._slice.cabac_init_type
+            other = write_slice_data(self._coded, self._slice, pointer(addresses), len(addresses))
+            if len(other) < len(data):
+                data, self.header.cabac_init_flag = other, not self.header.cabac_init_flag
+        return write_slice(self.header, self.plan.nal_type, self._stream.layout, [data])
