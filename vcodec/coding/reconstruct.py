@@ -112,7 +112,8 @@ def _add_with_colour_transform(context: Context, cu: CodingUnit, tu: TransformUn
 def add_residuals(context: Context, cu: CodingUnit, tu: TransformUnit, components: int) -> None:
     """Add a transform unit's residual to its prediction in the picture. With ACT, all components take part."""
     if cu.act:
-        _add_with_colour_transform(context, cu, tu)
+        if tu.blocks[Y].coded or tu.blocks[CB].coded or tu.blocks[CR].coded:  # SBT's empty part may be 24 or 48 wide
+            _add_with_colour_transform(context, cu, tu)
         return
     residuals = local(Int16, 3 * _BLOCK)
     if components & LUMA and tu.blocks[Y].coded:
