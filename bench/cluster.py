@@ -30,7 +30,8 @@ def run_on_cluster(
         if not client.nthreads():
             _log.info(f"waiting for a worker to join {address}")
         source = _send(client, snapshot)
-        waiting, running, points = deque(tasks), as_completed(loop=client.loop), {}
+        waiting, running = deque(tasks), as_completed(loop=client.loop)
+        points: dict[str, Point] = {}
         path, clip = None, None
         while waiting or points:
             # A short queue keeps only the clips now in use in the cluster's memory.

@@ -18,7 +18,9 @@ Kind = Literal["anchor", "tool-off", "tool-on", "variant", "peer"]
 
 # Curves are comparable only if they code the same frames at the same QPs.
 _SHARED_KEYS = ("frames", "skip", "size", "pix_fmt", "fps")
-_RESERVED_KEYS = {"qp": "qps sets it", "recon": "no file is kept", "stats": "no file is kept"}
+_RESERVED_KEYS = dict.fromkeys(["qp", "bitrate"], "qps sets the rate") | dict.fromkeys(
+    ["recon", "stats"], "no file is kept"
+)
 _log = logging.getLogger(__name__)
 
 
@@ -81,7 +83,7 @@ def _anchor_layers(experiment: Experiment, overrides: Mapping[str, Any]) -> list
     for keys in stated:
         _refuse_keys(keys, "the anchor", _RESERVED_KEYS)
     frames = {"frames": experiment.frames} if experiment.frames else {}
-    layers = [{"threads": 1}, *experiment.configs, *stated, frames]
+    layers: list[Any] = [{"threads": 1}, *experiment.configs, *stated, frames]
     if both := set(experiment.on) & set(experiment.off):
         raise ConfigError(f"{both.pop()} is to be tested both on and off; that takes two runs")
     switches = {f"tools.{tool}": tool in experiment.off for tool in (*experiment.off, *experiment.on)}

@@ -21,7 +21,7 @@ from vcodec_bench.process import run_locally
 from vcodec_bench.snapshot import source_digest, take_snapshot
 
 # The clip arrives cut and converted, and what a point writes is the measuring's business.
-_NEUTRAL = {"frames": None, "skip": 0, "size": None, "pix_fmt": None, "fps": None, "recon": None, "stats": None}
+_NEUTRAL = dict.fromkeys(["frames", "size", "pix_fmt", "fps", "bitrate", "recon", "stats"]) | {"skip": 0}
 _log = logging.getLogger(__name__)
 
 

@@ -3,10 +3,12 @@
 import json
 import textwrap
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+from vcodec.media.bitstream import read_stream
 from vcodec.media.files import input_name
 from vcodec.syntax.levels import level_name
 from vcodec_cli.common import EXIT_BAD_INPUT, command, log, progress_bar
@@ -22,8 +24,9 @@ _MAX_DAMAGE_LINES = 20
 @click.argument("source", metavar="INPUT")
 @click.option("--json", "as_json", is_flag=True, help="Print the same facts as JSON.")
 @click.option("--headers-only", is_flag=True, help="Do not decode the pictures: much faster, but with no tool usage.")
+@click.option("--draw", metavar="DIR", help="Write each picture with its partitions, modes, motion and tools.")
 @click.option("--threads", metavar="N", type=click.IntRange(1, 256), help="Default: the cores available.")
-def main(source: str, as_json: bool, headers_only: bool, threads: int | None, quiet: bool) -> None:
+def main(source: str, as_json: bool, headers_only: bool, draw: str | None, threads: int | None, quiet: bool) -> None:
     """Describe an H.266/VVC stream.
 
     Shows the format, profile, level, coded and original rates, the tools enabled and the share of samples that each
@@ -34,11 +37,18 @@ def main(source: str, as_json: bool, headers_only: bool, threads: int | None, qu
     Examples:
       vcinfo out.bit
       vcinfo out.mp4 --json --headers-only
+      vcinfo out.bit --draw pictures/
     """
     from vcodec.decoder.description import describe_stream  # --help needs no decoder
 
+    stream = b"".join(read_stream(source)) if draw and not Path(source).is_file() else source  # a pipe is read once
     with progress_bar(quiet, None, "picture") as step:
-        info = describe_stream(source, tool_usage=not headers_only, threads=threads, on_picture=lambda: step(""))
+        info = describe_stream(stream, tool_usage=not headers_only, threads=threads, on_picture=lambda: step(""))
+    if draw:
+        from vcodec_bench.draw import draw_stream
+
+        with progress_bar(quiet, info.frames, "picture") as step:
+            log.info(f"drew {draw_stream(stream, Path(draw), threads, lambda: step(''))} pictures in {draw}")
     click.echo(json.dumps(info.to_json(), indent=2) if as_json else "\n".join(_report(info)))
     for complaint in info.damage[:_MAX_DAMAGE_LINES]:
         log.error(f"{input_name(source)}: {complaint}")

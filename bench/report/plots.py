@@ -3,6 +3,7 @@
 import io
 import warnings
 from itertools import cycle
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -11,7 +12,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from vcodec_bench.results import Results
 
-_STYLE = {
+_STYLE: dict[Any, object] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "vcbench",
     "text.parse_math": False,  # a name may hold dollar signs

@@ -51,6 +51,14 @@ def test_skip_and_frames(tmp_path):
     assert (tmp_path / "a.bit").read_bytes() == (tmp_path / "b.bit").read_bytes()
 
 
+def test_two_passes_need_an_input_that_can_be_read_again(make_clip, tmp_path):
+    config = vcodec.Config(bitrate="100k", passes=2, skip=1)
+    from_file = vcodec.encode(make_clip(tags="W64 H64 F25:1"), tmp_path / "a.bit", config)
+    assert from_file.frames == vcodec.encode(moving_frames(), tmp_path / "b.bit", config).frames
+    with pytest.raises(vcodec.ConfigError, match="not a pipe"):
+        vcodec.encode(iter(moving_frames()), tmp_path / "c.bit", config)
+
+
 def test_every_frame_of_an_mp4_plays_at_its_time(tmp_path):
     frames = moving_frames(35, 32, 32, fps=Fraction(24000, 1001))
     vcodec.encode(frames, tmp_path / "out.mp4", vcodec.Config(recon=tmp_path / "recon.yuv"))

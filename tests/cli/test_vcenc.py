@@ -93,6 +93,7 @@ def test_precedence_and_print_config(tmp_path):
         ("clip.y4m", 2, "Name an input and an output"),
         ("clip.y4m -o out.bit --qp 64", 2, "qp must be"),
         ("clip.y4m -o out.bit --set tools.cip=0", 2, "did you mean 'tools.ciip'"),
+        ("clip.y4m -o out.bit --qp 20 --bitrate 1M", 2, "alternatives"),
         ("clip.y4m -o out.bit --set qp", 2, "KEY=VALUE"),
         ("clip.y4m -o out.bit --fps 1 --set original_rate.scale=1/0", 2, "original_rate.scale"),
         ("clip.y4m -o out.bit -c none.yaml", 2, "none.yaml"),

@@ -109,6 +109,11 @@ def test_later_layers_win_and_groups_merge():
     assert dataclasses.replace(config, qp=5) == config.updated({"qp": 5}) != config
 
 
+def test_the_later_of_qp_and_bitrate_decides():
+    assert Config({"bitrate": "2.5M"}, qp=20).bitrate is None
+    assert Config({"qp": 20}, bitrate="800k").updated({"skip": 1}).bitrate == 800_000
+
+
 @pytest.mark.parametrize("preset", ["fast", "medium", "slow"])
 def test_a_preset_is_its_file(preset):
     layer = read_layer(Config, read_yaml(CONFIG_FOLDER / f"{preset}.yaml"))

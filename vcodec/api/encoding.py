@@ -3,15 +3,15 @@
 import logging
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from dataclasses import replace
 from itertools import chain, islice
 
 from vcodec.api.stats import FrameStats, Stats, psnr
 from vcodec.config import Config
 from vcodec.encoder import Encoder, Packet
-from vcodec.errors import InputError
+from vcodec.errors import ConfigError, InputError
 from vcodec.media.bitstream import StreamWriter, check_stream_name
 from vcodec.media.files import Closing, StrPath, check_outputs, side_output, write_file
 from vcodec.media.format import DEFAULT_FPS, Color, VideoFormat
@@ -46,8 +46,12 @@ def encode(
             return encode(opened, output, config, progress=progress)
     check_stream_name(output)
     check_outputs(video.paths if isinstance(video, Video) else (), [output, config.recon, config.stats])
+    again = _second_reading(video) if config.bitrate and config.passes == 2 else None
     source = _Source(video, config)
     with closing(Encoder(source.format, config)) as encoder, _Outputs(output, source.format, config) as outputs:
+        if again:
+            with again() as frames:
+                encoder.survey(source.conform(_selected(frames, config)))
         for packet in _packets(encoder, source):
             outputs.add(packet)
             if progress:
@@ -55,6 +59,18 @@ def encode(
     if source.error:
         raise source.error
     return outputs.stats
+
+
+def _second_reading(video: Iterable[Frame]) -> Callable[[], AbstractContextManager[Iterable[Frame]]]:
+    if isinstance(video, Video) and video.reopen:
+        return video.reopen
+    if isinstance(video, Sequence):
+        return lambda: nullcontext(video)
+    raise ConfigError("passes: 2 reads the input twice, so it needs a file or a list of frames, not a pipe")
+
+
+def _selected(video: Iterable[Frame], config: Config) -> Iterator[Frame]:
+    return islice(video, config.skip, config.frames and config.skip + config.frames)
 
 
 def _packets(encoder: Encoder, frames: Iterable[Frame]) -> Iterator[Packet]:
@@ -69,7 +85,7 @@ class _Source:
     def __init__(self, video: Iterable[Frame], config: Config) -> None:
         self._name = video.name if isinstance(video, Video) else "the video"
         self.error: InputError | None = None
-        frames = islice(video, config.skip, config.frames and config.skip + config.frames)
+        frames = _selected(video, config)
         first = next(frames, None)
         if first is None:
             skipped = f" after the {config.skip} skipped" if config.skip else ""
@@ -82,8 +98,11 @@ class _Source:
         _note_odd_size(self.format)
 
     def __iter__(self) -> Iterator[Frame]:
+        return self.conform(self._frames)
+
+    def conform(self, frames: Iterable[Frame]) -> Iterator[Frame]:
         try:
-            for frame in self._frames:
+            for frame in frames:
                 yield Frame(frame.planes, self.format)
         except InputError as error:
             self.error = error

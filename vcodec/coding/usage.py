@@ -1,6 +1,7 @@
 """The share of a picture's luma samples on which each coding tool acts."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vcodec.coding.inter.bdof import uses_bdof
 from vcodec.coding.inter.dmvr import uses_dmvr
@@ -77,7 +78,8 @@ def _count_chroma(context: Context, cu: CodingUnit, area: int, samples: Ptr[int]
 
 
 @kernel
-def _count_picture(coded: CodedPicture, samples: Ptr[int]) -> None:
+def _count_picture(coded: CodedPicture, samples: Ptr[int], step: int) -> None:
+    """The counters move on by `step` after each coding unit, and after each CTU's filters."""
     context, size = local(Context), 1 << coded.sps.log2_ctb_size
     for address in range(coded.pps.width_in_ctbs * coded.pps.height_in_ctbs):
         enter_ctu(context, coded, address)
@@ -91,15 +93,25 @@ def _count_picture(coded: CodedPicture, samples: Ptr[int]) -> None:
                 _count_luma(cu, area, samples)
                 if cu.pred_mode == MODE_INTER:
                     _count_inter(context, cu, area, samples)
+            samples += step
         area, filters = min(size, coded.pps.width - ctu.x) * min(size, coded.pps.height - ctu.y), ctu.filters
         samples[_SAO] += area * (filters.sao[0].kind != 0 or filters.sao[1].kind != 0)
         samples[_ALF] += area * (filters.alf[0] or filters.alf[1] or filters.alf[2])
         samples[_CCALF] += area * (filters.cc_alf[1] != 0 or filters.cc_alf[2] != 0)
+        samples += step
 
 
 def tool_usage(coded: CodedPicture) -> dict[str, float]:
     """Return a share from 0 to 1 for each of `TOOLS`. Every CTU must be complete, with its motion derived."""
     samples = np.zeros(len(TOOLS), np.int64)
-    _count_picture(coded, pointer(samples))
+    _count_picture(coded, pointer(samples), 0)
     area = coded.pps.width * coded.pps.height
     return {tool: count / area for tool, count in zip(TOOLS, samples.tolist(), strict=True)}
+
+
+def usage_by_unit(coded: CodedPicture) -> NDArray[np.int64]:
+    """Return sample counts with a column a tool: for each CTU, a row a coding unit, then one for itself."""
+    ctus = coded.pps.width_in_ctbs * coded.pps.height_in_ctbs
+    samples = np.zeros((sum(coded.ctus[address].unit_count + 1 for address in range(ctus)), len(TOOLS)), np.int64)
+    _count_picture(coded, pointer(samples), len(TOOLS))
+    return samples

@@ -50,6 +50,7 @@ class Config(Coding, Source, General):
 
     def __init__(self, *sources: Mapping[str, Any] | str | os.PathLike[str], **keys: Any) -> None:
         layers = [read_layer(Config, _load(source)) for source in (*sources, keys)]
+        layers = [{"bitrate": None} | layer if "qp" in layer else layer for layer in layers]  # the later one decides
         preset = merge_layers(Config, layers).get("preset", General.preset)
         values = field_values(Config, merge_layers(Config, [_preset_layer(preset), *layers]))
         for item in fields(self):

@@ -4,12 +4,14 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
+from pathlib import Path
 from typing import TypeVar
 
 from vcodec.errors import ConfigError, InputError
 from vcodec.media import signatures, y4m
 from vcodec.media.container import open_container
-from vcodec.media.files import Input, StrPath, is_pattern, suffix_of
+from vcodec.media.files import STANDARD_STREAM, Input, StrPath, is_pattern, suffix_of
 from vcodec.media.format import Color, parse_pix_fmt, parse_ratio, parse_size, pix_fmt_name
 from vcodec.media.raw import open_raw
 from vcodec.media.video import Hints, Video
@@ -36,7 +38,13 @@ def open_video(
         _parse("fps", parse_ratio, fps),
         color or Color(),
     )
+    return _open_with(path, hints)
+
+
+def _open_with(path: StrPath, hints: Hints) -> Video:
     video = _open(path, hints)
+    if os.fspath(path) != STANDARD_STREAM and (Path(path).is_file() or is_pattern(path)):
+        video.reopen = partial(_open_with, path, hints)
     try:
         _check_hints(video, hints)
     except ConfigError:

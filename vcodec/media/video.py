@@ -1,6 +1,6 @@
 """An open video, whatever file it comes from, and what all readers share."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -30,6 +30,7 @@ class Video(Closing):
     _frames: Generator[Frame, None, None]
     _input: Input | None = None
     paths: Sequence[str] = ()  # the files that no output may overwrite
+    reopen: Callable[[], "Video"] | None = None  # gives the same frames again; None for a pipe
 
     def __iter__(self) -> Iterator[Frame]:
         return self._frames
