@@ -80,10 +80,12 @@ def derive_chroma_mode(context: Context, cu: CodingUnit) -> None:
         return
     luma = unit_at(context.coded, cu.x + (cu.width >> 1), cu.y + (cu.height >> 1)) if cu.tree == CHROMA_TREE else cu
     mode = DC if luma.pred_mode != MODE_INTRA else PLANAR if luma.mip else luma.intra_mode
+    takes_matrix = cu.mip and cu.tree == SINGLE_TREE and context.sps.chroma_format == CHROMA_444
     if cu.chroma_choice != DERIVED_CHROMA_MODE:
-        mode = LAST_ANGLE if _CHROMA_CHOICES[cu.chroma_choice] == mode else _CHROMA_CHOICES[cu.chroma_choice]
-    elif cu.tree == SINGLE_TREE and context.sps.chroma_format == CHROMA_444:
-        mode = cu.intra_mode  # with MIP, chroma takes the same matrix
+        choice = _CHROMA_CHOICES[cu.chroma_choice]
+        mode = LAST_ANGLE if choice == mode and not takes_matrix else choice
+    elif takes_matrix:
+        mode = cu.intra_mode
     cu.chroma_mode = _MODE_IN_422[mode] if context.sps.chroma_format == CHROMA_422 else mode
 
 
