@@ -1,5 +1,6 @@
 """Structs, buffers and constant tables, as Python sees them. Kernels see the same bytes."""
 
+import contextlib
 import ctypes
 import functools
 import math
@@ -18,6 +19,7 @@ S = TypeVar("S", bound="Struct")
 
 _CACHE_LINE = 64
 _LAZY_BYTES = 1 << 18
+_HUGE_PAGE = 1 << 21
 _CTYPES: dict[str, Any] = {
     "?": ctypes.c_bool,
     "b": ctypes.c_int8,
@@ -51,6 +53,17 @@ def _zeroed(size: int) -> _Block:
         storage = bytearray(size + _CACHE_LINE)
     start = ctypes.addressof(ctypes.c_char.from_buffer(storage))
     return _Block(storage, start + -start % _CACHE_LINE)
+
+
+def _zeroed_in_huge_pages(size: int) -> _Block:
+    if size < _HUGE_PAGE or not hasattr(mmap, "MADV_HUGEPAGE"):
+        return _zeroed(size)
+    storage = mmap.mmap(-1, size + _HUGE_PAGE, access=mmap.ACCESS_COPY)
+    start = ctypes.addressof(ctypes.c_char.from_buffer(storage))
+    skipped = -start % _HUGE_PAGE
+    with contextlib.suppress(OSError):  # a system without them
+        storage.madvise(mmap.MADV_HUGEPAGE, skipped, size)
+    return _Block(storage, start + skipped)
 
 
 def _read(layout: Layout, address: int, block: _Block) -> Any:
@@ -263,13 +276,16 @@ class Struct(metaclass=_StructClass):
 
 
 @overload
-def allocate(element: type[S], count: int) -> Ptr[S]: ...
+def allocate(element: type[S], count: int, *, huge_pages: bool = False) -> Ptr[S]: ...
 @overload
-def allocate(element: object, count: int) -> Ptr[Any]: ...
-def allocate(element: object, count: int) -> Ptr[Any]:
-    """Return `count` zeroed elements, aligned to a cache line."""
+def allocate(element: object, count: int, *, huge_pages: bool = False) -> Ptr[Any]: ...
+def allocate(element: object, count: int, *, huge_pages: bool = False) -> Ptr[Any]:
+    """Return `count` zeroed elements, aligned to a cache line.
+
+    `huge_pages` suits a large buffer that is used in full and read out of order, such as a reference picture.
+    """
     layout = layout_of(element, {})
-    block = _zeroed(layout.size * count)
+    block = (_zeroed_in_huge_pages if huge_pages else _zeroed)(layout.size * count)
     return Ptr(layout, block.start, block.start, block.start + layout.size * count, block)
 
 

@@ -37,7 +37,7 @@ class PictureBuffer:
             margin = _round_up(max(top, _READABLE_MARGIN) * stride + 2 * _READABLE_MARGIN, 32)
             self._extents.append((size + margin + left, stride, width, height))
             size += _round_up(margin + height * stride, 32) + margin
-        self._samples = allocate(Sample, size)
+        self._samples = allocate(Sample, size, huge_pages=True)
         for component, (origin, stride, _, _) in enumerate(self._extents):
             picture.planes.samples[component] = self._samples + origin
             picture.planes.stride[component] = stride
@@ -74,7 +74,7 @@ def new_coded_picture(layout: Layout) -> CodedPicture:
     coded = CodedPicture(ctus=allocate(Ctu, count), map_stride=layout.ctu_columns << log2_size - 2)
     blocks = count << 2 * (log2_size - 2)
     coded.unit_maps[0], coded.unit_maps[1] = allocate(Ref[CodingUnit], blocks), allocate(Ref[CodingUnit], blocks)
-    coded.motion = allocate(Motion, blocks)
+    coded.motion = allocate(Motion, blocks, huge_pages=True)
     capacities = ctu_capacities(1 << log2_size)
     first = coded.ctus[0]  # what Python stores here keeps the three buffers alive
     first.units, first.transforms, first.levels = (
