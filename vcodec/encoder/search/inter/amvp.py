@@ -1,0 +1,150 @@
+"""Offers units that code their vectors: the best single one, and a pair refined against each other."""
+
+from vcodec.coding.inter.block import predict_list
+from vcodec.coding.motion.amvp import build_amvp_list
+from vcodec.coding.motion.vectors import clear_motion
+from vcodec.coding.state.blocks import CodingUnit
+from vcodec.coding.state.motion import PRED_BI, Mv
+from vcodec.coding.state.parameters import B_SLICE
+from vcodec.coding.state.picture import Y
+from vcodec.encoder.search.inter.estimation import (
+    best_reference,
+    estimate_motion,
+    reference_cost,
+    searched_references,
+)
+from vcodec.encoder.search.inter.matching import Match, begin_match, bits_from, descend, try_vector
+from vcodec.encoder.search.inter.shortlist import enter
+from vcodec.encoder.search.inter.state import InterSearch
+from vcodec.encoder.search.state import LARGEST_AREA, NO_COST
+from vcodec.entropy.inter import QUARTER_SAMPLE
+from vcodec.jit import Ptr, Sample, assign, clip, inline, kernel, local
+from vcodec.jit.simd import load, store
+
+_LARGEST_ERROR = 1023
+
+
+@inline
+def has_no_difference(inter: InterSearch, cu: CodingUnit, lx: int) -> bool:
+    """Tell whether the picture holds a list of `cu` to its predictors."""
+    return lx == 1 and cu.lists == PRED_BI and inter.context.pps.mvd_l1_zero
+
+
+@kernel
+def set_differences(inter: InterSearch, cu: CodingUnit) -> bool:
+    """Write the syntax that gives the vectors of `cu`; tell whether any difference is other than zero."""
+    predictors, shift, moved = local(Mv, 2), cu.amvr_shift, False
+    for lx in range(2):
+        if cu.lists >> lx & 1:
+            mv, mvd = cu.motion.mv[lx], cu.mvd[lx][0]
+            build_amvp_list(inter.context, cu, lx, cu.motion.ref_idx[lx], predictors)
+            index = int(bits_from(predictors[1], mv.x, mv.y, shift) < bits_from(predictors[0], mv.x, mv.y, shift))
+            if has_no_difference(inter, cu, lx):
+                assign(mv, predictors[index])
+            cu.mvp_idx[lx] = index
+            mvd.x, mvd.y = (mv.x - predictors[index].x) >> shift, (mv.y - predictors[index].y) >> shift
+            moved |= (mvd.x | mvd.y) != 0
+    return moved
+
+
+@kernel
+def reflect_source(inter: InterSearch, luma: Ptr[Sample]) -> None:
+    """Turn one half of a bi-prediction into what the other half should be, within the range that SATD takes."""
+    width, lowest = inter.blank.width, (1 << inter.context.sps.bit_depth) - 1 - _LARGEST_ERROR
+    if width == 4:
+        for y in range(inter.blank.height):
+            wanted = 2 * load(inter.source, y * inter.source_stride, 4) - load(luma, 4 * y, 4)
+            store(luma, 4 * y, clip(wanted, lowest, _LARGEST_ERROR))
+        return
+    for y in range(inter.blank.height):
+        for x in range(0, width, 8):
+            row = 2 * load(inter.source, y * inter.source_stride + x, 8) - load(luma, y * width + x, 8)
+            store(luma, y * width + x, clip(row, lowest, _LARGEST_ERROR))
+
+
+@kernel
+def predict_complement(inter: InterSearch, cu: CodingUnit, lx: int, target: Ptr[Sample]) -> None:
+    """Write the ideal prediction of one list of a bi-predicted unit, given its other."""
+    predict_list(inter.context, cu.motion, 1 - lx, Y, (cu.x, cu.y, cu.width, cu.height), target, cu.width, True)
+    reflect_source(inter, target)
+
+
+@inline
+def aim_at_complement(match: Match, target: Ptr[Sample]) -> None:
+    """Errors against a complement count half, which is to say that bits count double."""
+    match.target, match.target_stride, match.bit_cost = target, match.cu.width, 2 * match.bit_cost
+
+
+@kernel
+def _refine_half(inter: InterSearch, cu: CodingUnit, lx: int, any_reference: bool) -> None:
+    target, match, best = local(Sample, LARGEST_AREA), local(Match), NO_COST
+    predict_complement(inter, cu, lx, target)
+    current, start_x, start_y = cu.motion.ref_idx[lx], cu.motion.mv[lx].x, cu.motion.mv[lx].y
+    winner = local(Match)
+    for ref_idx in range(searched_references(inter.context.slice, lx)):
+        if ref_idx == current or any_reference:
+            begin_match(match, inter, cu, lx, ref_idx)
+            aim_at_complement(match, target)
+            estimate = inter.estimates.of[lx][ref_idx].mv
+            x, y = (start_x, start_y) if ref_idx == current else (estimate.x, estimate.y)
+            try_vector(match, x, y)
+            try_vector(match, match.predictors[0].x, match.predictors[0].y)
+            cost = match.cost + 2 * reference_cost(inter, lx, ref_idx)
+            if cost < best:
+                best, cu.motion.ref_idx[lx] = cost, ref_idx
+                assign(winner, match)
+    descend(winner, 4, 3)
+    cu.motion.mv[lx] = winner.best
+
+
+@inline
+def _take_estimate(inter: InterSearch, cu: CodingUnit, lx: int) -> int:
+    ref_idx = best_reference(inter, lx)
+    estimate = inter.estimates.of[lx][ref_idx]
+    cu.motion.ref_idx[lx], cu.motion.mv[lx] = ref_idx, estimate.mv
+    return estimate.cost
+
+
+@inline
+def _take_best_predictor(inter: InterSearch, cu: CodingUnit) -> None:
+    """Give list 1 the reference and the predictor that fit best as they are."""
+    match, best = local(Match), NO_COST
+    for ref_idx in range(searched_references(inter.context.slice, 1)):
+        begin_match(match, inter, cu, 1, ref_idx)
+        for index in range(2):
+            try_vector(match, match.predictors[index].x, match.predictors[index].y)
+        cost = match.cost + reference_cost(inter, 1, ref_idx)
+        if cost < best:
+            best, cu.motion.ref_idx[1], cu.motion.mv[1] = cost, ref_idx, match.best
+
+
+@kernel
+def offer_uni_prediction(inter: InterSearch, cu: CodingUnit) -> int:
+    """Estimate motion, set `cu` to the best single vector and return its cost."""
+    assign(cu, inter.blank)
+    cu.amvr_shift = QUARTER_SAMPLE
+    estimate_motion(inter, cu)
+    lx, of = 0, inter.estimates.of
+    if inter.context.slice.slice_type == B_SLICE:
+        lx = int(of[1][best_reference(inter, 1)].cost < of[0][best_reference(inter, 0)].cost)
+    clear_motion(cu.motion)
+    _take_estimate(inter, cu, lx)
+    cu.lists = 1 << lx
+    set_differences(inter, cu)
+    return enter(inter, cu)
+
+
+@kernel
+def offer_bi_prediction(inter: InterSearch, cu: CodingUnit) -> int:
+    """Set `cu` to the best pair of vectors and return its cost. The list that fits worse alone gives way first."""
+    assign(cu, inter.blank)
+    cu.amvr_shift, cu.lists = QUARTER_SAMPLE, PRED_BI
+    lx = int(_take_estimate(inter, cu, 0) <= _take_estimate(inter, cu, 1))
+    if inter.context.pps.mvd_l1_zero:
+        _take_best_predictor(inter, cu)
+        _refine_half(inter, cu, 0, True)
+    else:
+        for turn in range(inter.settings.bi_rounds):
+            _refine_half(inter, cu, lx ^ (turn & 1), turn < 2)
+    set_differences(inter, cu)
+    return enter(inter, cu)

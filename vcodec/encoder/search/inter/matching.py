@@ -1,0 +1,185 @@
+"""Block matching: moves one vector to where one reference fits a target best, counting the vector's bits."""
+
+from vcodec.coding.inter.block import predict_samples
+from vcodec.coding.motion.amvp import HALF_SAMPLE_SHIFT, build_amvp_list
+from vcodec.coding.state.blocks import CodingUnit
+from vcodec.coding.state.context import Context
+from vcodec.coding.state.motion import Mv
+from vcodec.coding.state.parameters import Reference
+from vcodec.coding.state.picture import Y, sample_at
+from vcodec.dsp.distortion import sad_even_rows, satd, sse
+from vcodec.encoder.search.inter.state import InterSearch
+from vcodec.encoder.search.state import LARGEST_AREA, NO_COST
+from vcodec.entropy.cabac import BIT_SHIFT
+from vcodec.jit import Int8, Ptr, Ref, Sample, Struct, array, clip, floor_log2, inline, kernel, local, table
+
+_RING = table(Int8, [(2, 0), (-2, 0), (0, 2), (0, -2), (1, 1), (-1, -1), (1, -1), (-1, 1)])
+_FRUITLESS_RINGS = 3
+_MAX_STEPS = 16
+
+
+class Match(Struct):
+    """One vector's search. `best` is in 1/16 samples, whichever kind of step found it."""
+
+    context: Ref[Context]
+    cu: Ref[CodingUnit]
+    reference: Ref[Reference]
+    target: Ptr[Sample]
+    target_stride: int
+    bit_cost: int
+    predictors: Ptr[Mv] = array(2)
+    samples: Ptr[Sample]  # the reference at the block's own place
+    stride: int
+    low: Mv  # the whole-sample vectors that stay within the reference's padding
+    high: Mv
+    best: Mv
+    cost: int
+
+
+@inline
+def difference_bits(x: int, y: int) -> int:
+    """Estimate the bits of a vector difference, given as it is coded."""
+    return 2 * (floor_log2(abs(x)) + floor_log2(abs(y))) + 6
+
+
+@inline
+def bits_from(predictor: Mv, x: int, y: int, shift: int) -> int:
+    return difference_bits((x - predictor.x) >> shift, (y - predictor.y) >> shift)
+
+
+@kernel
+def vector_cost(match: Match, x: int, y: int) -> int:
+    """Return the cost of coding a vector with the better predictor."""
+    shift = match.cu.amvr_shift
+    return match.bit_cost * min(
+        bits_from(match.predictors[0], x, y, shift), bits_from(match.predictors[1], x, y, shift)
+    )
+
+
+@kernel
+def begin_match(match: Match, inter: InterSearch, cu: CodingUnit, lx: int, ref_idx: int) -> None:
+    """Prepare to match the source with a reference, at the resolution of `cu`."""
+    context = inter.context
+    match.context, match.cu, match.reference = context, cu, context.slice.references[lx][ref_idx]
+    match.target, match.target_stride, match.bit_cost = inter.source, inter.source_stride, inter.bit_cost
+    build_amvp_list(context, cu, lx, ref_idx, match.predictors)
+    picture = match.reference.picture
+    match.samples, match.stride = sample_at(picture.planes, Y, cu.x, cu.y), picture.planes.stride[Y]
+    margin = picture.padding - 8
+    match.low.x, match.high.x = -cu.x - margin, picture.width + margin - cu.x - cu.width
+    match.low.y, match.high.y = -cu.y - margin, picture.height + margin - cu.y - cu.height
+    match.cost = NO_COST
+
+
+@inline
+def _keep_if_better(match: Match, x: int, y: int, cost: int) -> bool:
+    if cost >= match.cost:
+        return False
+    match.best.x, match.best.y, match.cost = x, y, cost
+    return True
+
+
+@kernel
+def try_whole(match: Match, x: int, y: int) -> bool:
+    """Judge a vector of whole samples by SAD; tell whether it is the new best."""
+    x, y = clip(x, match.low.x, match.high.x), clip(y, match.low.y, match.high.y)
+    cost = vector_cost(match, x << 4, y << 4)
+    if cost >= match.cost or (match.cost < NO_COST and x << 4 == match.best.x and y << 4 == match.best.y):
+        return False
+    block, cu = match.samples + (y * match.stride + x), match.cu
+    cost += sad_even_rows(match.target, match.target_stride, block, match.stride, cu.width, cu.height) << BIT_SHIFT
+    return _keep_if_better(match, x << 4, y << 4, cost)
+
+
+@inline
+def try_nearest_whole(match: Match, mv: Mv) -> None:
+    try_whole(match, (mv.x + 8) >> 4, (mv.y + 8) >> 4)
+
+
+@kernel
+def _search_rings(match: Match, reach: int) -> int:
+    """Try rings of doubling radius around the best vector; return the radius that held a better one, or 0."""
+    x, y, found, radius, fruitless = match.best.x >> 4, match.best.y >> 4, 0, 1, 0
+    while radius <= reach and fruitless < _FRUITLESS_RINGS:
+        fruitless += 1
+        for i in range(4 if radius == 1 else 8):
+            if try_whole(match, x + (_RING[i][0] * radius >> 1), y + (_RING[i][1] * radius >> 1)):
+                found, fruitless = radius, 0
+        radius *= 2
+    return found
+
+
+@kernel
+def search_whole(match: Match, reach: int) -> None:
+    """Improve on the best whole vector so far, looking up to `reach` samples away in each step."""
+    for _ in range(_MAX_STEPS):
+        radius = _search_rings(match, reach)
+        if radius == 0:
+            return
+        reach = radius
+
+
+@kernel
+def scan_whole(match: Match, reach: int, step: int) -> None:
+    """Try a coarse grid around the best vector, for motion that no candidate leads to."""
+    centre_x, centre_y = match.best.x >> 4, match.best.y >> 4
+    for y in range(max(centre_y - reach, match.low.y), min(centre_y + reach, match.high.y) + 1, step):
+        for x in range(max(centre_x - reach, match.low.x), min(centre_x + reach, match.high.x) + 1, step):
+            try_whole(match, x, y)
+
+
+@kernel
+def try_vector(match: Match, x: int, y: int) -> bool:
+    """Judge any vector by SATD; tell whether it is the new best."""
+    cost, cu = vector_cost(match, x, y), match.cu
+    if cost >= match.cost or (match.cost < NO_COST and x == match.best.x and y == match.best.y):
+        return False
+    luma, smooth = local(Sample, LARGEST_AREA), cu.amvr_shift == HALF_SAMPLE_SHIFT
+    predict_samples(match.context, match.reference, Y, cu.x, cu.y, cu.width, cu.height, x, y, smooth, luma, cu.width)
+    cost += satd(match.target, match.target_stride, luma, cu.width, cu.width, cu.height) << BIT_SHIFT
+    return _keep_if_better(match, x, y, cost)
+
+
+@kernel
+def descend(match: Match, step: int, turns: int) -> None:
+    """Walk by `step` along one axis while the cost falls, then along the other, for at most `turns` axes."""
+    for turn in range(turns):
+        x, y = (0, step) if turn & 1 else (step, 0)
+        if not try_vector(match, match.best.x + x, match.best.y + y):
+            x, y = -x, -y
+            if not try_vector(match, match.best.x + x, match.best.y + y):
+                if turn:
+                    return
+                continue
+        steps = 1
+        while steps < _MAX_STEPS and try_vector(match, match.best.x + x, match.best.y + y):
+            steps += 1
+
+
+@inline
+def _squared_error(match: Match, block: Ptr[Sample]) -> int:
+    return sse(match.target, match.target_stride, block, match.stride, match.cu.width, match.cu.height)
+
+
+@inline
+def _lowest_quarter(before: int, centre: int, after: int) -> int:
+    """Return the quarter sample nearest to the minimum of a parabola through three errors."""
+    curvature = before + after - 2 * centre
+    return clip((4 * (before - after) + curvature) // (2 * curvature), -3, 3) if curvature > 0 else 0
+
+
+@kernel
+def refine_to_quarters(match: Match) -> None:
+    """Go from the best whole vector to the best in quarter samples. Costs are by SATD from here on."""
+    x, y, stride = match.best.x, match.best.y, match.stride
+    block = match.samples + ((y >> 4) * stride + (x >> 4))
+    centre = _squared_error(match, block)
+    x += 4 * _lowest_quarter(_squared_error(match, block + -1), centre, _squared_error(match, block + 1))
+    y += 4 * _lowest_quarter(_squared_error(match, block + -stride), centre, _squared_error(match, block + stride))
+    match.cost = NO_COST
+    try_vector(match, x, y)
+    for i in range(2):
+        predictor = match.predictors[i]
+        if i == 0 or max(abs(predictor.x - x), abs(predictor.y - y)) <= 32:
+            try_vector(match, predictor.x, predictor.y)
+    descend(match, 4, 3)

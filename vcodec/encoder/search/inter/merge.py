@@ -1,0 +1,93 @@
+"""Offers the regular and the sub-block merge candidates, and CIIP on the best regular ones."""
+
+from vcodec.coding.inter.ciip import blend_ciip
+from vcodec.coding.intra.predict import predict_mode
+from vcodec.coding.intra.references import References, gather_references
+from vcodec.coding.motion.merge import apply_merge, build_merge_list
+from vcodec.coding.motion.subblock_merge import (
+    MAX_SUBBLOCK_CANDIDATES,
+    SubblockCandidate,
+    apply_subblock_merge,
+    build_subblock_list,
+)
+from vcodec.coding.motion.vectors import same_motion, same_mv
+from vcodec.coding.state.blocks import MERGE_CIIP, MERGE_REGULAR, MERGE_SUBBLOCK, PLANAR, CodingUnit
+from vcodec.coding.state.motion import Motion
+from vcodec.coding.state.picture import Y
+from vcodec.encoder.search.inter.shortlist import (
+    enter,
+    enter_predicted,
+    lowest_cost,
+    new_candidate,
+    predict_luma,
+    within,
+)
+from vcodec.encoder.search.inter.state import InterSearch
+from vcodec.encoder.search.state import NO_COST
+from vcodec.jit import Ptr, Sample, assign, inline, kernel, local
+
+_CIIP_MARGIN = 10
+
+
+@kernel
+def repeats_earlier(candidates: Ptr[Motion], index: int) -> bool:
+    earlier = 0
+    while earlier < index and not same_motion(candidates[earlier], candidates[index]):
+        earlier += 1
+    return earlier < index
+
+
+@kernel
+def offer_regular_merge(inter: InterSearch) -> None:
+    """Build the merge list, which other searches use too, and note the cost of each candidate."""
+    cu, count = local(CodingUnit), inter.context.sps.max_num_merge_cand
+    assign(cu, inter.blank)
+    cu.merge = MERGE_REGULAR
+    build_merge_list(inter.context, cu, inter.merge_list, count)
+    for index in range(count):
+        inter.merge_costs[index] = NO_COST
+        if not repeats_earlier(inter.merge_list, index):
+            cu.merge_idx[0] = index
+            apply_merge(cu, inter.merge_list[index])
+            inter.merge_costs[index] = enter(inter, cu)
+
+
+@kernel
+def offer_ciip(inter: InterSearch) -> None:
+    context, blank, limit = inter.context, inter.blank, lowest_cost(inter)
+    references, planar = local(References), local(Sample, 64 * 64)
+    gather_references(context, blank, Y, blank.x, blank.y, blank.width, blank.height, references)
+    predict_mode(references, PLANAR, planar, blank.width)
+    for index in range(context.sps.max_num_merge_cand):
+        if within(inter.merge_costs[index], limit, _CIIP_MARGIN):
+            candidate = new_candidate(inter, blank)
+            cu = candidate.cu
+            cu.merge, cu.merge_idx[0], cu.intra_mode = MERGE_CIIP, index, PLANAR
+            apply_merge(cu, inter.merge_list[index])
+            predict_luma(inter, cu, candidate.luma)
+            blend_ciip(context, cu, Y, candidate.luma, cu.width, planar, cu.width)
+            enter_predicted(inter, candidate)
+
+
+@inline
+def _is_translation(cu: CodingUnit) -> bool:
+    for lx in range(2):
+        for point in range(1, cu.affine + 1):
+            if not same_mv(cu.control_points[lx][0], cu.control_points[lx][point]):
+                return False
+    return cu.affine != 0
+
+
+@kernel
+def offer_subblock_merge(inter: InterSearch) -> None:
+    """Models that only translate are left to the regular list."""
+    cu, candidates = local(CodingUnit), local(SubblockCandidate, MAX_SUBBLOCK_CANDIDATES)
+    count = inter.context.pps.max_num_subblock_merge_cand
+    assign(cu, inter.blank)
+    cu.merge = MERGE_SUBBLOCK
+    build_subblock_list(inter.context, cu, candidates, count)
+    for index in range(count):
+        cu.merge_idx[0] = index
+        apply_subblock_merge(cu, candidates[index])
+        if not _is_translation(cu):
+            enter(inter, cu)

@@ -1,0 +1,72 @@
+"""Chooses one difference that serves both lists, mirrored (SMVD)."""
+
+from vcodec.coding.motion.amvp import add_difference, build_amvp_list
+from vcodec.coding.state.blocks import CodingUnit
+from vcodec.coding.state.motion import PRED_BI, Mv
+from vcodec.encoder.search.inter.mmvd import plain_cost
+from vcodec.encoder.search.inter.shortlist import enter
+from vcodec.encoder.search.inter.state import InterSearch
+from vcodec.encoder.search.motion_memory import (
+    SEARCHED_REFERENCES,
+)
+from vcodec.encoder.search.state import NO_COST
+from vcodec.entropy.inter import QUARTER_SAMPLE
+from vcodec.jit import Ptr, assign, inline, kernel, local
+
+_MAX_STEPS = 8
+
+
+@kernel
+def _set_difference(cu: CodingUnit, predictors: Ptr[Mv], x: int, y: int) -> None:
+    cu.mvd[0][0].x, cu.mvd[0][0].y = x, y
+    add_difference(cu.motion.mv[0], predictors[cu.mvp_idx[0]], x, y, QUARTER_SAMPLE)
+    add_difference(cu.motion.mv[1], predictors[2 + cu.mvp_idx[1]], -x, -y, QUARTER_SAMPLE)
+
+
+@inline
+def _choose_predictors(cu: CodingUnit, predictors: Ptr[Mv], first: Mv, second: Mv) -> None:
+    """A mirrored difference keeps the sum of the vectors, so take the predictors whose sum is nearest."""
+    nearest = NO_COST
+    for pair in range(4):
+        one, other = predictors[pair & 1], predictors[2 + (pair >> 1)]
+        miss = abs(one.x + other.x - first.x - second.x) + abs(one.y + other.y - first.y - second.y)
+        if miss < nearest:
+            nearest, cu.mvp_idx[0], cu.mvp_idx[1] = miss, pair & 1, pair >> 1
+
+
+@inline
+def _descend(inter: InterSearch, cu: CodingUnit, predictors: Ptr[Mv], x: int, y: int) -> None:
+    _set_difference(cu, predictors, x, y)
+    best = plain_cost(inter, cu)
+    for axis in range(2):
+        step_x, step_y, moved = 1 - axis, axis, False
+        for attempt in range(_MAX_STEPS):
+            _set_difference(cu, predictors, x + step_x, y + step_y)
+            cost = plain_cost(inter, cu)
+            if cost < best:
+                best, x, y, moved = cost, x + step_x, y + step_y, True
+            elif moved or attempt:
+                break
+            else:
+                step_x, step_y = -step_x, -step_y
+    _set_difference(cu, predictors, x, y)
+
+
+@kernel
+def offer_smvd(inter: InterSearch, pair: CodingUnit) -> None:
+    """Start midway between the differences that each list would like, in `pair` or else by itself."""
+    cu, predictors, wanted = local(CodingUnit), local(Mv, 4), local(Mv, 2)
+    assign(cu, inter.blank)
+    cu.amvr_shift, cu.lists, cu.symmetric_mvd = QUARTER_SAMPLE, PRED_BI, True
+    for lx in range(2):
+        ref_idx = inter.context.slice.symmetric_ref_idx[lx]
+        if ref_idx >= SEARCHED_REFERENCES:
+            return
+        cu.motion.ref_idx[lx] = ref_idx
+        build_amvp_list(inter.context, cu, lx, ref_idx, predictors + 2 * lx)
+        wanted[lx] = pair.motion.mv[lx] if pair.motion.ref_idx[lx] == ref_idx else inter.estimates.of[lx][ref_idx].mv
+    _choose_predictors(cu, predictors, wanted[0], wanted[1])
+    one, other = predictors[cu.mvp_idx[0]], predictors[2 + cu.mvp_idx[1]]
+    x, y = (wanted[0].x - one.x + other.x - wanted[1].x) >> 3, (wanted[0].y - one.y + other.y - wanted[1].y) >> 3
+    _descend(inter, cu, predictors, x, y)
+    enter(inter, cu)
