@@ -6,9 +6,8 @@ Widths are 2, 4, 8 or multiples of 16, and heights even.
 
 from collections.abc import Callable
 
-from vcodec.dsp.block import copy_block
 from vcodec.dsp.pairs import repeat_pair
-from vcodec.jit import Const, Int16, Ptr, Sample, clip, inline, kernel, local
+from vcodec.jit import Const, Int16, Ptr, Sample, clip, inline, kernel, local, prefetch
 from vcodec.jit.simd import (
     Vec,
     concatenate,
@@ -25,6 +24,8 @@ from vcodec.tables.interpolation import CHROMA, TAPS
 INTERMEDIATE_DEPTH = 14
 INTERMEDIATE_OFFSET = 1 << (INTERMEDIATE_DEPTH - 1)
 TAP_BITS = 6
+LOOK_AHEAD = 64
+"""Blocks this many samples to the right tend to move alike, so their reference samples are fetched early."""
 
 Rounding = tuple[int, int, int, int]
 """Offset, shift, lowest and highest value."""
@@ -77,6 +78,12 @@ def rounding_of(excess: int, bit_depth: int, final: bool) -> Rounding:
 
 
 @inline
+def _look_ahead(source: Ptr[Sample], step: int) -> None:
+    prefetch(source + LOOK_AHEAD)
+    prefetch(source + (step + LOOK_AHEAD))
+
+
+@inline
 def _weigh(pairs: Vec, taps: Ptr[Int16], first_tap: int, n: Const) -> Vec:
     return dot_pairs(pairs, repeat_pair(taps, first_tap >> 1, 4 * n))
 
@@ -93,6 +100,7 @@ def _four_taps(source: Ptr[Sample], step: int, taps: Ptr[Int16], first_tap: int,
 
 @inline
 def _across(source: Ptr[Sample], step: int, taps: Ptr[Int16], length: Const, n: Const) -> Vec:
+    _look_ahead(source, step)
     if length == 4:
         return _four_taps(source - 1, step, taps, 2, n)
     return _four_taps(source - 3, step, taps, 0, n) + _four_taps(source + 1, step, taps, 4, n)
@@ -105,6 +113,7 @@ def _filtered_rows(source: Ptr[Sample], step: int, filters: Filters, length: Con
 
 @inline
 def _plain_rows(source: Ptr[Sample], step: int, _filters: Filters, _length: Const, n: Const) -> Vec:
+    _look_ahead(source, step)
     samples = load_rows(source, step, n, 2)
     return shuffle(samples, samples, _into_layout, 4 * n)
 
@@ -151,20 +160,16 @@ def _strip(block: Block, phases: tuple[int, int, int], bit_depth: int, final: bo
         for y in range(0, height, 2):
             _put(target + y * stride, stride, _across(source + y * step, step, filters[0], length, n), rounding, n)
     else:
+        shift, offset = (0, 0) if final else (INTERMEDIATE_DEPTH - bit_depth, INTERMEDIATE_OFFSET)
         for y in range(height):
-            store(
-                target,
-                y * stride,
-                (load(source, y * step, n) << (INTERMEDIATE_DEPTH - bit_depth)) - INTERMEDIATE_OFFSET,
-            )
+            prefetch(source + (y * step + LOOK_AHEAD))
+            store(target, y * stride, (load(source, y * step, n) << shift) - offset)
 
 
 @inline
 def _strips(block: Block, width: int, phases: tuple[int, int, int], bit_depth: int, final: bool, length: Const) -> None:
     source, step, target, stride, height = block
-    if final and not phases[1] | phases[2]:
-        copy_block(target, stride, source, step, width, height)
-    elif width == 4:
+    if width == 4:
         _strip(block, phases, bit_depth, final, length, 4)
     elif width == 8:
         _strip(block, phases, bit_depth, final, length, 8)

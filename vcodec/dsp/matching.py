@@ -1,6 +1,7 @@
 """Bilateral matching: the bilinear predictions that motion vector refinement compares, and their costs."""
 
-from vcodec.jit import Const, Int16, Int32, Ptr, Sample, inline, kernel
+from vcodec.dsp.interpolate import LOOK_AHEAD
+from vcodec.jit import Const, Int16, Int32, Ptr, Sample, inline, kernel, prefetch
 from vcodec.jit.simd import Vec, dot_pairs, load, load_rows, splat, store, total
 
 SEARCH_RANGE = 2
@@ -12,6 +13,7 @@ _CENTRE = SEARCH_RANGE * (SEARCH_STRIDE + 1)
 
 @inline
 def _bilinear_row(source: Ptr[Sample], fraction: int, bit_depth: int) -> Vec:
+    prefetch(source + LOOK_AHEAD)
     sums = load(source, 0, SEARCH_STRIDE) * (16 - fraction) + load(source, 1, SEARCH_STRIDE) * fraction
     return (sums + (1 << (bit_depth - 7))) >> (bit_depth - 6)
 

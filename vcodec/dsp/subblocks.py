@@ -5,6 +5,7 @@ In a vector, each block has 128 bits for one of its rows.
 
 from vcodec.dsp.interpolate import (
     INTERMEDIATE_OFFSET,
+    LOOK_AHEAD,
     TAP_BITS,
     Rounding,
     first_pairs,
@@ -12,7 +13,7 @@ from vcodec.dsp.interpolate import (
     second_pairs,
 )
 from vcodec.dsp.optical_flow import GRADIENT_SHIFT, coarse_border
-from vcodec.jit import Const, Int16, Int32, Ptr, Sample, Struct, clip, inline, kernel, local
+from vcodec.jit import Const, Int16, Int32, Ptr, Sample, Struct, clip, inline, kernel, local, prefetch
 from vcodec.jit.simd import Vec, concatenate, dot_pairs, load, narrow, part, reinterpret, shuffle, store, tile
 from vcodec.tables.interpolation import AFFINE, CHROMA, TAPS
 
@@ -86,6 +87,7 @@ def _taps(filters: Ptr[Ptr[Int16]], a: int, b: int, c: int, d: int, length: Cons
 
 @inline
 def _across(blocks: Ptr[SubBlock], y: int, taps: Taps, length: Const) -> Vec:
+    prefetch(blocks[3].source + (y * blocks[3].source_stride + LOOK_AHEAD))
     samples = _samples(blocks, 1 - length // 2, y)
     sums = dot_pairs(shuffle(samples, samples, first_pairs, 32), taps[0])
     sums += dot_pairs(shuffle(samples, samples, second_pairs, 32), taps[1])

@@ -159,5 +159,5 @@ def cases(rng: np.random.Generator) -> Iterator[Case]:
             yield _subblock_case(rng, plane, kind, bit_depth, final)
         for side in (2, TILE):
             yield _resample_case(rng, plane, side, bit_depth, final)
-    for left, top, side in product((-9000, -33, -2, 30, 9000), (-9000, 3), (23, 55)):
+    for left, top, side in product((-9000, -33, -2, 30, 9000), (-9000, 3), (11, 23, 55)):
         yield _edge_case(plane, left, top, side)
