@@ -40,6 +40,8 @@ class Tools:
     sign_hiding: bool = key(False, "sign data hiding, where dep_quant is off")
     mctf: bool = key(True, "motion-compensated temporal pre-filter, in random access")
     sao: bool = key(True, "sample adaptive offset")
+    alf: bool = key(True, "adaptive loop filter")
+    ccalf: bool = key(True, "cross-component adaptive loop filter, where alf is on")
     deblocking: bool = key(True, "deblocking filter")
 
 
@@ -52,6 +54,31 @@ class Partition:
     max_mtt_size: Literal[16, 32, 64, 128] = key(128, "largest block with a binary or ternary split in inter pictures")
     intra_mtt_depth: int = key(2, "binary and ternary splits below the quadtree, in intra pictures", 0, 4)
     inter_mtt_depth: int = key(1, "the same in inter pictures", 0, 4)
+    patience: int = key(50, "how small an expected gain still makes a split worth trying; 100 tries all", 0, 100)
+
+
+@dataclass(frozen=True)
+class Transform:
+    """The search for an inter block's transform."""
+
+    sbt_trials: int = key(1, "parts of a block that are tried as its only residual", 1, 8)
+    inter_mts: bool = key(False, "with tools.mts, try its transforms in inter blocks too")
+
+
+@dataclass(frozen=True)
+class Intra:
+    """The search for intra modes: SATD picks modes, an estimate pairs them with transforms, and a few are quantised."""
+
+    angle_step: Literal[2, 4, 8, 16] = key(4, "distance between the angles that are tried first")
+    refined_angles: int = key(2, "best angles whose neighbours are tried next", 1, 6)
+    modes: int = key(4, "luma modes that get an estimate", 1, 12)
+    mode_margin: int = key(25, "how far above the best such a mode's SATD cost may be, in percent", 0, 1000)
+    mts_modes: int = key(2, "best modes that get an estimate with each transform of tools.mts", 0, 12)
+    trials: int = key(2, "pairs of a mode and a transform that are quantised", 1, 12)
+    trial_margin: int = key(8, "how far above the best such a pair's estimate may be, in percent", 0, 1000)
+    isp_modes: int = key(1, "modes that are tried with tools.isp", 1, 12)
+    chroma_trials: int = key(2, "chroma modes that are quantised", 1, 8)
+    patience: int = key(110, "the SATD cost at which intra gives up, in percent of inter prediction's", 50, 1000)
 
 
 @dataclass(frozen=True)
@@ -66,6 +93,22 @@ class Candidates:
 
 
 @dataclass(frozen=True)
+class Inter:
+    """The effort of the search for motion."""
+
+    search_range: int = key(64, "longest step of motion estimation, in samples", 4, 512)
+    merge_trials: int = key(3, "merge candidates coded in full", 1, 6)
+    merge_margin: int = key(15, "of those, only the ones within this percentage of the best SATD cost", 0, 100)
+    explicit_trials: int = key(2, "candidates with their own vectors coded in full", 1, 6)
+    explicit_margin: int = key(5, "of those, only the ones within this percentage of the best SATD cost", 0, 100)
+    refinement_margin: int = key(10, "AMVR, affine and BCW follow within this percentage of merging", 0, 100)
+    early_skip: int = key(1, "estimate no motion where a skipped merge does well", 0, 1000)
+    bi_rounds: int = key(2, "times that one vector of a pair is refined against the other", 1, 8)
+    gpm_trials: int = key(4, "geometric partitions blended and ranked", 1, 64)
+    affine_rounds: int = key(3, "gradient steps for each affine model", 1, 16)
+
+
+@dataclass(frozen=True)
 class Lookahead:
     """Decisions taken from the pictures ahead, in random access."""
 
@@ -76,10 +119,22 @@ class Lookahead:
 
 
 @dataclass(frozen=True)
+class Filters:
+    """The effort spent on the adaptive loop filter."""
+
+    alf_clipping: bool = key(True, "also try filters that clip their inputs")
+    alf_passes: int = key(2, "trainings of the luma filters, each on the CTUs that took the last", 1, 4)
+
+
+@dataclass(frozen=True)
 class Coding:
     """The groups that `Config` takes in."""
 
     tools: Tools = Tools()
     partition: Partition = Partition()
+    transform: Transform = Transform()
+    intra: Intra = Intra()
     candidates: Candidates = Candidates()
+    inter: Inter = Inter()
     lookahead: Lookahead = Lookahead()
+    filters: Filters = Filters()

@@ -71,6 +71,11 @@ def inverse_lfnst(coefficients: Ptr[Int16], matrix: int, size: int) -> None:
         store_rows(lower + 8, PAIRED_STRIDE, splat(0, Int16, 16), 2)
 
 
+@inline
+def _first_in_scan(block: Vec, count: int) -> Vec:
+    return select(load(_SCAN_POSITIONS, 0, 16) < count, block, 0)
+
+
 @kernel
 def forward_lfnst(primary: Ptr[Int32], target: Ptr[Int32], stride: int, matrix: int, size: int, count: int) -> None:
     """Write the 4x4 coded coefficients for `size` x `size` primary ones; those after `count` in the scan are zero."""
@@ -82,4 +87,10 @@ def forward_lfnst(primary: Ptr[Int32], target: Ptr[Int32], stride: int, matrix: 
         store(values, 0, saturate(load_rows(primary, stride, 8, 4)))
         store(values, 32, saturate(load_rows(primary + 4 * stride, stride, 4, 4)))
         coded = _multiply(values, _FORWARD_LARGE[matrix], 48, 16)
-    store_rows(target, stride, select(load(_SCAN_POSITIONS, 0, 16) < count, coded, 0), 4)
+    store_rows(target, stride, _first_in_scan(coded, count), 4)
+
+
+@inline
+def cut_scan(coefficients: Ptr[Int32], stride: int, count: int) -> None:
+    """Set those of the first 4x4 coefficients to zero that come after `count` in the scan."""
+    store_rows(coefficients, stride, _first_in_scan(load_rows(coefficients, stride, 4, 4), count), 4)

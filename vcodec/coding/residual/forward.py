@@ -1,11 +1,11 @@
 """Turns residual samples into coefficients, on the scale that dequantised levels have."""
 
-from vcodec.coding.residual.lfnst import choose_lfnst_matrix, lfnst_size, uses_lfnst
+from vcodec.coding.residual.lfnst import choose_lfnst_matrix, lfnst_count, lfnst_size, uses_lfnst
 from vcodec.coding.residual.mts import kept_frequencies, transform_kinds
 from vcodec.coding.state.blocks import MAX_CODED_SIZE, CodingUnit, TransformBlock
 from vcodec.coding.state.context import Context
 from vcodec.dsp.forward_transform import forward_transform
-from vcodec.dsp.lfnst import forward_lfnst
+from vcodec.dsp.lfnst import cut_scan, forward_lfnst
 from vcodec.jit import Int16, Int32, Ptr, clear, kernel, local
 from vcodec.jit.simd import load, store
 
@@ -28,8 +28,12 @@ def transform_residual(
         size, primary = lfnst_size(block), local(Int32, 8 * MAX_CODED_SIZE)
         forward_transform(residual, width, height, primary, size, size, horizontal, vertical, bit_depth)
         clear(coefficients, stride * coded_height)
-        matrix, count = choose_lfnst_matrix(context, cu, component, block), 8 if width == height == size else 16
-        forward_lfnst(primary, coefficients, stride, matrix, size, count)
+        matrix = choose_lfnst_matrix(context, cu, component, block)
+        forward_lfnst(primary, coefficients, stride, matrix, size, lfnst_count(block))
+    elif cu.lfnst_idx and min(width, height) >= 4:  # chroma beside luma with LFNST has as few levels
+        clear(coefficients, stride * coded_height)
+        forward_transform(residual, width, height, coefficients, 4, 4, horizontal, vertical, bit_depth)
+        cut_scan(coefficients, stride, lfnst_count(block))
     else:
         columns, rows = kept_frequencies(horizontal, width), kept_frequencies(vertical, height)
         if columns < stride or rows < coded_height:

@@ -30,6 +30,12 @@ def lfnst_size(block: TransformBlock) -> int:
 
 
 @inline
+def lfnst_count(block: TransformBlock) -> int:
+    """Return how many levels, in scan order, a block of a unit with LFNST may have."""
+    return 8 if block.width == block.height and block.width <= 8 else 16
+
+
+@inline
 def _direction(context: Context, cu: CodingUnit, component: int) -> int:
     if component != Y and cu.chroma_mode < CCLM_BOTH:
         return cu.chroma_mode
