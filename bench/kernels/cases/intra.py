@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vcodec.coding.intra.predict import predict_mode
 from vcodec.coding.intra.references import LEFT, TOP, References
@@ -15,7 +15,7 @@ from vcodec.tables.intra import ANGLES, CUBIC_TAPS, GAUSSIAN_TAPS
 from vcodec.tables.mip import MIP_WEIGHTS
 from vcodec_bench.kernels import Case, random_samples, stride_of
 
-Samples = NDArray[np.int64]
+Samples = Any  # arrays of 64-bit integers
 _SIZES = (4, 8, 16, 32, 64)
 _TIMED_MODES = {0: "planar", 1: "DC", 50: "vertical", 44: "angular", 60: "angular with PDPC", 8: "transposed with PDPC"}
 
