@@ -54,7 +54,8 @@ class Partition:
     max_mtt_size: Literal[16, 32, 64, 128] = key(128, "largest block with a binary or ternary split in inter pictures")
     intra_mtt_depth: int = key(2, "binary and ternary splits below the quadtree, in intra pictures", 0, 4)
     inter_mtt_depth: int = key(1, "the same in inter pictures", 0, 4)
-    patience: int = key(50, "how small an expected gain still makes a split worth trying; 100 tries all", 0, 100)
+    intra_effort: float = key(0.0, "in intra pictures, each step tries splits that promise half as much", -8, 32)
+    inter_effort: float = key(0.0, "the same in inter pictures", -8, 32)
 
 
 @dataclass(frozen=True)

@@ -106,6 +106,13 @@ def rice_parameter(tally: int, base_level: int) -> int:
 
 
 @inline
+def subblock_marks(place: int) -> tuple[int, int]:
+    """Return a sub-block's bit in a map of 8 to a row, and the bits of those left of and above it."""
+    mark = 1 << (8 * (place >> 4) + (place & 15))
+    return mark, (mark >> 1 & 0x7F7F7F7F7F7F7F7F) | (mark >> 8 & 0x00FFFFFFFFFFFFFF)
+
+
+@inline
 def coded_shape(context: Context, cu: CodingUnit, component: int, block: TransformBlock) -> tuple[int, int]:
     """Return log2 of the width and height of the part of a block that can hold levels."""
     limited = component == Y and cu.sbt and context.sps.mts and max(block.width, block.height) <= 32
@@ -276,16 +283,17 @@ def _code_levels(
     walk.tally_stride = (min(reach, 1 << grid_width) << sub_width) + 2
     clear(tallies, ((min(reach, 1 << grid_height) << sub_height) + 2) * walk.tally_stride)
     walk.tallies = tallies + (2 * walk.tally_stride + 2)
-    beside_coded = 0  # a bit for each sub-block, 8 to a row, whose right or lower neighbour is coded
+    beside_coded = 0  # marks each sub-block whose right or lower neighbour is coded
     for subblock in range(last_subblock, -1, -1):
         place = DIAGONAL_SCAN[grid_width][grid_height][subblock]
         column, row, flagged = place & 15, place >> 4, 0 < subblock < last_subblock
-        left, top, bit = column << sub_width, row << sub_height, 1 << (8 * row + column)
+        left, top = column << sub_width, row << sub_height
+        own_mark, marks = subblock_marks(place)
         if flagged:
             wanted = mode != READ and _holds_levels(walk, left, top, sub_width, sub_height)
-            if not bin_in_mode(cabac, mode, SB_CODED_FLAG + 2 * chroma + (beside_coded & bit != 0), wanted):
+            if not bin_in_mode(cabac, mode, SB_CODED_FLAG + 2 * chroma + (beside_coded & own_mark != 0), wanted):
                 continue
-        beside_coded |= (1 << (8 * row + column - 1) if column else 0) | (1 << (8 * row + column - 8) if row else 0)
+        beside_coded |= marks
         findings |= BEYOND_MTS if not chroma and max(column, row) > 3 else 0
         walk.count = 0
         first = last if last >= 0 else (1 << (sub_width + sub_height)) - 1

@@ -1,0 +1,1 @@
+"""The rate-distortion search that decides each CTU: a file for each decision."""

@@ -1,0 +1,58 @@
+"""The config's search groups, as kernels read them. A field takes its value from the key of the same name."""
+
+from vcodec.config import Config
+from vcodec.jit import Int32, Struct
+
+
+class TransformSettings(Struct):
+    """From the `transform` group."""
+
+    sbt_trials: Int32
+    inter_mts: bool
+
+
+class IntraSettings(Struct):
+    """From the `intra` group."""
+
+    angle_step: Int32
+    refined_angles: Int32
+    modes: Int32
+    mode_margin: Int32
+    mts_modes: Int32
+    trials: Int32
+    trial_margin: Int32
+    isp_modes: Int32
+    chroma_trials: Int32
+    patience: Int32
+
+
+class InterSettings(Struct):
+    """From the `inter` group."""
+
+    search_range: Int32
+    merge_trials: Int32
+    merge_margin: Int32
+    explicit_trials: Int32
+    explicit_margin: Int32
+    refinement_margin: Int32
+    early_skip: Int32
+    bi_rounds: Int32
+    gpm_trials: Int32
+    affine_rounds: Int32
+
+
+class Settings(Struct):
+    """One member for each group."""
+
+    transform: TransformSettings
+    intra: IntraSettings
+    inter: InterSettings
+
+
+def settings_of(config: Config) -> Settings:
+    settings = Settings()
+    for group in Settings.fields:
+        target = getattr(settings, group)
+        for name in target.fields:
+            setattr(target, name, getattr(getattr(config, group), name))
+    return settings
