@@ -21,7 +21,7 @@ from vcodec.syntax.sps import Sps, write_sps
 
 _SAME_NAME_IN_SPS = (
     "affine", "amvr", "bcw", "bdof", "cclm", "ciip", "dep_quant", "dmvr", "gpm", "isp", "joint_cbcr", "lfnst", "mip",
-    "mmvd", "mrl", "sao", "sbt", "sbtmvp", "smvd", "transform_skip",
+    "mmvd", "mrl", "sao", "alf", "ccalf", "sbt", "sbtmvp", "smvd", "transform_skip",
 )  # fmt: skip
 _MIN_CB_SIZE = 4
 _PIPELINE_SIZE = 64

@@ -13,6 +13,7 @@ from vcodec.coding.state.parameters import Sequence, Slice
 from vcodec.coding.usage import tool_usage
 from vcodec.config import Config
 from vcodec.encoder.filter_sets import FilterSets
+from vcodec.encoder.filters.stage import FilterSearch
 from vcodec.encoder.headers import new_slice_header
 from vcodec.encoder.lookahead.pyramid import extend_edges
 from vcodec.encoder.lookahead.source_picture import SourcePicture
@@ -23,8 +24,9 @@ from vcodec.entropy.slice_data import write_slice_data
 from vcodec.jit import kernel, pointer
 from vcodec.media.format import VideoFormat
 from vcodec.media.frame import Frame
+from vcodec.syntax.aps import write_aps
 from vcodec.syntax.layout import Layout
-from vcodec.syntax.nal import NalUnit
+from vcodec.syntax.nal import NalType, NalUnit
 from vcodec.syntax.parameter_sets import SliceAps
 from vcodec.syntax.sei import sei_nal
 from vcodec.syntax.sei.picture_hash import HashType, PictureHash
@@ -125,6 +127,10 @@ class PictureCoder:
         for row in range(rows):
             yield self._searched[min(row + 1, rows - 1)], DONE
             filter_steps(self._coded, row, DEBLOCK)
+        source = self._target.buffer.picture.planes
+        search = FilterSearch(self._stream.config.filters, self._coded, source, self.header, self._lambda)
+        yield from search.run(self._filter_sets)
+        self.units = [NalUnit(NalType.PREFIX_APS, write_aps(search.aps), self.plan.temporal_id)] if search.aps else []
 
     def _pad(self) -> None:
         buffer, sequence = self.reconstruction.buffer, self._stream.sequence
@@ -136,7 +142,7 @@ class PictureCoder:
 
     def _finish(self) -> None:
         stream, plan, planes = self._stream, self.plan, self.reconstruction.buffer.planes()
-        self.units = [NalUnit(plan.nal_type, self._write_slice(), plan.temporal_id)]
+        self.units.append(NalUnit(plan.nal_type, self._write_slice(), plan.temporal_id))
         if stream.config.picture_hash != "none":
             digest = PictureHash.of_planes(
                 planes, stream.format.bit_depth, HashType[stream.config.picture_hash.upper()]

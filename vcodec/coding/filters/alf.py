@@ -20,6 +20,7 @@ from vcodec.jit import Int16, Ptr, Sample, Uint8, assign, inline, kernel, local
 from vcodec.jit.simd import load, splat, store
 
 _REACH = 3
+_LEFT, _RIGHT, _TOP, _BOTTOM, _TOP_LEFT, _BOTTOM_RIGHT = 1, 2, 4, 8, 16, 32
 
 
 @kernel
@@ -46,31 +47,34 @@ def _has_closed_corner(coded: CodedPicture, region: Piece, side: int) -> bool:
 
 
 @kernel
-def padded_region(
-    coded: CodedPicture, region: Piece, source: Ptr[Sample], stride: int, spare: Ptr[Sample]
-) -> Ptr[Sample]:
-    """Copy a region and its margin into the tile `spare`, repeating its edge where the filter may not read on."""
-    left, right = _is_closed(coded, region, -1, 0), _is_closed(coded, region, 1, 0)
-    top, bottom = _is_closed(coded, region, 0, -1), _is_closed(coded, region, 0, 1)
-    top_left = not top and _has_closed_corner(coded, region, -1)
-    bottom_right = not bottom and _has_closed_corner(coded, region, 1)
-    if stride == TILE_STRIDE and not (left or right or top or bottom or top_left or bottom_right):
-        return source
-    width, height = region.right - region.left, region.bottom - region.top
-    copied = tile_at(spare, region, region.left, region.top)
-    for y in range(-_REACH, height + _REACH):
-        row = source + (0 if top and y < 0 else height - 1 if bottom and y >= height else y) * stride
-        target = copied + y * TILE_STRIDE
-        for x in range(0, width, LANES):
-            store(target, x, load(row, x, LANES))
-        store(target, -4, splat(row[0], Int16, 4) if left or (top_left and y < 0) else load(row, -4, 4))
-        repeats = right or (bottom_right and y >= height)
-        store(target, width, splat(row[width - 1], Int16, 4) if repeats else load(row, width, 4))
-    return copied
+def closed_sides(coded: CodedPicture, region: Piece) -> int:
+    """Return a bit for each side and corner of a region past which the filter may not read."""
+    sides = _LEFT * _is_closed(coded, region, -1, 0) | _RIGHT * _is_closed(coded, region, 1, 0)
+    sides |= _TOP if _is_closed(coded, region, 0, -1) else _TOP_LEFT * _has_closed_corner(coded, region, -1)
+    return sides | (
+        _BOTTOM if _is_closed(coded, region, 0, 1) else _BOTTOM_RIGHT * _has_closed_corner(coded, region, 1)
+    )
 
 
 @kernel
-def next_region(region: Piece, coded: CodedPicture, piece: Piece, first: bool) -> bool:
+def padded_copy(tile: Ptr[Sample], region: Piece, source: Ptr[Sample], stride: int, closed: int) -> Ptr[Sample]:
+    """Copy a region and its margin into a tile, repeating its edge on the closed sides. Return the copy's corner."""
+    width, height = region.right - region.left, region.bottom - region.top
+    corner = tile_at(tile, region, region.left, region.top)
+    for y in range(-_REACH, height + _REACH):
+        above, below = y < 0, y >= height
+        row = source + (0 if above and closed & _TOP else height - 1 if below and closed & _BOTTOM else y) * stride
+        target = corner + y * TILE_STRIDE
+        for x in range(0, width, LANES):
+            store(target, x, load(row, x, LANES))
+        left, right = closed & (_LEFT | _TOP_LEFT * above), closed & (_RIGHT | _BOTTOM_RIGHT * below)
+        store(target, -4, splat(row[0], Int16, 4) if left else load(row, -4, 4))
+        store(target, width, splat(row[width - 1], Int16, 4) if right else load(row, width, 4))
+    return corner
+
+
+@kernel
+def _next_region(region: Piece, coded: CodedPicture, piece: Piece, first: bool) -> bool:
     """Step through the parts into which virtual boundaries cut a piece; return False after the last."""
     shift_x, shift_y = coded.sps.shift_x[piece.component], coded.sps.shift_y[piece.component]
     if first:
@@ -146,12 +150,14 @@ def alf_reads(ctu: Ctu, component: int) -> bool:
 def apply_alf(coded: CodedPicture, piece: Piece, tile: Ptr[Sample]) -> None:
     """Filter a piece from its tile into the picture. Luma also corrects chroma, which must be filtered first."""
     region, spare, filters = local(Piece), local(Int16, TILE_SIZE), piece.ctu.filters
-    more = next_region(region, coded, piece, True)
+    more = _next_region(region, coded, piece, True)
     while more:
-        source = padded_region(coded, region, tile_at(tile, piece, region.left, region.top), TILE_STRIDE, spare)
+        source, closed = tile_at(tile, piece, region.left, region.top), closed_sides(coded, region)
+        if closed:
+            source = padded_copy(spare, region, source, TILE_STRIDE, closed)
         if filters.alf[piece.component]:
             _filter_region(coded, region, source)
         for component in range(CB, 3 if piece.component == Y else CB):
             if filters.cc_alf[component]:
                 _correct_chroma(coded, region, source, component)
-        more = next_region(region, coded, piece, False)
+        more = _next_region(region, coded, piece, False)

@@ -82,7 +82,7 @@ def alf_filters_of(data: AlfData, bit_depth: int) -> AlfFilters:
     key = id(data), bit_depth
     with _alf_filters_lock:
         if key not in _alf_filters:
-            _alf_filters[key] = data, _build_alf_filters(data, bit_depth)
+            _alf_filters[key] = data, build_alf_filters(data, bit_depth)
             if len(_alf_filters) > _KEPT_APS_COUNT:
                 _alf_filters.popitem(last=False)
         _alf_filters.move_to_end(key)
@@ -94,7 +94,7 @@ def _taps_and_clips(filters: list[AlfFilter], bit_depth: int) -> tuple[NDArray[n
     return np.array([one.coeff for one in filters]), clip_values[np.array([one.clip_idx for one in filters])]
 
 
-def _build_alf_filters(data: AlfData, bit_depth: int) -> AlfFilters:
+def build_alf_filters(data: AlfData, bit_depth: int) -> AlfFilters:
     filters = AlfFilters(chroma_count=len(data.chroma))
     if data.luma:
         taps, clips = _taps_and_clips(data.luma, bit_depth)

@@ -1,0 +1,1 @@
+"""Trains and chooses the adaptive loop filters."""

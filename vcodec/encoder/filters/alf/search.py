@@ -1,0 +1,250 @@
+"""Chooses a picture's adaptive filters: fixed ones, those of earlier APSs, or new ones, and which each CTU uses.
+
+Statistics only propose filters. Every choice rests on the exact error after filtering.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vcodec.coding.filters.setup import alf_filters_of, build_alf_filters
+from vcodec.coding.state.context import CodedPicture
+from vcodec.coding.state.filters import ALF_FIXED_SETS, AlfLumaSet
+from vcodec.coding.state.picture import CB, CR, Planes, Y
+from vcodec.config.coding import Filters
+from vcodec.encoder.filters.alf.cross import gather_cross, measure_cross
+from vcodec.encoder.filters.alf.diamonds import gather_chroma, gather_luma, measure_chroma, measure_luma
+from vcodec.encoder.filters.alf.training import CHROMA, CROSS, LUMA, train_filters
+from vcodec.jit import Ref, allocate
+from vcodec.syntax.aps import AlfData
+from vcodec.syntax.aps.alf import CLASSES, CROSS_TAPS
+from vcodec.syntax.groups import AlfUse
+from vcodec.syntax.parameter_sets import SliceAps
+
+Table = NDArray[np.int64]
+
+_SCALE = 256
+_FLAG_BITS = 0.8
+_ID_BITS = 3
+_APS_BITS = 64  # the start code, the NAL unit header and the fields before the filters
+_MOST_LUMA_SETS = 7
+_OFF = -1
+_SHARE = 1.0
+
+
+@dataclass(frozen=True)
+class _Offer:
+    """The filters of one kind in one APS, and what each does to the error of each CTU."""
+
+    aps_id: int
+    data: AlfData
+    changes: Table
+    new_bits: int = 0  # zero for an APS that was sent before
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """How one kind of filter is used. The default is not at all."""
+
+    cost: int = 0
+    offers: list[_Offer] = field(default_factory=list)
+    choices: Table = field(default_factory=lambda: np.array([_OFF]))
+
+    @property
+    def is_used(self) -> bool:
+        return bool((self.choices != _OFF).any())
+
+    @property
+    def new_data(self) -> AlfData | None:
+        return next((offer.data for offer in self.offers if offer.new_bits), None)
+
+
+def _cheapest(plans: Iterable[_Plan]) -> _Plan:
+    return min(plans, key=lambda plan: plan.cost)
+
+
+def _with_new_set(offers: list[_Offer], new_id: int) -> list[_Offer]:
+    return [offer for offer in offers if offer.new_bits or offer.aps_id != new_id]
+
+
+def _without_new_set(offers: list[_Offer]) -> list[_Offer]:
+    return [offer for offer in offers if not offer.new_bits]
+
+
+def _choose(offers: list[_Offer], changes: Table, bits: list[float], lambda_: float) -> _Plan:
+    """Give each row of `changes` its cheapest column, or none. `bits` is what naming each column takes."""
+    costs = changes * _SCALE + np.array([round(_SCALE * lambda_ * each) for each in bits])
+    best = costs.min(axis=1)
+    header_bits = _FLAG_BITS * len(changes) + sum(_ID_BITS + _SHARE * offer.new_bits for offer in offers)
+    cost = int(np.minimum(best, 0).sum()) + round(_SCALE * lambda_ * header_bits)
+    return _Plan(cost, offers, np.where(best < 0, costs.argmin(axis=1), _OFF))
+
+
+def _choose_alternative(offer: _Offer, changes: Table, lambda_: float) -> _Plan:
+    count = changes.shape[1]
+    plan = _choose([offer], changes, [min(i + 1, count - 1) for i in range(count)], lambda_)
+    return plan if plan.cost < 0 else _Plan()
+
+
+class AlfSearch:
+    """The search for one picture, which has been deblocked and offset."""
+
+    def __init__(
+        self, effort: Filters, coded: CodedPicture, source: Planes, lambda_: float, chroma_lambda: float, cross: bool
+    ) -> None:
+        self._effort, self._coded, self._source, self._cross = effort, coded, source, cross
+        self._lambda, self._chroma_lambda = lambda_, chroma_lambda
+        self._bit_depth, self._has_chroma = coded.sps.bit_depth, coded.sps.component_count > 1
+        self._ctu_count = coded.pps.width_in_ctbs * coded.pps.height_in_ctbs
+        self._ctus = coded.ctus.array["filters"][: self._ctu_count]
+        self._fixed = self._measure_luma([coded.filters.fixed_alf_sets[i] for i in range(ALF_FIXED_SETS)])
+
+    def choose(self, earlier: dict[int, AlfData], new_id: int) -> tuple[AlfUse, SliceAps, AlfData | None]:
+        """Set the CTUs' choices. Return the slice's switches, the sets that it uses, and the one to send, if any."""
+        luma = self._luma_offers(earlier, new_id)
+        chroma = self._chroma_offers(earlier, new_id) if self._has_chroma else []
+        crosses: list[list[_Offer]] = [[], []]
+        if self._cross:
+            likely = self._plan_chroma(chroma)
+            self._set_chroma(likely)
+            crosses = [self._cross_offers(earlier, new_id, component, likely) for component in (CB, CR)]
+        kinds = [luma, chroma, *crosses]
+        keeping = self._plan_all([_without_new_set(offers) for offers in kinds])
+        sending = self._plan_all([_with_new_set(offers, new_id) for offers in kinds])
+        return self._adopt(min([[_Plan()] * 4, keeping, sending], key=self._total_cost))
+
+    def _plan_all(self, kinds: list[list[_Offer]]) -> list[_Plan]:
+        return [self._plan_luma(kinds[0]), self._plan_chroma(kinds[1]), *map(self._plan_cross, kinds[2:])]
+
+    def _total_cost(self, plans: list[_Plan]) -> float:
+        """In bits, since luma and chroma have lambdas of their own."""
+        cost = plans[0].cost / self._lambda + sum(plan.cost for plan in plans[1:]) / self._chroma_lambda
+        switches = 7 * any(plan.is_used for plan in plans)
+        return cost / _SCALE + switches + _SHARE * _APS_BITS * any(plan.new_data for plan in plans)
+
+    def _measure_luma(self, sets: list[AlfLumaSet]) -> Table:
+        changes, addresses = np.zeros((self._ctu_count, len(sets)), np.int64), allocate(Ref[AlfLumaSet], len(sets))
+        for i, one in enumerate(sets):
+            addresses[i] = one
+        if sets:
+            measure_luma(changes, self._coded, self._source, addresses, len(sets))
+        return changes
+
+    def _luma_sums(self, chosen: NDArray[np.bool_]) -> Table:
+        sums, levels = LUMA.new_sums(CLASSES, self._effort.alf_clipping), LUMA.level_count(self._effort.alf_clipping)
+        gather_luma(sums, self._coded, self._source, chosen, levels)
+        return sums
+
+    def _new_luma(self, sums: Table, new_id: int) -> _Offer:
+        trained = train_filters(LUMA, sums, _SHARE * self._lambda, self._effort.alf_clipping)
+        data = AlfData(luma=trained.filters, luma_coeff_delta_idx=trained.groups, luma_clip_flag=trained.clips)
+        return _Offer(new_id, data, self._measure_luma([build_alf_filters(data, self._bit_depth).luma]), trained.bits)
+
+    def _luma_offers(self, earlier: dict[int, AlfData], new_id: int) -> list[_Offer]:
+        """Return the earlier sets and a new one, trained again on just the CTUs that take it while those change."""
+        old = {aps_id: data for aps_id, data in earlier.items() if data.luma}
+        changes = self._measure_luma([alf_filters_of(data, self._bit_depth).luma for data in old.values()])
+        offers = [_Offer(aps_id, data, changes[:, i : i + 1]) for i, (aps_id, data) in enumerate(old.items())]
+        rivals, trained_on = _with_new_set(offers, new_id), np.ones(self._ctu_count, np.bool_)
+        sums, tried = self._luma_sums(trained_on), []
+        for _ in range(self._effort.alf_passes):
+            tried.append(self._choose_luma([self._new_luma(sums, new_id), *rivals]))
+            takers = tried[-1].choices == ALF_FIXED_SETS
+            if len(tried) == self._effort.alf_passes or not takers.any() or (takers == trained_on).all():
+                break
+            sums = sums + self._luma_sums(takers & ~trained_on) - self._luma_sums(trained_on & ~takers)
+            trained_on = takers
+        return [_cheapest(tried).offers[0], *offers]
+
+    def _choose_luma(self, offers: list[_Offer]) -> _Plan:
+        count = len(offers)
+        bits = [4.0 + bool(count)] * ALF_FIXED_SETS + [0.5 + count.bit_length() - 1] * count
+        return _choose(offers, np.hstack([self._fixed, *(offer.changes for offer in offers)]), bits, self._lambda)
+
+    def _plan_luma(self, offers: list[_Offer]) -> _Plan:
+        """Drop sets from the slice's list one by one, where they do not pay for their place."""
+        best = self._choose_luma(offers[:_MOST_LUMA_SETS])
+        for dropped in best.offers[::-1]:
+            best = _cheapest([self._choose_luma([offer for offer in best.offers if offer is not dropped]), best])
+        return best
+
+    def _chroma_offers(self, earlier: dict[int, AlfData], new_id: int) -> list[_Offer]:
+        clipping = self._effort.alf_clipping
+        sums = CHROMA.new_sums(2 * self._ctu_count, clipping)
+        gather_chroma(sums, self._coded, self._source, CHROMA.level_count(clipping))
+        trained = train_filters(CHROMA, sums, _SHARE * self._chroma_lambda, clipping)
+        sets = [(aps_id, data, 0) for aps_id, data in earlier.items() if data.chroma]
+        if trained.cost < 0:
+            sets.append((new_id, AlfData(chroma=trained.filters, chroma_clip_flag=trained.clips), trained.bits))
+        offers = []
+        for aps_id, data, bits in sets:
+            changes = np.zeros((2, self._ctu_count, len(data.chroma)), np.int64)
+            measure_chroma(changes, self._coded, self._source, alf_filters_of(data, self._bit_depth))
+            offers.append(_Offer(aps_id, data, changes, bits))
+        return offers
+
+    def _plan_chroma(self, offers: list[_Offer]) -> _Plan:
+        """The choices are those of Cb's CTUs and then of Cr's."""
+        lambda_ = self._chroma_lambda
+        plans = [_choose_alternative(offer, np.concatenate(offer.changes), lambda_) for offer in offers]
+        return _cheapest([_Plan(), *plans])
+
+    def _cross_offers(self, earlier: dict[int, AlfData], new_id: int, component: int, chroma: _Plan) -> list[_Offer]:
+        picture = self._coded, self._source, component
+        chroma_aps = alf_filters_of(chroma.offers[0].data, self._bit_depth) if chroma.offers else None
+        sums = CROSS.new_sums(self._ctu_count, False)
+        gather_cross(sums, *picture, chroma_aps)
+        trained = train_filters(CROSS, sums, _SHARE * self._chroma_lambda, False)
+        name = "cc_cb" if component == CB else "cc_cr"
+        sets = [(aps_id, data, 0) for aps_id, data in earlier.items() if getattr(data, name)]
+        if trained.cost < 0:
+            sets.append((new_id, AlfData(**{name: [one.coeff for one in trained.filters]}), trained.bits))
+        if not sets:
+            return []
+        taps = [getattr(data, name) for _, data, _ in sets]
+        filters = np.pad(np.concatenate(taps).astype(np.int16), ((0, 0), (0, 8 - CROSS_TAPS)))
+        changes = np.zeros((self._ctu_count, len(filters)), np.int64)
+        measure_cross(changes, *picture, chroma_aps, filters, len(filters))
+        columns = np.split(changes, np.cumsum([len(each) for each in taps])[:-1], axis=1)
+        return [_Offer(aps_id, data, own, bits) for (aps_id, data, bits), own in zip(sets, columns, strict=True)]
+
+    def _plan_cross(self, offers: list[_Offer]) -> _Plan:
+        return _cheapest(
+            [_Plan(), *(_choose_alternative(offer, offer.changes, self._chroma_lambda) for offer in offers)]
+        )
+
+    def _set_chroma(self, plan: _Plan) -> None:
+        choices = np.broadcast_to(plan.choices, 2 * self._ctu_count).reshape(2, -1).T
+        self._ctus["alf"][:, CB:], self._ctus["alf_choice"][:, CB:] = choices != _OFF, np.maximum(choices, 0)
+
+    def _adopt(self, plans: list[_Plan]) -> tuple[AlfUse, SliceAps, AlfData | None]:
+        luma, chroma, cb, cr = plans
+        self._ctus["alf"][:, Y], self._ctus["alf_choice"][:, Y] = luma.choices != _OFF, np.maximum(luma.choices, 0)
+        self._set_chroma(chroma)
+        self._ctus["cc_alf"][:, CB], self._ctus["cc_alf"][:, CR] = cb.choices + 1, cr.choices + 1
+        new_luma, new_chroma, new_cb, new_cr = (plan.new_data or AlfData() for plan in plans)
+        new = replace(
+            new_luma,
+            chroma=new_chroma.chroma,
+            chroma_clip_flag=new_chroma.chroma_clip_flag,
+            cc_cb=new_cb.cc_cb,
+            cc_cr=new_cr.cc_cr,
+        )
+        ids = [[offer.aps_id for offer in plan.offers] for plan in plans]
+        sets = [[new if offer.new_bits else offer.data for offer in plan.offers] for plan in plans]
+        chroma_id, cb_id, cr_id = (each[0] if each else 0 for each in ids[1:])
+        use = AlfUse(
+            enabled_flag=any(plan.is_used for plan in plans),
+            aps_id_luma=ids[0],
+            cb_enabled_flag=bool(self._ctus["alf"][:, CB].any()),
+            cr_enabled_flag=bool(self._ctus["alf"][:, CR].any()),
+            aps_id_chroma=chroma_id,
+            cc_cb_enabled_flag=cb.is_used,
+            cc_cb_aps_id=cb_id,
+            cc_cr_enabled_flag=cr.is_used,
+            cc_cr_aps_id=cr_id,
+        )
+        slice_aps = SliceAps(sets[0], *(each[0] if each else None for each in sets[1:]))
+        return use, slice_aps, new if any(plan.new_data for plan in plans) else None
