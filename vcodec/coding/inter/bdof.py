@@ -20,7 +20,7 @@ Source = tuple[Ptr[Sample], int, int, int]
 
 @inline
 def _is_plain(context: Context, reference: Reference) -> bool:
-    weighted = context.slice.weighted and (reference.luma_weighted or reference.chroma_weighted)
+    weighted = reference.luma_weighted or reference.chroma_weighted
     return not (weighted or reference.long_term or reference.scaled)
 
 

@@ -94,8 +94,10 @@ def _set_references(slice: Slice, sh: SliceHeader, poc: int, references: Referen
     slice.collocated_from_l0 = sh.collocated_from_l0_flag
     if sh.picture_header.temporal_mvp_enabled_flag:
         slice.collocated = references[not sh.collocated_from_l0_flag][sh.collocated_ref_idx][0].picture
-    if sh.pred_weight_table:
-        _set_weights(slice, sh.pred_weight_table, sh.layout.sps.bit_depth)
+    slice.weighted = sh.pred_weight_table is not None
+    # A picture header's flags rule out BCW, BDOF and DMVR also in a slice that does not apply its weights.
+    if table := sh.pred_weight_table or sh.picture_header.pred_weight_table:
+        _set_weights(slice, table, sh.layout.sps.bit_depth)
 
 
 def _set_reference(reference: Reference, layout: Layout, buffer: PictureBuffer, long_term: bool) -> None:
@@ -111,7 +113,6 @@ def _set_reference(reference: Reference, layout: Layout, buffer: PictureBuffer, 
 
 
 def _set_weights(slice: Slice, table: PredWeightTable, bit_depth: int) -> None:
-    slice.weighted = True
     slice.log2_weight_denom.array[:] = table.luma_log2_weight_denom, *[table.chroma_log2_weight_denom] * 2
     for which, entries in enumerate(table.lists):
         for index, entry in enumerate(entries[: slice.reference_count[which]]):
