@@ -1,7 +1,4 @@
 # The fast preset. Config files, flags and --set override any key here.
-tools:
-  ciip: true
-  dmvr: true
-  gpm: true
-  sao: true
-  deblocking: true
+partition:
+  intra_effort: 6
+  inter_effort: 5

@@ -1,7 +1,4 @@
 # The medium preset. Config files, flags and --set override any key here.
-tools:
-  ciip: true
-  dmvr: true
-  gpm: true
-  sao: true
-  deblocking: true
+partition:
+  intra_effort: 8
+  inter_effort: 7

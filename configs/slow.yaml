@@ -1,7 +1,4 @@
 # The slow preset. Config files, flags and --set override any key here.
-tools:
-  ciip: true
-  dmvr: true
-  gpm: true
-  sao: true
-  deblocking: true
+partition:
+  intra_effort: 11
+  inter_effort: 10
