@@ -55,7 +55,7 @@ def _feed(worker: "subprocess.Popen[str]", waiting: list["Unit"], finished: "que
 
 def compile_in_workers(units: list["Unit"], cache_folder: "Path") -> None:
     """Fill the cache, longest unit first. What a worker fails on stays absent, for the caller to compile itself."""
-    from tqdm import tqdm  # noqa: PLC0415 (a warm start does without it)
+    from tqdm import tqdm
 
     waiting = sorted(units, key=lambda unit: unit.weight)
     finished: queue.Queue[Unit] = queue.Queue()

@@ -74,7 +74,7 @@ def write(unit: Unit, code: bytes, struct_names: set[str]) -> None:
     body = json.dumps({name: struct_fact(name) for name in sorted(struct_names)}).encode() + b"\n" + code
     partial = folder() / f"{unit.module}.{os.getpid()}.partial"
     try:
-        with open(os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
+        with os.fdopen(os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
             file.write(hashlib.sha256(body).digest() + body)
         partial.replace(_path(unit))
         versions = sorted(folder().glob(f"{unit.module}-*.kernels"), key=os.path.getmtime)
@@ -89,7 +89,7 @@ def locked(unit: Unit) -> Iterator[None]:
     """Hold the right to compile `unit`, so that of several first runs one compiles and the others wait."""
     with contextlib.ExitStack() as stack:
         if sys.platform != "win32":
-            import fcntl  # noqa: PLC0415
+            import fcntl
 
             with contextlib.suppress(OSError):
                 fcntl.flock(stack.enter_context((folder() / f"{unit.module}.lock").open("a")), fcntl.LOCK_EX)

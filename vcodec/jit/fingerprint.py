@@ -40,7 +40,7 @@ def _toolchain() -> bytes:
 
 def _numba_version() -> str:
     """Read the version from the installed file: importing Numba would double a warm start."""
-    from importlib.util import find_spec  # noqa: PLC0415
+    from importlib.util import find_spec
 
     spec = find_spec("numba")
     assert spec is not None and spec.origin is not None
@@ -90,7 +90,7 @@ class _Walk:
                 self.seen.add(id(value))
                 self.add_definition(value)
             elif isinstance(value, Table):
-                self.add(hashlib.sha256(value.array).digest())
+                self.add(hashlib.sha256(value.array.data).digest())
         elif not isinstance(value, ModuleType):
             self.add(value if hasattr(value, "__origin__") or isinstance(value, type) else type(value))
 
@@ -105,7 +105,7 @@ class _Walk:
         elif isinstance(value, FunctionType):
             self.add_function(value)
         elif isinstance(value, Table):
-            self.add(value.element, hashlib.sha256(value.array).digest())
+            self.add(value.element, hashlib.sha256(value.array.data).digest())
 
 
 def describe_unit(module: str) -> Unit:

@@ -66,7 +66,8 @@ class Kernel(Function):
         annotation, namespace = self.function.__annotations__["return"], self.function.__globals__
         if isinstance(annotation, str):
             annotation = eval(annotation, namespace)
-        if get_origin(annotation) is tuple:
+        origin: object = get_origin(annotation)
+        if origin is tuple:
             return tuple(layout_of(item, namespace) for item in get_args(annotation))
         return None if annotation is None else layout_of(annotation, namespace)
 
@@ -124,6 +125,6 @@ def intrinsic(function: F) -> F:
 
 def link(*kernels: Callable[..., Any]) -> None:
     """Make `kernels` ready to run, compiling what the cache lacks. A first call does this by itself."""
-    from vcodec.jit import linker  # noqa: PLC0415 (it loads LLVM, and it imports this module)
+    from vcodec.jit import linker
 
     linker.link([cast(Kernel, each) for each in kernels])

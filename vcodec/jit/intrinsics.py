@@ -42,7 +42,7 @@ def local(element: object, count: int = 0) -> Any:
 
 
 @overload
-def null(kind: type[S]) -> S: ...
+def null(kind: type[S]) -> S: ...  # type: ignore[overload-overlap]
 @overload
 def null(kind: object) -> Ptr[Any]: ...
 @intrinsic

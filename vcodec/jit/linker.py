@@ -54,7 +54,7 @@ def _object_code(units: list[Unit]) -> list[bytes]:
 
 
 def _compile_here(unit: Unit) -> bytes:
-    from vcodec.jit.compiler.worker import compile_cached  # noqa: PLC0415 (it imports Numba)
+    from vcodec.jit.compiler.worker import compile_cached
 
     return compile_cached(unit)
 

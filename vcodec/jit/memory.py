@@ -7,6 +7,7 @@ import math
 import mmap
 import operator
 import sys
+from collections.abc import Sequence
 from typing import Any, ClassVar, Generic, Self, TypeVar, overload
 
 import numpy as np
@@ -298,11 +299,11 @@ def pointer(values: NDArray[Any]) -> Ptr[Any]:
     return Ptr(element, values.ctypes.data, start, end, _Block(whole, start))
 
 
-def table(element: object, values: ArrayLike) -> Ptr[Any]:
+def table(element: object, values: ArrayLike | Sequence[object]) -> Ptr[Any]:
     """Return a constant table of any number of dimensions, which kernels index as `TABLE[i][j]`."""
     layout = layout_of(element, {})
     data = np.array(values, dtype_of(layout), order="C")
-    if not np.array_equal(data, values):
+    if not np.array_equal(data, np.array(values)):
         raise OverflowError(f"a value does not fit {layout}")
     size = layout.size * math.prod(data.shape)
     for count in reversed(data.shape[1:]):

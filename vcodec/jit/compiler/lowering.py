@@ -124,7 +124,7 @@ class _FunctionLowering:
             return Value(self.typed.parameters[source.index], self.function.args[source.index])
         return self.expression(source) if isinstance(source, ir.Expr) else self.emit.constant(source.value)
 
-    def expression(self, node: Any) -> Value:  # noqa: PLR0911 (one line for each kind of node)
+    def expression(self, node: Any) -> Value:
         match node.op:
             case "binop" | "inplace_binop":
                 return self.call(IN_PLACE.get(node.fn, node.fn), [self.read(node.lhs), self.read(node.rhs)])
