@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 @key_option("intra_period", "N")
 @key_option("key_frames", "N,N,...")
 @key_option("internal_bit_depth")
+@key_option("extended")
 @key_option("picture_hash")
 @key_option("original_fps", "RATE")
 @key_option("frames", "N")
@@ -76,6 +77,8 @@ def main(
     refuse_terminal(output)
     check_outputs(config_files, [output, config.recon, config.stats])
     log.info(_summary(_encode(source, output, config, quiet)))
+    if config.extended:
+        log.info("This is a stream of the extended profile: only vcdec plays it.")
 
 
 def _encode(source: str, output: str, config: Config, quiet: bool) -> "Stats":

@@ -12,8 +12,8 @@ from vcodec.api.stats import FrameStats, Stats, psnr
 from vcodec.config import Config
 from vcodec.encoder import Encoder, Packet
 from vcodec.errors import ConfigError, InputError
-from vcodec.media.bitstream import StreamWriter, check_stream_name
-from vcodec.media.files import Closing, StrPath, check_outputs, side_output, write_file
+from vcodec.media.bitstream import MUXERS, StreamWriter, check_stream_name
+from vcodec.media.files import Closing, StrPath, check_outputs, side_output, suffix_of, write_file
 from vcodec.media.format import DEFAULT_FPS, Color, VideoFormat
 from vcodec.media.frame import Frame
 from vcodec.media.reading import open_video
@@ -45,6 +45,8 @@ def encode(
         with open_input(video, config) as opened:
             return encode(opened, output, config, progress=progress)
     check_stream_name(output)
+    if config.extended and suffix_of(output) in MUXERS:
+        raise ConfigError(f"{output}: a container cannot hold an extended stream; name it .bit")
     check_outputs(video.paths if isinstance(video, Video) else (), [output, config.recon, config.stats])
     again = _second_reading(video) if config.bitrate and config.passes == 2 else None
     source = _Source(video, config)

@@ -22,16 +22,21 @@ from vcodec.coding.state.blocks import (
     CodingUnit,
 )
 from vcodec.coding.state.context import CodedPicture, Context
-from vcodec.jit import Ptr, kernel, local, pointer
+from vcodec.extensions.registry import FIELDS, NAMES
+from vcodec.jit import Int16, Ptr, kernel, local, pointer, table
 
-TOOLS = (
+_STANDARD_TOOLS = (
     "ciip", "dmvr", "gpm", "affine", "prof", "amvr", "bcw", "bdof", "mmvd", "smvd", "sbtmvp", "ibc", "palette", "cclm",
     "isp", "mip", "mrl", "bdpcm", "mts", "lfnst", "sbt", "transform_skip", "joint_cbcr", "act", "sao", "alf", "ccalf",
 )  # fmt: skip
 (
     _CIIP, _DMVR, _GPM, _AFFINE, _PROF, _AMVR, _BCW, _BDOF, _MMVD, _SMVD, _SBTMVP, _IBC, _PALETTE, _CCLM,
     _ISP, _MIP, _MRL, _BDPCM, _MTS, _LFNST, _SBT, _TRANSFORM_SKIP, _JOINT_CBCR, _ACT, _SAO, _ALF, _CCALF,
-) = range(len(TOOLS))  # fmt: skip
+) = range(len(_STANDARD_TOOLS))  # fmt: skip
+TOOLS = (*_STANDARD_TOOLS, *NAMES)
+_FIRST_EXTENDED, _EXTENDED_COUNT = len(_STANDARD_TOOLS), len(NAMES)
+_OWNERS = [owner for owner, _ in FIELDS]
+_USAGE_FIELDS = table(Int16, [_OWNERS.index(name) if name in _OWNERS else -1 for name in NAMES])
 _QUARTER_SAMPLES = 2
 
 
@@ -62,6 +67,8 @@ def _count_luma(cu: CodingUnit, area: int, samples: Ptr[int]) -> None:
     samples[_MTS] += area * (cu.mts_idx != 0)
     samples[_LFNST] += area * (cu.lfnst_idx != 0)
     samples[_ACT] += area * cu.act
+    for tool in range(_EXTENDED_COUNT):
+        samples[_FIRST_EXTENDED + tool] += area * (_USAGE_FIELDS[tool] >= 0 and cu.extension[_USAGE_FIELDS[tool]] != 0)
     for index in range(cu.transform_count):
         block = cu.transforms[index].blocks[0]
         samples[_TRANSFORM_SKIP] += block.width * block.height * (block.coded and block.transform_skip)

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from vcodec.config.keys import key
+from vcodec.extensions.config import with_parameters, with_switches
 
 
+@with_switches
 @dataclass(frozen=True)
 class Tools:
     """One switch for each coding tool."""
@@ -78,6 +80,8 @@ class Intra:
     trials: int = key(2, "pairs of a mode and a transform that are quantised", 1, 12)
     trial_margin: int = key(8, "how far above the best such a pair's estimate may be, in percent", 0, 1000)
     isp_modes: int = key(1, "modes that are tried with tools.isp", 1, 12)
+    variant_modes: int = key(2, "best luma modes that each extended tool tries", 1, 6)
+    variants: int = key(1, "more luma modes that get an estimate with extended tools", 0, 8)
     chroma_trials: int = key(2, "chroma modes that are quantised", 1, 8)
     patience: int = key(110, "the SATD cost at which intra gives up, in percent of inter prediction's", 50, 1000)
 
@@ -127,6 +131,7 @@ class Filters:
     alf_passes: int = key(2, "trainings of the luma filters, each on the CTUs that took the last", 1, 4)
 
 
+@with_parameters
 @dataclass(frozen=True)
 class Coding:
     """The groups that `Config` takes in."""

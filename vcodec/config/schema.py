@@ -16,6 +16,7 @@ from vcodec.config.printing import to_yaml
 from vcodec.config.source import Source
 from vcodec.config.values import BitRate
 from vcodec.config.yaml_file import read_yaml
+from vcodec.extensions.config import with_default_switches, without_switches
 
 CONFIG_FOLDER = Path(vcodec_configs.__file__).parent
 
@@ -30,6 +31,7 @@ class General:
     intra_period: int | None = key(None, "frames between intra pictures; 0: only the first; default: about 2 s", 0)
     key_frames: tuple[int, ...] = key((), "frames to code as IDR pictures, where the stream can be cut cleanly", 0)
     internal_bit_depth: Literal[8, 10] | None = key(None, "depth of the stream; default: the input's")
+    extended: bool = key(False, "the extended profile, with the tools that pay; only vcdec plays it")
     picture_hash: Literal["none", "md5", "crc", "checksum"] = key("none", "a hash SEI for decoders to check")
     threads: int | None = key(None, "worker threads, which never change the stream; default: the cores", 1, 256)
     recon: str | None = key(None, "write the reconstruction to this file (.y4m, or raw)")
@@ -52,13 +54,14 @@ class Config(Coding, Source, General):
         layers = [read_layer(Config, _load(source)) for source in (*sources, keys)]
         layers = [{"bitrate": None} | layer if "qp" in layer else layer for layer in layers]  # the later one decides
         preset = merge_layers(Config, layers).get("preset", General.preset)
-        values = field_values(Config, merge_layers(Config, [_preset_layer(preset), *layers]))
+        values = field_values(Config, with_default_switches(merge_layers(Config, [_preset_layer(preset), *layers])))
         for item in fields(self):
             object.__setattr__(self, item.name, values.get(item.name, item.default))
 
     def updated(self, changes: Mapping[str, Any]) -> Self:
         """A copy with some keys, nested or dotted, changed. The preset is not applied again."""
-        return type(self)(self.to_dict(), changes)
+        same_profile = read_layer(Config, changes).get("extended", self.extended) == self.extended
+        return type(self)(self.to_dict() if same_profile else without_switches(self.to_dict()), changes)
 
     def to_dict(self) -> dict[str, Any]:
         plain: dict[str, Any] = to_plain(self)

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from vcodec.errors import StreamError, UnsupportedError
 from vcodec.syntax.bits import check_range, require
+from vcodec.syntax.extended import unwrap_slice
 from vcodec.syntax.limits import MAX_SLICES
 from vcodec.syntax.nal import SLICE_TYPES, NalType, NalUnit
 from vcodec.syntax.parameter_sets import PARAMETER_SET_TYPES, ParameterSets, SliceAps
 from vcodec.syntax.picture_header import PictureHeader, read_picture_header
 from vcodec.syntax.sei import SeiMessage, read_sei
+from vcodec.syntax.sei.source_timing import is_rate_message
 from vcodec.syntax.slice_header import SliceHeader, read_slice_header
 
 log = logging.getLogger("vcodec")
@@ -79,6 +81,8 @@ class PictureAssembler:
     def _take(self, nal: NalUnit) -> None:
         if nal.reserved_zero_bit or nal.layer_id > _MAX_LAYER_ID:
             return
+        if nal.type == NalType.EXTENDED_SLICE and self._sets.is_extended:
+            nal = unwrap_slice(nal)
         is_slice = nal.type in SLICE_TYPES
         starts_picture = is_slice and nal.rbsp[:1] >= b"\x80"  # sh_picture_header_in_slice_header_flag
         if (
@@ -97,6 +101,9 @@ class PictureAssembler:
             self._sets.add(nal)
         elif nal.type in (NalType.PREFIX_SEI, NalType.SUFFIX_SEI):
             self._take_messages(nal)
+        elif nal.type == NalType.EXTENDED_RATE and self._sets.is_extended:
+            if not any(map(is_rate_message, self._picture.messages)):
+                self._take_messages(nal)
         elif nal.type in (NalType.EOS, NalType.EOB):
             self._picture.follows_end_of_sequence = True
 

@@ -190,9 +190,8 @@ def _start(picture: Picture) -> StreamInfo:
     sps = picture.layout.sps
     tier = "High" if sps.ptl.general_tier_flag else "Main"
     level = level_name(sps.ptl.general_level_idc)
-    return StreamInfo(
-        format_of(picture), sps.ptl.profile_name, tier, level, sublayers(sps, picture.messages.rate, "coded")
-    )
+    profile = sps.ptl.profile_name + (", extended" if sps.extension_header else "")
+    return StreamInfo(format_of(picture), profile, tier, level, sublayers(sps, picture.messages.rate, "coded"))
 
 
 def _note_picture(info: StreamInfo, picture: Picture) -> PictureInfo:

@@ -17,6 +17,7 @@ from vcodec.errors import ConfigError, StreamError
 from vcodec.media.bitstream import StreamWriter, check_stream_name
 from vcodec.media.files import StrPath, check_outputs
 from vcodec.media.format import DEFAULT_FPS
+from vcodec.syntax.extended import rate_units
 from vcodec.syntax.nal import START_CODE, NalType, NalUnit
 from vcodec.syntax.original_rate import RateMessages, sublayer_spacing
 from vcodec.syntax.sei import read_sei, sei_nal, write_sei
@@ -51,7 +52,7 @@ def stamp_rate(
     with tempfile.TemporaryFile() as spool:
         with stream_chunks(source) as chunks:
             places = _survey(_spooled(chunks, spool))
-        timing = places[0].sps.timing
+        timing, is_extended = places[0].sps.timing, any(place.sps.extension_header for place in places)
         inserts = _rate_units(places, rate, coded_fps) if rate else {}
         with (
             mmap.mmap(spool.fileno(), 0, access=mmap.ACCESS_READ) as stream,
@@ -60,10 +61,10 @@ def stamp_rate(
             ends = {place.last_unit: place.frame for place in places[:-1]}
             pending = []
             for index, unit in enumerate(_raw_units(stream)):
-                if sei := inserts.get(index):
+                for sei in inserts.get(index, ()):
                     sei.layer_id = unit.partition(START_CODE)[2][0] & 63
                     pending.append(sei.to_annex_b())
-                pending.append(_without_rate(unit))
+                pending.append(_without_rate(unit, is_extended))
                 if index in ends:
                     writer.write(b"".join(pending), ends[index])
                     pending.clear()
@@ -98,7 +99,7 @@ def _survey(chunks: Iterator[bytes]) -> list[_Place]:
     return list(places.values())
 
 
-def _rate_units(places: list[_Place], rate: OriginalRate, coded_fps: Fraction | None) -> dict[int, NalUnit]:
+def _rate_units(places: list[_Place], rate: OriginalRate, coded_fps: Fraction | None) -> dict[int, list[NalUnit]]:
     """The SEI NAL units to insert, by the ordinal of the unit that each precedes."""
     units = {}
     for _, group in groupby(places, key=lambda place: id(place.sps)):
@@ -112,7 +113,8 @@ def _rate_units(places: list[_Place], rate: OriginalRate, coded_fps: Fraction | 
             messages.count(place.temporal_id, place.size)
         for place in run:
             if found := messages.of_picture(place.frame, place.nal_type, place.temporal_id):
-                units[place.first_slice_unit] = sei_nal(found, place.temporal_id)
+                units[place.first_slice_unit] = [sei_nal(found, place.temporal_id)]
+                units[place.first_slice_unit] += rate_units(sps.extension_header, found, place.temporal_id)
     return units
 
 
@@ -143,8 +145,10 @@ def _raw_units(stream: mmap.mmap) -> Iterator[bytes]:
     yield stream[start:]
 
 
-def _without_rate(unit: bytes) -> bytes:
+def _without_rate(unit: bytes, is_extended: bool) -> bytes:
     prefix, _, body = unit.partition(START_CODE)
+    if is_extended and body[1:2] and body[1] >> 3 == NalType.EXTENDED_RATE:
+        return b""
     if body[1:2] and body[1] >> 3 == NalType.PREFIX_SEI:
         try:
             nal = NalUnit.parse(body.rstrip(b"\0"))

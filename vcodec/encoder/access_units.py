@@ -8,6 +8,7 @@ from vcodec.encoder.parameter_sets import ParameterSets, tier_and_level
 from vcodec.encoder.picture import PictureCoder
 from vcodec.media.format import DEFAULT_FPS, VideoFormat
 from vcodec.media.frame import Frame
+from vcodec.syntax.extended import rate_units, wrap_slice
 from vcodec.syntax.levels import level_name
 from vcodec.syntax.nal import START_CODE, NalType, NalUnit
 from vcodec.syntax.original_rate import RateMessages
@@ -51,8 +52,14 @@ class Packer:
     def pack(self, coder: PictureCoder) -> Packet:
         plan, opens = coder.plan, coder.plan.is_random_access_point
         self._rates.count(plan.temporal_id, sum(len(unit.rbsp) for unit in coder.units))
-        messages = self._format_messages * opens + self._rates.of_picture(plan.index, plan.nal_type, plan.temporal_id)
-        units = [sei_nal(messages, plan.temporal_id), *coder.units] if messages else coder.units
+        rate = self._rates.of_picture(plan.index, plan.nal_type, plan.temporal_id)
+        messages, extension = self._format_messages * opens + rate, self._parameter_sets.layout.sps.extension_header
+        units = (
+            [*rate_units(extension, rate, plan.temporal_id), *map(wrap_slice, coder.units)]
+            if extension
+            else coder.units
+        )
+        units = [sei_nal(messages, plan.temporal_id), *units] if messages else units
         pieces = [_framed(unit, is_first=not (position or opens)) for position, unit in enumerate(units)]
         data = self._parameter_sets.data * opens + b"".join(pieces)
         self._bits += 8 * len(data)

@@ -19,6 +19,7 @@ from vcodec.encoder.parameter_sets import ParameterSets
 from vcodec.encoder.picture import PictureCoder, Reconstruction, StreamSettings
 from vcodec.encoder.rate import Forecast, RateControl, expected_bit_rate, expected_qp, predicted_bits
 from vcodec.errors import Error, InputError
+from vcodec.extensions.search_hooks import attach_search
 from vcodec.media.format import DEFAULT_FPS, VideoFormat
 from vcodec.media.frame import Frame
 
@@ -135,6 +136,7 @@ class Encoder:
         bit_rate = expected_bit_rate(config, self.format, first_pictures)
         sets = ParameterSets(config, self.format, self._structure, self._qp, bit_rate, run_length)
         self._stream = StreamSettings(config, self.format, sets.layout, new_sequence(sets.layout.sps))
+        attach_search(self._stream.sequence)
         self._packer = Packer(config, self.format, sets, self._period)
 
     def _start(self, picture: SourcePicture) -> None:

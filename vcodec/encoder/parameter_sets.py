@@ -7,8 +7,10 @@ from vcodec.config import Config
 from vcodec.encoder.gop import PicturePlan, Structure, typical_plans
 from vcodec.encoder.quality import CHROMA_QP_POINTS, top_qp
 from vcodec.encoder.tune import P
+from vcodec.extensions.config import enabled_parameters
 from vcodec.media.format import DEFAULT_FPS, VideoFormat
 from vcodec.syntax.chroma_qp import ChromaQpTable
+from vcodec.syntax.extended import ExtensionHeader
 from vcodec.syntax.groups import Deblocking, PartitionLimits
 from vcodec.syntax.layout import Layout
 from vcodec.syntax.levels import UNLIMITED, lowest_level
@@ -42,6 +44,7 @@ class ParameterSets:
         sps.ptl.general_tier_flag, sps.ptl.general_level_idc = tier_and_level(sps, bit_rate)
         _set_trees(sps, config)
         _set_tools(sps, config)
+        sps.extension_header = ExtensionHeader(enabled_parameters(config)) if config.extended else None
         sps.chroma_vertical_collocated_flag = format.color.chroma_location in (2, 3)
         sps.chroma_horizontal_collocated_flag = format.color.chroma_location not in (1, 3, 5)
         if run_length >= 2 * len(plans):
@@ -119,7 +122,7 @@ def _new_pps(sps: Sps, config: Config, plans: list[PicturePlan], qp: float) -> P
         cabac_init_present_flag=True,
         num_ref_idx_default_active_minus1=[usual_count - 1] * 2,
         init_qp_minus26=math.floor(top_qp(config, qp) + 0.5) - 26,
-        cu_qp_delta_enabled_flag=P["local"] > 0,
+        cu_qp_delta_enabled_flag=P["dqp"] > 0,
         cb_qp_offset=P["cq"],
         cr_qp_offset=P["cq"],
         joint_cbcr_qp_offset_value=-1 + P["cq"] if config.tools.joint_cbcr and sps.chroma_format_idc else 0,

@@ -1,5 +1,6 @@
 """The CABAC contexts: a constant for the first context of each syntax element, and how each one starts."""
 
+from vcodec.extensions.registry import CONTEXTS
 from vcodec.jit import Uint8, table
 
 _ROWS: list[list[int]] = []
@@ -127,6 +128,15 @@ ALF_CTB_FLAG = _contexts(
 ALF_USE_APS_FLAG = _contexts("46", "46", "46", "0")
 ALF_CTB_FILTER_ALT_IDX = _contexts("11 11", "20 12", "11 26", "0 0")
 ALF_CTB_CC_IDC = _contexts("18 30 31 18 30 31", "18 21 38 18 21 38", "25 35 38 25 28 38", "4 1 4 4 1 4")
+
+_FIRST_EXTENDED = len(_ROWS)
+_ROWS.extend([model.init_value] * 3 + [model.shift_idx] for _, model in CONTEXTS)
+
+
+def context_index(tool: str, name: str) -> int:
+    """Return the index of one of an extended tool's contexts."""
+    return _FIRST_EXTENDED + [(owner, model.name) for owner, model in CONTEXTS].index((tool, name))
+
 
 CONTEXT_COUNT = len(_ROWS)
 INITIAL_VALUES = table(Uint8, [row[:3] for row in _ROWS])

@@ -18,6 +18,7 @@ from vcodec.entropy.contexts import (
     INTRA_MIP_FLAG,
     INTRA_SUBPARTITIONS,
 )
+from vcodec.extensions.hooks import code_chroma_intra, code_luma_intra
 from vcodec.jit import Int8, Ptr, floor_log2, inline, kernel, local
 
 
@@ -91,6 +92,8 @@ def code_luma_mode(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
     else:
         mode = probable[1 + code_truncated_unary(cabac, MPM_COUNT - 2, index - 1)]
     cu.intra_mode = infer(cabac, cu.intra_mode, mode)
+    if sps.extensions:
+        code_luma_intra(cabac, context, cu)
 
 
 @kernel
@@ -106,3 +109,5 @@ def code_chroma_mode(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
     else:
         cu.chroma_choice = DERIVED_CHROMA_MODE
     derive_chroma_mode(context, cu)
+    if context.sps.extensions:
+        code_chroma_intra(cabac, context, cu)

@@ -4,9 +4,10 @@ docs/kernels.md describes the language. Vector operations are in `vcodec.jit.sim
 """
 
 from vcodec.jit.build import show_progress
-from vcodec.jit.functions import inline, kernel, link
+from vcodec.jit.functions import address_of, inline, kernel, link
 from vcodec.jit.intrinsics import (
     assign,
+    call_at,
     clear,
     clip,
     copy,
@@ -35,9 +36,11 @@ __all__ = [
     "Uint8",
     "Uint16",
     "Uint32",
+    "address_of",
     "allocate",
     "array",
     "assign",
+    "call_at",
     "clear",
     "clip",
     "copy",

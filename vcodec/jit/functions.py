@@ -128,3 +128,10 @@ def link(*kernels: Callable[..., Any]) -> None:
     from vcodec.jit import linker
 
     linker.link([cast(Kernel, each) for each in kernels])
+
+
+def address_of(function: Callable[..., Any]) -> int:
+    """Return where a kernel's machine code lies, for `call_at`."""
+    if cast(Kernel, function).entry is None:
+        link(function)
+    return ctypes.cast(cast(Any, function).entry, ctypes.c_void_p).value or 0

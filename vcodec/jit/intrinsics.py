@@ -1,6 +1,7 @@
 # mypy: disable-error-code="empty-body"
 """Built-in operations on numbers and memory. These are declarations: the compiler emits their code."""
 
+from collections.abc import Callable
 from typing import Any, TypeVar, overload
 
 from vcodec.jit.functions import intrinsic
@@ -83,3 +84,8 @@ def view_as(source: Ptr[Any], element: object) -> Ptr[Any]:
 @intrinsic
 def prefetch(source: Ptr[Any]) -> None:
     """Ask the CPU to fetch the cache line at `source`, which need not be a valid position."""
+
+
+@intrinsic
+def call_at(address: int, like: Callable[..., T], arguments: tuple[Any, ...]) -> T:
+    """Call the kernel at an address that `address_of` gave. It must have the signature of the kernel `like`."""

@@ -36,6 +36,7 @@ class NalType(IntEnum):
     PREFIX_SEI = 23
     SUFFIX_SEI = 24
     FILLER = 25
+    EXTENDED_RATE = 28  # unspecified in H.266: the original rate in the extended profile
     EXTENDED_SLICE = 30  # unspecified in H.266: a slice of the extended profile
 
 

@@ -35,6 +35,7 @@ class ParameterSets:
     def __init__(self) -> None:
         self._sets: dict[tuple[type, int], tuple[bytes, object]] = {}
         self._layouts: dict[int, Layout] = {}
+        self.is_extended = False  # an SPS of the extended profile has come, so unspecified NAL units are its own
 
     def add(self, nal: NalUnit) -> None:
         """Take in an SPS, a PPS or an APS. A damaged one raises, and removes the set that it was to replace."""
@@ -52,7 +53,9 @@ class ParameterSets:
             return
         self._sets.pop(key, None)
         if nal.type == NalType.SPS:
-            self._sets[key] = nal.rbsp, read_sps(nal.rbsp)
+            sps = read_sps(nal.rbsp)
+            self._sets[key] = nal.rbsp, sps
+            self.is_extended |= sps.extension_header is not None
         elif nal.type == NalType.PPS:
             self._sets[key] = nal.rbsp, read_pps(nal.rbsp)
         elif aps := read_aps(nal.rbsp):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from vcodec.errors import UnsupportedError
 from vcodec.syntax.bits import MAX_UE, BitReader, Bits, BitWriter, Fields, check_range, require, resized
 from vcodec.syntax.chroma_qp import ChromaQpTable, describe_chroma_qp_table
+from vcodec.syntax.extended import ExtensionHeader
 from vcodec.syntax.groups import (
     PartitionLimits,
     VirtualBoundaries,
@@ -152,6 +153,7 @@ class Sps:
     vui: Vui | None = None
     extension_flag: bool = False
     extension_data: list[int] = field(default_factory=list)
+    extension_header: ExtensionHeader | None = None  # of the extended profile; it takes the place of the two above
 
     @property
     def bit_depth(self) -> int:
@@ -240,8 +242,12 @@ def describe_sps(bits: Bits, sps: Sps) -> None:
         size = sps.pic_width_max_in_luma_samples, sps.pic_height_max_in_luma_samples
         describe_virtual_boundaries(bits, sps.virtual_boundaries, *size)
     _describe_presentation(f, sps)
+    if sps.extension_header:
+        sps.extension_flag, sps.extension_data = True, sps.extension_header.to_extension_data()
     f.extension()
     bits.trailing_bits("SPS")
+    if bits.reading:
+        sps.extension_header = ExtensionHeader.from_extension_data(sps.extension_data)
     # Version 1 profiles skip the extension data. In later ones it opens with sps_range_extension_flag.
     if sps.extension_data[:1] == [1] and sps.ptl.general_profile_idc not in VERSION_1_PROFILES:
         raise UnsupportedError("the range extensions of H.266 version 2 are not supported")

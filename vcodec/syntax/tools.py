@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from vcodec.extensions.registry import TOOLS
 from vcodec.syntax.slice_header import SliceHeader
 
 _SAME_NAME = (
@@ -31,4 +32,5 @@ def enabled_tools(headers: Sequence[SliceHeader]) -> dict[str, bool]:
         "implicit_mts": sps.mts_enabled_flag and not sps.explicit_mts_intra_enabled_flag,
         "weighted_prediction": sps.weighted_pred_flag or sps.weighted_bipred_flag,
         "deblocking": not all(header.deblocking.filter_disabled_flag for header in headers),
+        **{tool: sps.extension_header is not None and tool in sps.extension_header.tools for tool in TOOLS},
     }

@@ -18,6 +18,7 @@ from vcodec.coding.state.blocks import (
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.picture import CB, CR, Y, sample_at
 from vcodec.dsp.planar import predict_dc, predict_planar
+from vcodec.extensions.hooks import filter_intra, prepare_intra, replace_intra
 from vcodec.jit import Ptr, Sample, inline, kernel, local
 
 
@@ -33,6 +34,20 @@ def predict_mode(references: References, mode: int, target: Ptr[Sample], stride:
         predict_planar(top + first, left + first, target, stride, width, height, references.pdpc)
     else:
         predict_dc(top + first, left + first, target, stride, width, height, references.pdpc)
+
+
+@kernel
+def predict_extended_mode(
+    context: Context, cu: CodingUnit, component: int, references: References, mode: int, target: Ptr[Sample],
+    stride: int,
+) -> None:  # fmt: skip
+    """Like `predict_mode`, with the extended tools that `cu` uses."""
+    pdpc = references.pdpc
+    prepare_intra(context, cu, component, references)
+    if not replace_intra(context, cu, component, references, mode, target, stride):
+        predict_mode(references, mode, target, stride)
+    filter_intra(context, cu, component, references, mode, target, stride)
+    references.pdpc = pdpc
 
 
 @inline
@@ -58,6 +73,9 @@ def predict_intra(
         predict_angular(references, VERTICAL if bdpcm == BDPCM_VERTICAL else HORIZONTAL, target, stride)
     elif uses_mip(context.sps, cu, component):
         predict_mip(references, cu.intra_mode, cu.mip_transposed, target, stride)
+    elif context.sps.extensions:
+        mode = cu.intra_mode if component == Y else cu.chroma_mode
+        predict_extended_mode(context, cu, component, references, mode, target, stride)
     else:
         predict_mode(references, cu.intra_mode if component == Y else cu.chroma_mode, target, stride)
 

@@ -4,6 +4,7 @@ from vcodec.coding.filters.setup import lmcs_of, set_picture_filters
 from vcodec.coding.setup.buffers import PictureBuffer, set_layout
 from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.parameters import PictureParameters, ScalingMatrices, Sequence
+from vcodec.extensions.loading import new_extensions
 from vcodec.syntax.aps import ScalingListData
 from vcodec.syntax.layout import Layout
 from vcodec.syntax.parameter_sets import SliceAps
@@ -48,6 +49,8 @@ def new_sequence(sps: Sps) -> Sequence:
     )
     for index, mapping in enumerate(sps.chroma_qp_mappings()):
         sequence.chroma_qp_table[index].array[: len(mapping)] = mapping
+    if sps.extension_header and sps.extension_header.tools:
+        sequence.extensions = new_extensions(sps.extension_header)
     return sequence
 
 

@@ -1,5 +1,6 @@
 """Coding tree units, coding units and transform units: what the parser produces and the encoder decides."""
 
+from vcodec.coding.state.extensions import FIELD_COUNT
 from vcodec.coding.state.filters import CtuFilters
 from vcodec.coding.state.motion import Motion, Mv
 from vcodec.coding.state.parameters import Slice
@@ -65,6 +66,7 @@ class CodingUnit(Struct):
     bdpcm: Ptr[Int8] = array(2)  # luma, chroma
     chroma_choice: Int8  # intra_chroma_pred_mode, or a CCLM mode
     chroma_mode: Int8  # IntraPredModeC
+    extension: Ptr[Int8] = array(FIELD_COUNT)  # the fields of the extended tools
 
     skip: bool
     merge: Int8

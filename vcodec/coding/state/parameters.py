@@ -1,5 +1,6 @@
 """What kernels need from the parameter sets and headers, with the standard's variables already derived."""
 
+from vcodec.coding.state.extensions import Extensions
 from vcodec.coding.state.filters import Lmcs, SliceFilters
 from vcodec.coding.state.picture import Picture
 from vcodec.jit import Int8, Int16, Int32, Ptr, Ref, Struct, Uint8, array
@@ -62,6 +63,8 @@ class Sequence(Struct):
     bcw: bool
     ciip: bool
     gpm: bool
+
+    extensions: Ref[Extensions]  # null unless an extended tool is on
 
 
 class ScalingMatrices(Struct):

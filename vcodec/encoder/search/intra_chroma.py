@@ -2,7 +2,7 @@
 
 from vcodec.coding.intra.cclm import CollocatedLuma, downsample_luma, predict_cclm
 from vcodec.coding.intra.mip import predict_mip, uses_mip
-from vcodec.coding.intra.predict import predict_mode
+from vcodec.coding.intra.predict import predict_extended_mode, predict_mode
 from vcodec.coding.intra.references import References, gather_references
 from vcodec.coding.intra_modes import cclm_allowed
 from vcodec.coding.state.blocks import CCLM_BOTH, CCLM_TOP, CHROMA_TREE, DERIVED_CHROMA_MODE, CodingUnit, TransformBlock
@@ -43,6 +43,8 @@ def _predict(search: Search, cu: CodingUnit, around: _Neighbourhood, component: 
         predict_cclm(context, around.luma, component, cu.chroma_mode, target, width)
     elif uses_mip(context.sps, cu, component):
         predict_mip(references, cu.intra_mode, cu.mip_transposed, target, width)
+    elif context.sps.extensions:
+        predict_extended_mode(context, cu, component, references, cu.chroma_mode, target, width)
     else:
         predict_mode(references, cu.chroma_mode, target, width)
 
@@ -95,3 +97,15 @@ def choose_chroma(search: Search, cu: CodingUnit, outcome: Outcome) -> None:
         for index in range(1, 3 if best.blocks[CB].coded or best.blocks[CR].coded else 1):
             cu.lfnst_idx = index
             _quantise(search, cu, around, outcome.best.cu.chroma_choice, outcome)
+
+
+@kernel
+def retry_chroma(search: Search, cu: CodingUnit, outcome: Outcome) -> None:
+    """Try a unit's own chroma mode, which an extended tool has varied."""
+    context, block, around = search.coder.context, _block(cu), local(_Neighbourhood)
+    x, y, width, height = block.x, block.y, block.width, block.height
+    for component in range(CB, CR + 1):
+        gather_references(context, cu, component, x, y, width, height, around.references[component - CB])
+    if cu.chroma_choice >= CCLM_BOTH:
+        downsample_luma(context, cu, x, y, width, height, around.luma)
+    _quantise(search, cu, around, cu.chroma_choice, outcome)

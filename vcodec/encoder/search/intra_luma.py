@@ -13,7 +13,7 @@ from vcodec.dsp.forward_transform import forward_transform
 from vcodec.dsp.lfnst import forward_lfnst
 from vcodec.encoder.search.block import BLOCK_AREA, try_block
 from vcodec.encoder.search.block_estimate import ESTIMATE_BITS, coefficient_scale, error_in_bits, estimate_saving
-from vcodec.encoder.search.intra_modes import LumaModes, apply_choice, choice_bits, predict_choice
+from vcodec.encoder.search.intra_modes import LumaModes, apply_candidate, choice_bits, predict_choice
 from vcodec.encoder.search.intra_outcome import Outcome, keep_if_better, transform_choice_bits
 from vcodec.encoder.search.shortlist import (
     LONGEST_SHORTLIST,
@@ -96,7 +96,7 @@ def _estimate_lfnst(search: Search, cu: CodingUnit, pairs: _Pairs, slot: int, pr
 @kernel
 def _estimate_mode(search: Search, cu: CodingUnit, modes: LumaModes, pairs: _Pairs, slot: int) -> None:
     choice, residual, width = choice_at(modes.best, slot), _residual(pairs, cu, slot), cu.width
-    apply_choice(cu, choice)
+    apply_candidate(cu, modes, choice)
     predict_choice(modes, choice, residual, width)
     source = sample_at(search.source, Y, cu.x, cu.y)
     subtract_block(residual, width, source, search.source.stride[Y], residual, width, width, cu.height)
@@ -121,7 +121,7 @@ def _estimate_other_transforms(search: Search, cu: CodingUnit, pairs: _Pairs, ra
 def _quantise(search: Search, trial: Trial, modes: LumaModes, pairs: _Pairs, pair: int, outcome: Outcome) -> None:
     cu, slot = trial.cu, pair >> _SLOT_SHIFT
     choice, block = choice_at(modes.best, slot), cu.transforms[0].blocks[Y]
-    apply_choice(cu, choice)
+    apply_candidate(cu, modes, choice)
     _apply_transform(cu, pair & ((1 << _SLOT_SHIFT) - 1))
     distortion, bits = try_block(search, cu, 0, Y, _residual(pairs, cu, slot))
     if not block.coded:

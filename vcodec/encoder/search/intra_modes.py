@@ -1,10 +1,12 @@
 """Picks the luma intra modes that deserve a closer look, by SATD: angles from coarse to fine, far lines, and MIP."""
 
 from vcodec.coding.intra.mip import mip_mode_count, predict_mip
-from vcodec.coding.intra.predict import predict_mode
+from vcodec.coding.intra.predict import predict_extended_mode, predict_mode
 from vcodec.coding.intra.references import References, gather_references
 from vcodec.coding.intra_modes import MPM_COUNT, most_probable_modes
 from vcodec.coding.state.blocks import DC, LAST_ANGLE, MODE_INTRA, PLANAR, CodingUnit
+from vcodec.coding.state.context import Context
+from vcodec.coding.state.extensions import FIELD_COUNT
 from vcodec.coding.state.picture import Y, sample_at
 from vcodec.dsp.distortion import satd
 from vcodec.encoder.search.shortlist import Shortlist, choice_at, cost_at, drop_above, shortlist_add, start_shortlist
@@ -12,12 +14,20 @@ from vcodec.encoder.search.state import NO_COST, Search, rough_cost
 from vcodec.entropy.cabac import ONE_BIT, bin_cost
 from vcodec.entropy.contexts import INTRA_LUMA_MPM_FLAG, INTRA_LUMA_NOT_PLANAR_FLAG
 from vcodec.entropy.intra import code_luma_mode
-from vcodec.jit import Int8, Ptr, Sample, Struct, array, clear, inline, kernel, local
+from vcodec.jit import Int8, Ptr, Ref, Sample, Struct, array, clear, copy, inline, kernel, local
 
 KIND_SHIFT = 7
 """A choice is `kind << KIND_SHIFT | mode`. The kinds 0 to 2 are reference lines."""
-MIP, TRANSPOSED_MIP = 3, 4
+MIP, TRANSPOSED_MIP, FIRST_VARIANT = 3, 4, 5
+MOST_VARIANTS = 24
 _MODE_MASK = (1 << KIND_SHIFT) - 1
+
+
+class Variant(Struct):
+    """A mode of the nearest line with extended tools."""
+
+    extension: Ptr[Int8] = array(FIELD_COUNT)
+    bits: int
 
 
 class LumaModes(Struct):
@@ -33,12 +43,29 @@ class LumaModes(Struct):
     angles: Shortlist
     best: Shortlist
 
+    # Only with extended tools; see intra_variants.py.
+    context: Ref[Context]
+    cu: Ref[CodingUnit]
+    bases: Ptr[Int8] = array(8)
+    base_count: int
+    variants: Ptr[Variant] = array(MOST_VARIANTS)
+    variant_count: int
+
 
 @inline
 def apply_choice(cu: CodingUnit, choice: int) -> None:
     kind = choice >> KIND_SHIFT
     cu.intra_mode, cu.ref_line = choice & _MODE_MASK, kind if kind < MIP else 0
-    cu.mip, cu.mip_transposed = kind >= MIP, kind == TRANSPOSED_MIP
+    cu.mip, cu.mip_transposed = MIP <= kind < FIRST_VARIANT, kind == TRANSPOSED_MIP
+    clear(cu.extension, FIELD_COUNT)
+
+
+@inline
+def apply_candidate(cu: CodingUnit, modes: LumaModes, choice: int) -> None:
+    """Like `apply_choice`, for a choice that may be a variant."""
+    apply_choice(cu, choice)
+    if choice >> KIND_SHIFT >= FIRST_VARIANT:
+        copy(cu.extension, modes.variants[(choice >> KIND_SHIFT) - FIRST_VARIANT].extension, FIELD_COUNT)
 
 
 @inline
@@ -49,7 +76,9 @@ def choice_of(cu: CodingUnit) -> int:
 @inline
 def predict_choice(modes: LumaModes, choice: int, target: Ptr[Sample], stride: int) -> None:
     kind = choice >> KIND_SHIFT
-    if kind >= MIP:
+    if kind >= FIRST_VARIANT:  # it has been applied to the unit
+        predict_extended_mode(modes.context, modes.cu, Y, modes.references[0], choice & _MODE_MASK, target, stride)
+    elif kind >= MIP:
         predict_mip(modes.references[0], choice & _MODE_MASK, kind == TRANSPOSED_MIP, target, stride)
     else:
         predict_mode(modes.references[kind], choice & _MODE_MASK, target, stride)
@@ -57,6 +86,8 @@ def predict_choice(modes: LumaModes, choice: int, target: Ptr[Sample], stride: i
 
 @inline
 def choice_bits(modes: LumaModes, choice: int) -> int:
+    if choice >> KIND_SHIFT >= FIRST_VARIANT:
+        return modes.variants[(choice >> KIND_SHIFT) - FIRST_VARIANT].bits
     if choice >> KIND_SHIFT >= MIP:
         return modes.first_bits[MIP]
     rank = modes.ranks[choice & _MODE_MASK]
@@ -99,7 +130,7 @@ def _prepare(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
 
 
 @kernel
-def _try_choice(search: Search, cu: CodingUnit, modes: LumaModes, choice: int) -> int:
+def try_choice(search: Search, cu: CodingUnit, modes: LumaModes, choice: int) -> int:
     """Return the SATD of a mode."""
     prediction, source = local(Sample, 64 * 64), sample_at(search.source, Y, cu.x, cu.y)
     predict_choice(modes, choice, prediction, cu.width)
@@ -112,7 +143,7 @@ def _try_choice(search: Search, cu: CodingUnit, modes: LumaModes, choice: int) -
 def _try_mode(search: Search, cu: CodingUnit, modes: LumaModes, mode: int) -> None:
     if not modes.tried[mode]:
         modes.tried[mode] = True
-        difference = _try_choice(search, cu, modes, mode)
+        difference = try_choice(search, cu, modes, mode)
         if mode > DC:
             shortlist_add(modes.angles, difference, mode)
 
@@ -133,15 +164,15 @@ def _try_far_lines(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
     for line in range(1, 3):
         _open_kind(search, cu, modes, line)
         for index in range(1, MPM_COUNT):
-            _try_choice(search, cu, modes, line << KIND_SHIFT | modes.probable[index])
+            try_choice(search, cu, modes, line << KIND_SHIFT | modes.probable[index])
 
 
 @inline
 def _try_matrices(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
     _open_kind(search, cu, modes, MIP)
     for mode in range(mip_mode_count(cu.width, cu.height)):
-        _try_choice(search, cu, modes, MIP << KIND_SHIFT | mode)
-        _try_choice(search, cu, modes, TRANSPOSED_MIP << KIND_SHIFT | mode)
+        try_choice(search, cu, modes, MIP << KIND_SHIFT | mode)
+        try_choice(search, cu, modes, TRANSPOSED_MIP << KIND_SHIFT | mode)
 
 
 @inline

@@ -22,6 +22,8 @@ class IntraSettings(Struct):
     trials: Int32
     trial_margin: Int32
     isp_modes: Int32
+    variant_modes: Int32
+    variants: Int32
     chroma_trials: Int32
     patience: Int32
 

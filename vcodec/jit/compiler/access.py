@@ -207,3 +207,13 @@ def _prefetch(emit: Emitter, source: Value) -> None:
     address = emit.address(source)
     require(address.type == ADDRESS, f"expected a pointer, found {source.kind}")
     emit.call("llvm.prefetch.p0", ir.VoidType(), address, I32(0), I32(3), I32(1))
+
+
+@implements(intrinsics.call_at)
+def _call_at(emit: Emitter, address: Value, like: Value, arguments: Value) -> Value | None:
+    wanted, result = [kinds.of_layout(each) for each in known(like).parameters], kinds.of_layout(known(like).result)
+    words = [emit.convert(value, kind) for value, kind in zip(emit.items(arguments), wanted, strict=True)]
+    returns = ir.VoidType() if result is kinds.NONE else kinds.machine_type(result)
+    prototype = ir.FunctionType(returns, [word.type for word in words])
+    returned = emit.builder.call(emit.builder.inttoptr(emit.integer(address), prototype.as_pointer()), words)
+    return None if result is kinds.NONE else Value(result, returned)

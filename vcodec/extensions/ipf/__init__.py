@@ -1,0 +1,14 @@
+"""Intra prediction filtering (IPF): blends the edge that a mode ignores back into the samples beside it."""
+
+from dataclasses import dataclass
+
+from vcodec.extensions.intra_options import FLAG_FIELDS, FlagParameters, flag_contexts
+from vcodec.extensions.tool import Tool
+
+
+@dataclass(frozen=True)
+class Parameters(FlagParameters):
+    """IPF has only those of its flag."""
+
+
+TOOL = Tool("intra prediction filtering", Parameters, FLAG_FIELDS, flag_contexts(34, 5), pays=True)

@@ -1,0 +1,23 @@
+"""The encoder's choice of IPF."""
+
+from vcodec.coding.state.blocks import CodingUnit
+from vcodec.encoder.search.intra_modes import LumaModes
+from vcodec.encoder.search.intra_outcome import Outcome
+from vcodec.encoder.search.intra_variants import try_chroma_variant, try_luma_variant
+from vcodec.encoder.search.state import Search
+from vcodec.extensions.registry import field_index
+from vcodec.jit import kernel
+
+_LUMA, _CB, _CR = (field_index("ipf", field) for field in ("luma", "cb", "cr"))
+
+
+@kernel
+def search_luma_intra(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
+    cu.extension[_LUMA] = 1
+    try_luma_variant(search, cu, modes)
+
+
+@kernel
+def search_chroma_intra(search: Search, cu: CodingUnit, outcome: Outcome) -> None:
+    try_chroma_variant(search, cu, _CB, 1, outcome)
+    try_chroma_variant(search, cu, _CR, 1, outcome)

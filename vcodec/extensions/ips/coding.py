@@ -1,0 +1,159 @@
+"""The syntax and the prediction of IPS."""
+
+from vcodec.coding.intra.angular import wide_angle_mode
+from vcodec.coding.intra.references import References, choose_lines
+from vcodec.coding.state.blocks import DC, DIAGONAL, HORIZONTAL, VERTICAL, CodingUnit
+from vcodec.coding.state.context import Context
+from vcodec.coding.state.picture import CB, CR, Y
+from vcodec.dsp.transpose import transpose_block
+from vcodec.entropy.cabac import Cabac
+from vcodec.extensions.intra_flag import code_flag_of, flag_of, is_on, keeps_pdpc
+from vcodec.extensions.ips.angular import BEFORE_CORNER, LINE_SIZE, angle_of, apply_pdpc, extend_line
+from vcodec.extensions.ips.kernels import REACH, Refinement, Slope, project_smoothly, refine
+from vcodec.extensions.registry import parameter_index
+from vcodec.jit import Int32, Ptr, Sample, copy, inline, kernel, local, null
+
+_IPS, _IPF = flag_of("ips"), flag_of("ipf")
+_WITH_IPF, _PIPELINE, _FILTERS, _WEIGHTS, _BORDER, _PADDING = (
+    parameter_index("ips", key) for key in ("with_ipf", "pipeline", "filters", "weights", "border", "padding")
+)
+_EXCLUSIVE, _INDEPENDENT = range(2)
+_P2, _P1, _P3 = range(3)
+_CLAMP, _CORNER, _NEIGHBOURS = range(3)
+_GROUP_I, _GROUP_II, _GROUP_III = range(3)
+
+
+@inline
+def _parameters(context: Context) -> Ptr[Int32]:
+    return context.sps.extensions.parameters
+
+
+@inline
+def may_follow_ipf(context: Context) -> bool:
+    return _parameters(context)[_WITH_IPF] == _INDEPENDENT
+
+
+@kernel
+def _code_flag(cabac: Cabac, context: Context, cu: CodingUnit, component: int) -> None:
+    code_flag_of(
+        cabac, context, cu, component, _IPS, may_follow_ipf(context) or not is_on(context, cu, component, _IPF)
+    )
+
+
+@kernel
+def _acts(context: Context, cu: CodingUnit, component: int) -> bool:
+    """A chroma block may inherit IPS from another component, and still have IPF by its own flag."""
+    return is_on(context, cu, component, _IPS) and (may_follow_ipf(context) or not is_on(context, cu, component, _IPF))
+
+
+@kernel
+def code_luma_intra(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
+    _code_flag(cabac, context, cu, Y)
+
+
+@kernel
+def code_chroma_intra(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
+    for component in range(CB, CR + 1):
+        _code_flag(cabac, context, cu, component)
+
+
+@kernel
+def prepare_intra(context: Context, cu: CodingUnit, component: int, references: References) -> None:
+    if not keeps_pdpc(context, _IPS) and _acts(context, cu, component):
+        references.pdpc = False
+
+
+@inline
+def _pad(line: Ptr[Sample], size: int, padding: int, edge: Ptr[Sample]) -> None:
+    copy(edge + REACH, line + 1, size)
+    for i in range(REACH):
+        edge[i] = line[1 if padding == _CLAMP else 0]
+        edge[REACH + size + i] = line[size + 1 + i if padding == _NEIGHBOURS else size]
+
+
+@kernel
+def _set_up(
+    context: Context, top: Ptr[Sample], left: Ptr[Sample], width: int, height: int, refinement: Refinement
+) -> None:
+    parameters = _parameters(context)
+    refinement.preset, refinement.border = parameters[_WEIGHTS], parameters[_BORDER]
+    _pad(top, width, parameters[_PADDING], refinement.top)
+    _pad(left, height, parameters[_PADDING], refinement.left)
+
+
+@inline
+def _choose_filters(context: Context, area: int, slope: Slope) -> None:
+    group = _parameters(context)[_FILTERS] - 1
+    if group >= 0:
+        slope.first_group = slope.group = group
+    else:
+        slope.first_group, slope.group = (_GROUP_II, _GROUP_I) if area > 64 else (_GROUP_III, _GROUP_II)
+
+
+@kernel
+def _predict_downwards(
+    context: Context,
+    main: Ptr[Sample],
+    side: Ptr[Sample],
+    slant: int,
+    pdpc: bool,
+    target: Ptr[Sample],
+    stride: int,
+    width: int,
+    height: int,
+) -> None:
+    line, slope, bit_depth = local(Sample, LINE_SIZE) + BEFORE_CORNER, local(Slope), context.sps.bit_depth
+    extend_line(main, side, slant, width, height, line)
+    slope.angle = angle_of(slant)
+    _choose_filters(context, width * height, slope)
+    if _parameters(context)[_PIPELINE] == _P3:
+        refinement = local(Refinement)
+        _set_up(context, main, side, width, height, refinement)
+        project_smoothly(line + 1, slope, refinement, target, stride, width, height, bit_depth)
+    else:
+        project_smoothly(line + 1, slope, null(Refinement), target, stride, width, height, bit_depth)
+        if pdpc:
+            apply_pdpc(side, slant, target, stride, width, height, bit_depth)
+
+
+@kernel
+def replace_intra(
+    context: Context,
+    cu: CodingUnit,
+    component: int,
+    references: References,
+    mode: int,
+    target: Ptr[Sample],
+    stride: int,
+) -> bool:
+    if mode <= DC or _parameters(context)[_PIPELINE] == _P1 or not _acts(context, cu, component):
+        return False
+    top, left = choose_lines(references, False)
+    width, height, mode = references.width, references.height, wide_angle_mode(mode, references.aspect)
+    if mode >= DIAGONAL:
+        _predict_downwards(context, top, left, mode - VERTICAL, references.pdpc, target, stride, width, height)
+    else:
+        turned, turned_stride, slant = (
+            local(Sample, 64 * 64),
+            max(height, 4),
+            HORIZONTAL - (mode if mode > 0 else mode + 2),
+        )
+        _predict_downwards(context, left, top, slant, references.pdpc, turned, turned_stride, height, width)
+        transpose_block(turned, turned_stride, target, stride, width, height)
+    return True
+
+
+@kernel
+def filter_intra(
+    context: Context,
+    cu: CodingUnit,
+    component: int,
+    references: References,
+    mode: int,
+    target: Ptr[Sample],
+    stride: int,
+) -> None:
+    if (mode <= DC or _parameters(context)[_PIPELINE] != _P3) and _acts(context, cu, component):
+        refinement, (top, left) = local(Refinement), choose_lines(references, False)
+        _set_up(context, top, left, references.width, references.height, refinement)
+        refine(refinement, target, stride, references.width, references.height)

@@ -1,0 +1,44 @@
+"""Loads the kernels of the tools that a stream turns on, and attaches them to their hooks."""
+
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+from vcodec.coding.state.extensions import Extensions
+from vcodec.extensions.hooks import HOOKS
+from vcodec.extensions.registry import TOOLS, parameter_index
+from vcodec.jit import address_of, link
+from vcodec.syntax.extended import ExtensionHeader
+
+
+def new_extensions(header: ExtensionHeader) -> Extensions:
+    extensions = Extensions(enabled=[name in header.tools for name in TOOLS])
+    for name, parameters in header.tools.items():
+        for key, values in TOOLS[name].parameter_values().items():
+            value = getattr(parameters, key)
+            extensions.parameters[parameter_index(name, key)] = values.index(value) if isinstance(value, str) else value
+    attach(extensions, "coding", HOOKS)
+    return extensions
+
+
+def attach(extensions: Extensions, file: str, hooks: Mapping[int, Callable[..., Any]]) -> None:
+    """Attach the kernels that bear a hook's name in the `file` of each tool that is on, if it has that file."""
+    paths = [f"vcodec.extensions.{name}.{file}" for index, name in enumerate(TOOLS) if extensions.enabled[index]]
+    modules = [import_module(path) for path in paths if find_spec(path)]
+    found = {index: _kernels_for(hook, modules) for index, hook in hooks.items()}
+    link(*(each for kernels in found.values() for each in kernels))
+    for index, kernels in found.items():
+        for position, each in enumerate(kernels):
+            extensions.kernels[index][position] = address_of(each)
+
+
+def _kernels_for(hook: Any, modules: list[Any]) -> list[Callable[..., Any]]:
+    kernels = [getattr(module, hook.name) for module in modules if hasattr(module, hook.name)]
+    for each in kernels:
+        if each is hook or (getattr(each, "parameters", None), getattr(each, "result", None)) != (
+            hook.parameters,
+            hook.result,
+        ):
+            raise TypeError(f"{each} must be a tool's own @kernel with the signature {hook.signature}")
+    return kernels

@@ -1,0 +1,24 @@
+"""The extended tools. Hooks run in this order, which is part of the format: a new tool goes last."""
+
+from importlib import import_module
+
+from vcodec.extensions.tool import Tool
+
+NAMES = ("ipf", "ips")
+
+TOOLS: dict[str, Tool] = {name: import_module(f"vcodec.extensions.{name}").TOOL for name in NAMES}
+
+# Kernels keep the parameters, unit fields and contexts of all tools end to end, in the order of these lists.
+PARAMETERS = [(name, key) for name, tool in TOOLS.items() for key in tool.parameter_values()]
+FIELDS = [(name, field) for name, tool in TOOLS.items() for field in tool.unit_fields]
+CONTEXTS = [(name, context) for name, tool in TOOLS.items() for context in tool.contexts]
+
+
+def parameter_index(tool: str, key: str) -> int:
+    """Return where a parameter lies in `context.sps.extensions.parameters`."""
+    return PARAMETERS.index((tool, key))
+
+
+def field_index(tool: str, field: str) -> int:
+    """Return where a field lies in `cu.extension`."""
+    return FIELDS.index((tool, field))

@@ -1,0 +1,46 @@
+"""How a tool describes itself. This is plain Python, so that configs and headers load no kernel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, get_args, get_origin
+
+from vcodec.config.keys import keys_of
+
+
+class ContextModel(NamedTuple):
+    """A CABAC context, with H.266's initValue and shiftIdx. By default it starts even and adapts quickly."""
+
+    name: str
+    init_value: int = 35
+    shift_idx: int = 5
+
+
+@dataclass(frozen=True)
+class NoParameters:
+    """For a tool that has only its switch."""
+
+
+@dataclass(frozen=True)
+class Tool:
+    """The `TOOL` in a folder's `__init__.py`. The folder gives it its name, and its key under `tools`."""
+
+    help: str
+    parameters: type = NoParameters
+    """A frozen dataclass of config keys, which the stream carries: booleans, `Literal`s, or integers with a range."""
+    unit_fields: tuple[str, ...] = ()
+    """Numbers of 8 bits in each coding unit, zero at first. A luma unit uses the tool if the first is not zero."""
+    contexts: tuple[ContextModel, ...] = ()
+    pays: bool = False
+    """Whether it was measured to pay, so that `--extended` turns it on."""
+
+    def parameter_values(self) -> dict[str, Sequence[Any]]:
+        """Return the values that each parameter can take. The stream holds a value's position among them."""
+        values: dict[str, Sequence[Any]] = {}
+        for key, (kind, rule) in keys_of(self.parameters).items():
+            if kind is bool or get_origin(kind) is Literal:
+                values[key] = get_args(kind) or (False, True)
+            elif kind is int and rule.minimum is not None and rule.maximum is not None:
+                values[key] = range(int(rule.minimum), int(rule.maximum) + 1)
+            else:
+                raise TypeError(f"the parameter {key} must be a boolean, a Literal, or an integer with a range")
+        return values
