@@ -4,13 +4,13 @@ import ctypes
 import functools
 import os
 import threading
-from pathlib import Path
 
 import llvmlite.binding as llvm
 
 from vcodec.jit import build, cache, target
 from vcodec.jit.fingerprint import Unit, describe_unit
-from vcodec.jit.functions import KERNELS_BY_MODULE, Kernel
+from vcodec.jit.functions import Kernel
+from vcodec.jit.perf_map import add_to_perf_map
 
 FAULT_SYMBOL = "vcodec.fault"
 FAULT_EXIT_CODE = 70
@@ -59,26 +59,17 @@ def _compile_here(unit: Unit) -> bytes:
     return compile_cached(unit)
 
 
-def _name_for_perf(units: list[Unit]) -> None:
-    """Append to the map in which `perf` looks up code that has no file. A kernel ends where the next begins."""
-    symbols = [kernel.symbol for unit in units for kernel in KERNELS_BY_MODULE[unit.module].values()]
-    starts = sorted((_engine().get_function_address(symbol), symbol) for symbol in symbols)
-    ends = [address for address, _ in starts[1:]] + [1 << 64]
-    with Path(f"/tmp/perf-{os.getpid()}.map").open("a") as file:
-        for (address, symbol), end in zip(starts, ends, strict=True):
-            print(f"{address:x} {min(end - address, 1 << 18):x} {symbol}", file=file)
-
-
 def link(kernels: list[Kernel]) -> None:
     """Load `kernels` and all that they call."""
     with _lock:
         units = _missing_units(kernels)
-        for code in _object_code(units):
+        objects = _object_code(units)
+        for code in objects:
             _engine().add_object_file(llvm.ObjectFileRef.from_data(code))
         _engine().finalize_object()
         _loaded.update(unit.module for unit in units)
         if units and os.environ.get("VCODEC_PERF_MAP"):
-            _name_for_perf(units)
+            add_to_perf_map(objects, _engine().get_function_address)
         for kernel in kernels:
             address = _engine().get_function_address(kernel.symbol)
             if not address:
