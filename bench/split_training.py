@@ -17,15 +17,16 @@ from numpy.typing import NDArray
 
 import vcodec
 from vcodec.encoder import Encoder
-from vcodec.encoder.search.split_features import ONE
+from vcodec.encoder.search.split_features import FEATURE_COUNT, ONE
 from vcodec.encoder.search.split_log import SplitLog, SplitRecord
-from vcodec.encoder.search.split_model import ROWS, WEIGHT_BITS, WEIGHTS_FILE, WIDTH
+from vcodec.encoder.search.split_model import WEIGHT_BITS, WEIGHTS_FILE, WIDTH
 from vcodec.encoder.search.stage import PictureSearch
 from vcodec.jit import allocate
 
 Floats = NDArray[np.float32]
 _CAPACITY = 4_000_000
 _BATCH = 1024
+_SHAPES = (FEATURE_COUNT + 1, WIDTH), (WIDTH + 1, WIDTH), (WIDTH + 1, 1)  # the last row of each holds the biases
 
 
 def record_clip(path: Path, config: vcodec.Config, exploration: int) -> NDArray[Any]:
@@ -63,7 +64,7 @@ def _gradients(layers: list[Floats], inputs: Floats, work: Floats, saved: Floats
 def fit_model(records: NDArray[Any], steps: int) -> NDArray[np.int64]:
     """Return one model's rows of integer weights, trained with Adam."""
     rng = np.random.default_rng(0)
-    layers = [rng.normal(0, WIDTH**-0.5, (WIDTH + 1, size)).astype(np.float32) for size in (WIDTH, WIDTH, 1)]
+    layers = [rng.normal(0, WIDTH**-0.5, shape).astype(np.float32) for shape in _SHAPES]
     work, saved = (records[name].astype(np.float32)[:, None] for name in ("work", "saved_bits"))
     layers[-1][-1] = np.log2(saved.sum() / work.sum())
     # Large blocks are few but hold much of the work, so they are drawn more often and weighted less.
@@ -79,11 +80,13 @@ def fit_model(records: NDArray[Any], steps: int) -> NDArray[np.int64]:
         rate = 0.004 * min(step / 200, 1 - step / steps)
         for layer, mean, square, gradient in zip(layers, means, squares, gradients, strict=True):
             mean += 0.1 * (gradient - mean)
-            square += 0.01 * (gradient**2 - square)
-            layer -= rate * (mean / (np.sqrt(square) + 1e-8) + 0.05 * layer * (np.arange(WIDTH + 1) < WIDTH)[:, None])
-    scales = np.array([2**WEIGHT_BITS] * WIDTH + [ONE])[:, None]
-    first, second, last = (np.rint(layer * scales).astype(np.int64) for layer in layers)
-    return np.vstack([first, second, last[:-1].T, np.pad(last[-1], (0, WIDTH - 1))]).reshape(ROWS, WIDTH)
+            square += 0.01 * (gradient**2 + 1e-20 - square)
+            layer -= rate * mean / (np.sqrt(square) + 1e-8)
+            layer[:-1] *= 1 - 0.1 * rate
+            mean[abs(mean) < 1e-20] = 0  # denormal numbers are very slow
+    scaled = [np.vstack([layer[:-1] * 2**WEIGHT_BITS, layer[-1] * ONE]) for layer in layers]
+    first, second, last = (np.rint(layer).astype(np.int64) for layer in scaled)
+    return np.vstack([first, second, last[:-1].T, np.pad(last[-1], (0, WIDTH - 1))])
 
 
 @click.group(help=__doc__)

@@ -1,4 +1,4 @@
 # The medium preset. Config files, flags and --set override any key here.
 partition:
-  intra_effort: 8
-  inter_effort: 7
+  intra_effort: 5.5
+  inter_effort: 4.5

@@ -19,6 +19,7 @@ from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import History
 from vcodec.coding.state.picture import Planes, sample_at
 from vcodec.dsp.block import copy_block
+from vcodec.encoder.search.memo import Visit
 from vcodec.encoder.search.state import LARGEST_AREA, CoderState, Leaf, Search, make_planes
 from vcodec.encoder.search.trial import copy_unit, load_coder, save_coder
 from vcodec.entropy.qp import settle_qp
@@ -34,6 +35,18 @@ class _Counts(Struct):
     levels: Int32
 
 
+class Descent(Struct):
+    """How the try of a split is going, as its parts need to know."""
+
+    promise: int  # the split's expected yield
+    least_promise: int  # of it and the splits above it
+    budget: int
+    spent: int
+    area: int
+    area_done: int
+    leaf_cost: int
+
+
 class Branch(Struct):
     """Most of its memory is for the worst case, and is never touched."""
 
@@ -45,6 +58,8 @@ class Branch(Struct):
     split_costs: Ptr[int] = array(SPLIT_COUNT)  # 0 until tried; NO_COST if given up
     split_units: Ptr[Int32] = array(SPLIT_COUNT)
     leaf: Leaf
+    earlier: Visit  # valid if the leaf's `earlier` is not null
+    descent: Descent  # into the split that is being tried
 
     kept: _Counts
     end: CoderState

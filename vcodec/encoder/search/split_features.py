@@ -14,13 +14,14 @@ from vcodec.coding.partition import (
 )
 from vcodec.coding.state.blocks import CHROMA_TREE, MERGE_GPM, MERGE_SUBBLOCK, MODE_INTER, CodingUnit
 from vcodec.coding.state.parameters import I_SLICE
-from vcodec.encoder.search.branch import Branch
+from vcodec.encoder.search.branch import Branch, Descent
 from vcodec.encoder.search.state import FRACTION_BITS, NO_COST, Search
 from vcodec.encoder.search.texture import ERROR, STEPS_ACROSS, STEPS_DOWN, SUM, Texture
 from vcodec.entropy.cabac import BIT_SHIFT
 from vcodec.jit import Int16, Int32, Ptr, clear, clip, floor_log2, inline, kernel, local
+from vcodec.jit.simd import load, store
 
-FEATURE_COUNT = 32
+FEATURE_COUNT = 40
 ONE = 64
 """Features are in units of 1 / ONE, and mostly within a few units of zero."""
 
@@ -124,11 +125,29 @@ def _describe_texture(search: Search, texture: Texture, split: int, vertical: bo
     out[7] = _log2(_contrast(texture.cells[ERROR], QUAD)[1] + floor) - _log2(floor) - 3 * ONE
 
 
+@inline
+def _describe_descent(descent: Descent, branch: Branch, node: Node, best_cost: int, out: Ptr[Int16]) -> None:
+    """A gain matters only if the splits above end up winning."""
+    area = node.width * node.height
+    out[0], out[1] = descent.promise + 4 * ONE >> 1, descent.least_promise + 4 * ONE >> 1
+    out[2] = ONE * descent.area_done // descent.area
+    if descent.leaf_cost < NO_COST:
+        out[3] = _advantage(descent.spent + best_cost, descent.budget // descent.area * (descent.area_done + area))
+        out[4] = _advantage(branch.leaf_cost, descent.leaf_cost // descent.area * area)
+
+
 @kernel
 def describe_split(
-    search: Search, branch: Branch, node: Node, texture: Texture, split: int, best_cost: int, out: Ptr[Int16]
+    search: Search,
+    branch: Branch,
+    descent: Descent,
+    node: Node,
+    texture: Texture,
+    split: int,
+    best_cost: int,
+    out: Ptr[Int16],
 ) -> None:
-    """Write the features of a split of a block whose leaf has been searched."""
+    """Write the features of a split of a block whose leaf has been searched. `descent` is what led to the block."""
     vertical = 1 << split & VERTICAL_SPLITS != 0
     clear(out, FEATURE_COUNT)
     _describe_shape(search, node, split, vertical, out)
@@ -138,5 +157,11 @@ def describe_split(
     _describe_tried(branch, BINARY_VERTICAL - vertical, out + 20)
     _describe_tried(branch, QUAD, out + 22)
     _describe_texture(search, texture, split, vertical, out + 24)
-    for index in range(FEATURE_COUNT):
-        out[index] = clip(out[index], -8 * ONE, 8 * ONE)
+    _describe_descent(descent, branch, node, best_cost, out + 32)
+    if branch.leaf.earlier:
+        out[37], out[38], out[39] = (
+            ONE,
+            ONE * (branch.earlier.tried >> split & 1),
+            ONE * (branch.earlier.winner == split),
+        )
+    store(out, 0, clip(load(out, 0, FEATURE_COUNT), -8 * ONE, 8 * ONE))

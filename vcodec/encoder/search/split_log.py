@@ -37,6 +37,13 @@ def is_explored(log: SplitLog) -> bool:
 
 
 @kernel
+def discard_savings(log: SplitLog, first: int, end: int) -> None:
+    """Note that the records in a range lay inside a split that lost, so that they saved nothing after all."""
+    for index in range(first, end):
+        log.records[index].saved_bits = 0.0
+
+
+@kernel
 def log_split(log: SplitLog, search: Search, node: Node, split: int, features: Ptr[Int16], saved_cost: int) -> None:
     if log.count < log.capacity:
         record = log.records[log.count]

@@ -17,7 +17,7 @@ from vcodec.coding.state.motion import History
 from vcodec.coding.state.parameters import I_SLICE, Slice
 from vcodec.coding.state.picture import Planes
 from vcodec.config import Config
-from vcodec.encoder.search.leaf import MEMO_SIZE
+from vcodec.encoder.search.memo import forget_visits
 from vcodec.encoder.search.motion_memory import MotionMemory, forget_motion
 from vcodec.encoder.search.quality import LARGEST_OFFSET, OFFSET_STEPS, PictureQuality, set_quality
 from vcodec.encoder.search.rates import refresh_rates
@@ -78,7 +78,7 @@ def _search_ctu(tree: TreeSearch, coded: CodedPicture, row: int, column: int, ro
     make_root(context, root)
     for kind in range(LUMA_TREE, CHROMA_TREE + 1):
         mark_area(coded, kind, root.x, root.y, root.width, root.height, null(CodingUnit))
-    clear(tree.memo.keys, MEMO_SIZE)
+    forget_visits(tree.memo)
     assign(history, context.history)
     tree.offset = 0
     set_quality(tree.search, tree.quality, 0)
