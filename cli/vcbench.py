@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 @click.option("--frames", metavar="N", help="Use at most this many frames of each clip.")
 @layer_options
 @key_option("preset")
+@key_option("extended")
 @key_option("intra_period", "N")
 @key_option("internal_bit_depth")
 @click.option("--jobs", metavar="N", type=click.IntRange(1), help="Points at a time; default: the cores available.")

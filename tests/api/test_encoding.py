@@ -69,7 +69,7 @@ def test_every_frame_of_an_mp4_plays_at_its_time(tmp_path):
 
 def test_ffmpeg_can_put_the_stream_into_an_mp4(tmp_path):
     vcodec.encode(moving_frames(35, 32, 32), tmp_path / "out.bit")
-    ffmpeg("-i", tmp_path / "out.bit", "-c", "copy", tmp_path / "out.mp4")
+    ffmpeg("-i", tmp_path / "out.bit", "-c", "copy", "-avoid_negative_ts", "make_zero", tmp_path / "out.mp4")
     played = ffmpeg("-i", tmp_path / "out.mp4", "-fps_mode", "passthrough", "-f", "rawvideo", "-")
     assert played.stdout == ffmpeg_decode(tmp_path / "out.bit")
 

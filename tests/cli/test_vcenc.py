@@ -157,7 +157,7 @@ def test_ctrl_c_leaves_outputs_that_agree(tmp_path, output):
 def test_a_terminal_gets_a_bar_and_no_binary(make_clip):
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(theirs, (24, 100))
-    arguments = command("vcenc", make_clip(count=9, width=256, height=128), "--qp", 10, "-o")
+    arguments = command("vcenc", make_clip(count=9, width=128, height=128), "--gop", "low-delay", "-o")
     for output, code in [("out.bit", 0), ("-", 2)]:
         assert subprocess.run([*arguments, output], stdout=theirs, stderr=theirs, check=False).returncode == code
     shown = os.read(ours, 1 << 16).decode()

@@ -11,8 +11,7 @@ from types import NoneType, UnionType
 from typing import Any, TypeVar, Union, get_args, get_origin
 
 from vcodec.config.keys import Rule, keys_of
-from vcodec.config.values import read_scalar
-from vcodec.config.yaml_file import place_of
+from vcodec.config.values import place_of, read_scalar
 from vcodec.errors import ConfigError
 
 T = TypeVar("T")

@@ -12,10 +12,8 @@ from vcodec.config.coding import Coding
 from vcodec.config.keys import key
 from vcodec.config.layers import Layer, field_values, merge_layers, read_layer, to_plain
 from vcodec.config.original_rate import OriginalRate
-from vcodec.config.printing import to_yaml
 from vcodec.config.source import Source
 from vcodec.config.values import BitRate
-from vcodec.config.yaml_file import read_yaml
 from vcodec.extensions.config import with_default_switches, without_switches
 
 CONFIG_FOLDER = Path(vcodec_configs.__file__).parent
@@ -68,13 +66,17 @@ class Config(Coding, Source, General):
         return plain
 
     def to_yaml(self) -> str:
+        from vcodec.config.printing import to_yaml
+
         return to_yaml(self)
 
 
 def _load(source: Mapping[str, Any] | str | os.PathLike[str]) -> object:
+    from vcodec.config.yaml_file import read_yaml  # the decoder imports the schema, and needs no YAML
+
     return source if isinstance(source, Mapping) else read_yaml(source)
 
 
 @cache
 def _preset_layer(preset: str) -> Layer:
-    return read_layer(Config, read_yaml(CONFIG_FOLDER / f"{preset}.yaml"))
+    return read_layer(Config, _load(CONFIG_FOLDER / f"{preset}.yaml"))

@@ -15,6 +15,17 @@ _BIT_RATE_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 _BOOLEANS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
+class Text(str):
+    """A key or a value, with its place in a file."""
+
+    place: str = ""
+
+
+def place_of(value: object) -> str:
+    """What an error message about `value` starts with."""
+    return value.place if isinstance(value, Text) else ""
+
+
 def read_scalar(kind: Any, rule: Rule, value: object) -> object:
     """Values from YAML and from flags arrive as text, so YAML's guesses at types never apply."""
     text = os.fsdecode(value) if isinstance(value, os.PathLike) else str(value)

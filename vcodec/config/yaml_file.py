@@ -8,6 +8,7 @@ from pathlib import Path
 
 import yaml
 
+from vcodec.config.values import Text
 from vcodec.errors import ConfigError
 
 MAX_BYTES = 1 << 20
@@ -22,17 +23,6 @@ _BYTE_ORDER_MARKS = (
 )
 _log = logging.getLogger(__name__)
 _UNDECODABLE = "\N{REPLACEMENT CHARACTER}"
-
-
-class Text(str):
-    """A key or a value, with its place in a file."""
-
-    place: str = ""
-
-
-def place_of(value: object) -> str:
-    """What an error message about `value` starts with."""
-    return value.place if isinstance(value, Text) else ""
 
 
 def read_yaml(path: str | os.PathLike[str]) -> object:
