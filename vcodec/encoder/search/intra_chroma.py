@@ -1,4 +1,4 @@
-"""Chooses the chroma mode of an intra unit: SATD ranks all eight, and the best few are quantised."""
+"""Chooses the chroma mode of an intra unit: by SATD, then by an estimate, and then by quantising the best."""
 
 from vcodec.coding.intra.cclm import CollocatedLuma, downsample_luma, predict_cclm
 from vcodec.coding.intra.mip import predict_mip, uses_mip
@@ -10,12 +10,23 @@ from vcodec.coding.state.picture import CB, CR, sample_at
 from vcodec.dsp.block import subtract_block
 from vcodec.dsp.distortion import satd
 from vcodec.encoder.search.block import BLOCK_AREA, try_chroma
-from vcodec.encoder.search.intra_outcome import Outcome, keep_if_better, transform_choice_bits
+from vcodec.encoder.search.block_estimate import (
+    ESTIMATED_BIT,
+    Estimator,
+    bits_as_estimate,
+    estimate_block,
+    estimate_lfnst,
+    start_estimates,
+)
+from vcodec.encoder.search.intra_outcome import Outcome, drop_unlikely, keep_if_better, transform_choice_bits
 from vcodec.encoder.search.shortlist import Shortlist, choice_at, cost_at, drop_above, shortlist_add, start_shortlist
-from vcodec.encoder.search.state import Search, rough_cost
+from vcodec.encoder.search.state import NO_COST, Search, rough_cost
 from vcodec.entropy.intra import code_chroma_mode
 from vcodec.entropy.transform_tree import lfnst_allowed
-from vcodec.jit import Int16, Ptr, Sample, Struct, array, inline, kernel, local
+from vcodec.jit import Int16, Ptr, Sample, Struct, array, fill, inline, kernel, local
+
+_INDEX_SHIFT = 7
+"""A pair is `lfnst_idx << _INDEX_SHIFT | chroma_choice`."""
 
 
 class _Neighbourhood(Struct):
@@ -61,51 +72,84 @@ def _rank(search: Search, cu: CodingUnit, around: _Neighbourhood, choice: int, s
 
 
 @kernel
-def _quantise(search: Search, cu: CodingUnit, around: _Neighbourhood, choice: int, outcome: Outcome) -> None:
-    block, residuals, width = _block(cu), local(Int16, 2 * BLOCK_AREA), _block(cu).width
-    mode_bits = _apply_choice(search, cu, choice)
+def _take_residuals(search: Search, cu: CodingUnit, around: _Neighbourhood, residuals: Ptr[Int16]) -> None:
+    """Write the residual of Cb, and right after it that of Cr."""
+    block, width = _block(cu), _block(cu).width
     for component in range(CB, CR + 1):
-        residual, source = (
-            residuals + (component - CB) * BLOCK_AREA,
-            sample_at(search.source, component, block.x, block.y),
-        )
-        _predict(search, cu, around, component, residual)
-        subtract_block(residual, width, source, search.source.stride[component], residual, width, width, block.height)
-    distortion, bits = try_chroma(search, cu, cu.transform_count - 1, residuals, residuals + BLOCK_AREA)
+        source, stride = sample_at(search.source, component, block.x, block.y), search.source.stride[component]
+        _predict(search, cu, around, component, residuals)
+        subtract_block(residuals, width, source, stride, residuals, width, width, block.height)
+        residuals += width * block.height
+
+
+@kernel
+def _estimate(search: Search, cu: CodingUnit, around: _Neighbourhood, choice: int, pairs: Shortlist) -> None:
+    """Enter a mode in `pairs`, with each LFNST index that it may have."""
+    context, block, estimator = search.coder.context, _block(cu), local(Estimator)
+    residuals, costs, usable = local(Int16, 2 * BLOCK_AREA), local(int, 3), 1
+    fill(costs, bits_as_estimate(_apply_choice(search, cu, choice)), 3)
+    _take_residuals(search, cu, around, residuals)
+    luma_index, is_free = cu.lfnst_idx, cu.tree == CHROMA_TREE and lfnst_allowed(context, cu)
+    for component in range(CB, CR + 1):
+        residual = residuals + (component - CB) * block.width * block.height
+        start_estimates(estimator, search, component, block)
+        costs[0] += estimate_block(estimator, context, cu, component, block, residual)
+        for index in range(1, 3 if is_free else 1):
+            cu.lfnst_idx = index
+            costs[index] += estimate_lfnst(estimator, context, cu, component, block, residual)
+            usable |= int(estimator.has_ac) << index
+        cu.lfnst_idx = luma_index
+    for index in range(3):
+        if usable >> index & 1:
+            shortlist_add(pairs, costs[index] + (ESTIMATED_BIT if index else 0), index << _INDEX_SHIFT | choice)
+
+
+@kernel
+def _quantise(search: Search, cu: CodingUnit, around: _Neighbourhood, choice: int, outcome: Outcome) -> None:
+    residuals, area = local(Int16, 2 * BLOCK_AREA), _block(cu).width * _block(cu).height
+    mode_bits = _apply_choice(search, cu, choice)
+    _take_residuals(search, cu, around, residuals)
+    distortion, bits = try_chroma(search, cu, cu.transform_count - 1, residuals, residuals + area)
     keep_if_better(search, outcome, cu, distortion, mode_bits + bits + transform_choice_bits(search, cu))
+
+
+@inline
+def _gather(search: Search, cu: CodingUnit, around: _Neighbourhood, with_luma: bool) -> None:
+    context, block = search.coder.context, _block(cu)
+    x, y, width, height = block.x, block.y, block.width, block.height
+    for component in range(CB, CR + 1):
+        gather_references(context, cu, component, x, y, width, height, around.references[component - CB])
+    if with_luma:
+        downsample_luma(context, cu, x, y, width, height, around.luma)
 
 
 @kernel
 def choose_chroma(search: Search, cu: CodingUnit, outcome: Outcome) -> None:
     """Try chroma modes on a unit whose luma is decided and, for CCLM, reconstructed in the picture."""
-    context, block, around, shortlist = search.coder.context, _block(cu), local(_Neighbourhood), local(Shortlist)
-    x, y, width, height = block.x, block.y, block.width, block.height
-    start_shortlist(shortlist, search.settings.intra.chroma_trials)
-    for component in range(CB, CR + 1):
-        gather_references(context, cu, component, x, y, width, height, around.references[component - CB])
+    settings, around, modes, pairs = search.settings.intra, local(_Neighbourhood), local(Shortlist), local(Shortlist)
+    with_cclm = cclm_allowed(search.coder.context, cu)
+    _gather(search, cu, around, with_cclm)
+    start_shortlist(modes, settings.chroma_modes)
     for choice in range(DERIVED_CHROMA_MODE + 1):
-        _rank(search, cu, around, choice, shortlist)
-    if cclm_allowed(context, cu):
-        downsample_luma(context, cu, x, y, width, height, around.luma)
-        for choice in range(CCLM_BOTH, CCLM_TOP + 1):
-            _rank(search, cu, around, choice, shortlist)
-    drop_above(shortlist, cost_at(shortlist, 0) * (100 + search.settings.intra.mode_margin) // 100)
-    for rank in range(shortlist.count):
-        _quantise(search, cu, around, choice_at(shortlist, rank), outcome)
-    if cu.tree == CHROMA_TREE and lfnst_allowed(context, cu):
-        best = outcome.best.transforms[0]
-        for index in range(1, 3 if best.blocks[CB].coded or best.blocks[CR].coded else 1):
-            cu.lfnst_idx = index
-            _quantise(search, cu, around, outcome.best.cu.chroma_choice, outcome)
+        _rank(search, cu, around, choice, modes)
+    for choice in range(CCLM_BOTH, CCLM_TOP + 1 if with_cclm else 0):
+        _rank(search, cu, around, choice, modes)
+    drop_above(modes, cost_at(modes, 0) * (100 + settings.mode_margin) // 100)
+    start_shortlist(pairs, settings.chroma_trials)
+    for rank in range(modes.count):
+        _estimate(search, cu, around, choice_at(modes, rank), pairs)
+    drop_unlikely(search, pairs)
+    for rank in range(pairs.count):
+        cu.lfnst_idx = choice_at(pairs, rank) >> _INDEX_SHIFT if cu.tree == CHROMA_TREE else cu.lfnst_idx
+        _quantise(search, cu, around, choice_at(pairs, rank) & ((1 << _INDEX_SHIFT) - 1), outcome)
+    if outcome.cost == NO_COST:  # the levels did not suit LFNST after all
+        cu.lfnst_idx = 0
+        _quantise(search, cu, around, choice_at(modes, 0), outcome)
 
 
 @kernel
 def retry_chroma(search: Search, cu: CodingUnit, outcome: Outcome) -> None:
     """Try a unit's own chroma mode, which an extended tool has varied."""
-    context, block, around = search.coder.context, _block(cu), local(_Neighbourhood)
-    x, y, width, height = block.x, block.y, block.width, block.height
-    for component in range(CB, CR + 1):
-        gather_references(context, cu, component, x, y, width, height, around.references[component - CB])
-    if cu.chroma_choice >= CCLM_BOTH:
-        downsample_luma(context, cu, x, y, width, height, around.luma)
+    around = local(_Neighbourhood)
+    _gather(search, cu, around, cu.chroma_choice >= CCLM_BOTH)
     _quantise(search, cu, around, cu.chroma_choice, outcome)

@@ -36,7 +36,7 @@ class LumaModes(Struct):
     references: Ptr[References] = array(3)  # by line
     probable: Ptr[Int8] = array(MPM_COUNT)
     ranks: Ptr[Int8] = array(LAST_ANGLE + 1)  # among the probable modes, from 1 on; 0 for the others
-    tried: Ptr[bool] = array(LAST_ANGLE + 1)
+    costs: Ptr[int] = array(LAST_ANGLE + 1)  # with the nearest line; 0 until tried
     first_bits: Ptr[int] = array(TRANSPOSED_MIP + 1)  # of each kind's cheapest mode, planar apart
     planar_bits: int
     improbable_bits: int
@@ -116,7 +116,7 @@ def _open_kind(search: Search, cu: CodingUnit, modes: LumaModes, kind: int) -> N
 def _prepare(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
     most_probable_modes(search.coder.context, cu, modes.probable)
     clear(modes.ranks, LAST_ANGLE + 1)
-    clear(modes.tried, LAST_ANGLE + 1)
+    clear(modes.costs, LAST_ANGLE + 1)
     for index in range(MPM_COUNT):
         modes.ranks[modes.probable[index]] = index + 1
     _open_kind(search, cu, modes, 0)
@@ -141,9 +141,9 @@ def try_choice(search: Search, cu: CodingUnit, modes: LumaModes, choice: int) ->
 
 @kernel
 def _try_mode(search: Search, cu: CodingUnit, modes: LumaModes, mode: int) -> None:
-    if not modes.tried[mode]:
-        modes.tried[mode] = True
+    if not modes.costs[mode]:
         difference = try_choice(search, cu, modes, mode)
+        modes.costs[mode] = rough_cost(search, difference, choice_bits(modes, mode)) | 1
         if mode > DC:
             shortlist_add(modes.angles, difference, mode)
 
@@ -161,18 +161,37 @@ def _refine_angles(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
 
 @inline
 def _try_far_lines(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
+    """Try the probable modes that came close with the nearest line."""
+    limit = cost_at(modes.best, 0) * (100 + search.settings.intra.mrl_margin) // 100
     for line in range(1, 3):
-        _open_kind(search, cu, modes, line)
+        is_open = False
         for index in range(1, MPM_COUNT):
-            try_choice(search, cu, modes, line << KIND_SHIFT | modes.probable[index])
+            if modes.costs[modes.probable[index]] <= limit:
+                if not is_open:
+                    _open_kind(search, cu, modes, line)
+                    is_open = True
+                try_choice(search, cu, modes, line << KIND_SHIFT | modes.probable[index])
 
 
 @inline
 def _try_matrices(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
-    _open_kind(search, cu, modes, MIP)
-    for mode in range(mip_mode_count(cu.width, cu.height)):
-        try_choice(search, cu, modes, MIP << KIND_SHIFT | mode)
-        try_choice(search, cu, modes, TRANSPOSED_MIP << KIND_SHIFT | mode)
+    """MIP's predictions are smooth, so it has little chance where an angle is far ahead of planar."""
+    if modes.costs[PLANAR] * 100 <= cost_at(modes.best, 0) * (100 + search.settings.intra.mip_margin):
+        _open_kind(search, cu, modes, MIP)
+        for mode in range(mip_mode_count(cu.width, cu.height)):
+            try_choice(search, cu, modes, MIP << KIND_SHIFT | mode)
+            try_choice(search, cu, modes, TRANSPOSED_MIP << KIND_SHIFT | mode)
+
+
+@inline
+def _try_again(search: Search, cu: CodingUnit, modes: LumaModes, choice: int) -> None:
+    """Try what won this block under another order of splits, if that is still a choice."""
+    kind, mode = choice >> KIND_SHIFT, choice & _MODE_MASK
+    if not kind:
+        _try_mode(search, cu, modes, mode)
+    elif kind >= MIP or modes.ranks[mode] > 1:
+        _open_kind(search, cu, modes, min(kind, MIP))
+        try_choice(search, cu, modes, choice)
 
 
 @inline
@@ -182,24 +201,16 @@ def _hopeless(search: Search, modes: LumaModes, percent: int) -> bool:
     return leaf.cost < NO_COST and cost_at(modes.best, 0) * 100 // percent > leaf.satd_cost
 
 
-@kernel
-def shortlist_luma_modes(search: Search, cu: CodingUnit, modes: LumaModes) -> bool:
-    """Fill `modes.best`, or return False if intra prediction will not win."""
-    context, settings = search.coder.context, search.settings.intra
-    _prepare(search, cu, modes)
-    _try_mode(search, cu, modes, PLANAR)
-    _try_mode(search, cu, modes, modes.probable[1])
-    _try_mode(search, cu, modes, modes.probable[2])
-    if _hopeless(search, modes, settings.patience + 50):
-        return False
+@inline
+def _try_all_kinds(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
+    context, settings, parent = search.coder.context, search.settings.intra, search.leaf.parent
     for mode in range(DC + 1, LAST_ANGLE + 1, settings.angle_step):
         _try_mode(search, cu, modes, mode)
     if _hopeless(search, modes, settings.patience + 15):
-        return False
+        return
     _try_mode(search, cu, modes, DC)
     for index in range(3, MPM_COUNT):
         _try_mode(search, cu, modes, modes.probable[index])
-    parent = search.leaf.parent
     if parent and parent.pred_mode == MODE_INTRA and not parent.mip:
         _try_mode(search, cu, modes, parent.intra_mode)
     _refine_angles(search, cu, modes)
@@ -207,5 +218,21 @@ def shortlist_luma_modes(search: Search, cu: CodingUnit, modes: LumaModes) -> bo
         _try_far_lines(search, cu, modes)
     if context.sps.mip:
         _try_matrices(search, cu, modes)
+
+
+@kernel
+def shortlist_luma_modes(search: Search, cu: CodingUnit, modes: LumaModes) -> bool:
+    """Fill `modes.best`, or return False if intra prediction will not win."""
+    settings, earlier = search.settings.intra, search.leaf.earlier
+    _prepare(search, cu, modes)
+    _try_mode(search, cu, modes, PLANAR)
+    _try_mode(search, cu, modes, modes.probable[1])
+    _try_mode(search, cu, modes, modes.probable[2])
+    if _hopeless(search, modes, settings.patience + 50):
+        return False
+    if settings.reuse and earlier and earlier.pred_mode == MODE_INTRA:
+        _try_again(search, cu, modes, choice_of(earlier))
+    else:
+        _try_all_kinds(search, cu, modes)
     drop_above(modes.best, cost_at(modes.best, 0) * (100 + settings.mode_margin) // 100)
     return not _hopeless(search, modes, settings.patience)

@@ -3,11 +3,13 @@
 from vcodec.coding.state.blocks import CodingUnit, TransformBlock
 from vcodec.coding.state.picture import Y, sample_at
 from vcodec.dsp.block import subtract_block
+from vcodec.encoder.search.block_estimate import ESTIMATED_BIT
+from vcodec.encoder.search.shortlist import Shortlist, cost_at, drop_above
 from vcodec.encoder.search.state import Search, Trial, rd_cost
 from vcodec.encoder.search.trial import UNCODABLE_BITS, copy_trial
 from vcodec.entropy.residual import BEYOND_LFNST, BEYOND_MTS, LFNST_HAS_AC, LUMA_HAS_AC
 from vcodec.entropy.transform_tree import LUMA_SKIPS_TRANSFORM, SKIPS_TRANSFORM, code_transform_choice
-from vcodec.jit import Int16, Ptr, Struct, kernel
+from vcodec.jit import Int16, Ptr, Struct, inline, kernel
 
 
 class Outcome(Struct):
@@ -16,6 +18,13 @@ class Outcome(Struct):
     cost: int
     distortion: int
     best: Trial
+
+
+@inline
+def drop_unlikely(search: Search, estimates: Shortlist) -> None:
+    """Remove the candidates whose estimates are further from the best than estimates tend to be wrong."""
+    lowest = cost_at(estimates, 0)
+    drop_above(estimates, lowest + (lowest + 30 * ESTIMATED_BIT) * search.settings.intra.trial_margin // 100)
 
 
 @kernel

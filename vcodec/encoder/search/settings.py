@@ -24,7 +24,12 @@ class IntraSettings(Struct):
     isp_modes: Int32
     variant_modes: Int32
     variants: Int32
+    chroma_modes: Int32
     chroma_trials: Int32
+    mrl_margin: Int32
+    mip_margin: Int32
+    dct8_modes: Int32
+    reuse: bool
     patience: Int32
 
 
