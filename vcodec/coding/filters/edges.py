@@ -4,13 +4,17 @@
 """
 
 from vcodec.coding.filters.boundaries import HORIZONTAL, VERTICAL, ctu_at, is_virtual_boundary, may_reach
-from vcodec.coding.filters.strength import BY_MOTION, block_strength, motion_differs
-from vcodec.coding.neighbours import map_index, unit_at
+from vcodec.coding.filters.strength import (
+    BY_MOTION,
+    block_strength,
+    differing_segments,
+    has_gentle_motion,
+    has_subblocks,
+)
+from vcodec.coding.neighbours import unit_at
 from vcodec.coding.state.blocks import (
     CHROMA_TREE,
     LUMA_TREE,
-    MERGE_GPM,
-    MERGE_SUBBLOCK,
     MODE_PALETTE,
     CodingUnit,
     Ctu,
@@ -18,11 +22,10 @@ from vcodec.coding.state.blocks import (
     TransformUnit,
 )
 from vcodec.coding.state.context import CodedPicture
-from vcodec.coding.state.motion import Motion
 from vcodec.coding.state.parameters import Slice
 from vcodec.coding.state.picture import CB, Y, sample_at
 from vcodec.dsp.deblock.segments import segment_word
-from vcodec.jit import Const, Int32, Ptr, Ref, Struct, array, clip, inline, kernel, null
+from vcodec.jit import Const, Int32, Ptr, Ref, Struct, array, clip, inline, kernel, null, trailing_zeros
 from vcodec.jit.simd import ramp, splat, store_where
 from vcodec.tables.deblocking import BETA, TC
 
@@ -69,22 +72,6 @@ def _position(across: int, along: int, direction: Const) -> tuple[int, int]:
 
 
 @inline
-def _has_subblocks(cu: CodingUnit) -> bool:
-    return cu.merge == MERGE_SUBBLOCK or cu.affine != 0
-
-
-@inline
-def _motion_varies(cu: CodingUnit) -> bool:
-    return _has_subblocks(cu) or cu.merge == MERGE_GPM
-
-
-@inline
-def _motion_at(coded: CodedPicture, cu: CodingUnit, across: int, along: int, direction: Const) -> Motion:
-    x, y = _position(across, along, direction)
-    return coded.motion[map_index(coded, x, y)] if _motion_varies(cu) else cu.motion
-
-
-@inline
 def _transform_at(cu: CodingUnit, component: int, x: int, y: int) -> TransformUnit:
     last = cu.transform_count - 1
     for i in range(last):
@@ -114,10 +101,11 @@ def _word(
 
 
 @inline
-def _mark(edges: Edges, component: int, edge: int, along: int, end: int, word: int) -> None:
-    first, count = (along - edges.first_along) >> 2, (end - along) >> 2
-    store_where(edges.words[component], edge * SEGMENTS + first, splat(word, Int32, 16), ramp(Int32, 16) < count)
-    edges.segments[component != Y][edge] |= ((1 << count) - 1) << first
+def _mark(edges: Edges, component: int, edge: int, along: int, segments: int, word: int) -> None:
+    """Give a word to those of the 16 segments from `along` on that have their bit set."""
+    first, chosen = (along - edges.first_along) >> 2, (splat(segments, Int32, 16) & (1 << ramp(Int32, 16))) != 0
+    store_where(edges.words[component], edge * SEGMENTS + first, splat(word, Int32, 16), chosen)
+    edges.segments[component != Y][edge] |= segments << first
     edges.in_use[component != Y] |= 1 << edge
 
 
@@ -147,27 +135,24 @@ def _mark_luma(
     lengths: tuple[int, int],
     direction: Const,
 ) -> None:
-    """Mark a stretch of edge between two transform blocks, in one go unless something varies along it."""
+    """Mark a stretch of edge between two transform blocks."""
     coded, edge, qp = edges.coded, (across - edges.first_across) >> 2, (p.qp + q.qp + 1) >> 1
-    p_slice = edges.slice if edge else edges.outer_slice
-    adaptive, by_motion = coded.filters.ladf_count > 0, strength == BY_MOTION
-    step = 4 if adaptive or (by_motion and (_motion_varies(p) or _motion_varies(q))) else end - along
-    while along < end:
-        if not by_motion or motion_differs(
-            p_slice,
-            _motion_at(coded, p, across - 1, along, direction),
-            edges.slice,
-            _motion_at(coded, q, across, along, direction),
-        ):
-            offset = _luma_level_offset(coded, direction, across, along) if adaptive else 0
-            word = _word(edges, Y, qp + offset, abs(strength), lengths[0], lengths[1], p, q)
-            _mark(edges, Y, edge, along, along + step, word)
-        along += step
+    count = (end - along) >> 2
+    segments, adaptive = (1 << count) - 1, coded.filters.ladf_count > 0
+    if strength == BY_MOTION:
+        x, y = _position(across, along, direction)
+        p_slice = edges.slice if edge else edges.outer_slice
+        segments, strength = differing_segments(coded, p_slice, p, edges.slice, q, x, y, count, direction), 1
+    while segments:
+        alike = segments & -segments if adaptive else segments
+        offset = _luma_level_offset(coded, direction, across, along + 4 * trailing_zeros(alike)) if adaptive else 0
+        _mark(edges, Y, edge, along, alike, _word(edges, Y, qp + offset, strength, lengths[0], lengths[1], p, q))
+        segments ^= alike
 
 
 @inline
 def _luma_length(cu: CodingUnit, depth: int) -> int:
-    return 3 if depth < 32 else 5 if _has_subblocks(cu) else 7
+    return 3 if depth < 32 else 5 if has_subblocks(cu) else 7
 
 
 @inline
@@ -183,7 +168,7 @@ def _luma_block_edge(edges: Edges, q: CodingUnit, q_tu: TransformUnit, direction
         p_tu = _transform_at(p, Y, x, y)
         stop = max(along + 4, (min(end, _along_end(p_tu.blocks[Y], direction)) + 3) & ~3)
         strength = block_strength(p, p_tu, q, q_tu, Y)
-        if strength == BY_MOTION and offset and (offset & 7 or not _has_subblocks(q)):
+        if strength == BY_MOTION and offset and (offset & 7 or not has_subblocks(q)):
             strength = 0
         if strength:
             p_depth = _depth(p_tu.blocks[Y], direction)
@@ -229,14 +214,14 @@ def _chroma_block_edge(edges: Edges, q: CodingUnit, q_tu: TransformUnit, directi
         p_tu = _transform_at(p, CB, x, y)
         stop = max(along + 2, min(end, _along_end(p_tu.blocks[CB], direction)))
         large = min(_depth(block, direction), _depth(p_tu.blocks[CB], direction)) >= 8
-        q_length = 3 if large else 1
+        segments, q_length = (1 << ((stop - along) << along_shift >> 2)) - 1, 3 if large else 1
         p_length = 1 if direction == HORIZONTAL and edge == 0 else q_length
         for component in range(CB, 3):
             strength = block_strength(p, p_tu, q, q_tu, component)
             if strength + large >= 2:
                 qp = ((_chroma_qp(p, p_tu, component) + _chroma_qp(q, q_tu, component) + 1) >> 1) - sps.qp_bd_offset
                 word = _word(edges, component, qp, strength, p_length, q_length, p, q)
-                _mark(edges, component, edge, along << along_shift, stop << along_shift, word)
+                _mark(edges, component, edge, along << along_shift, segments, word)
         along = stop
 
 
@@ -261,7 +246,7 @@ def _find_edges(edges: Edges, coded: CodedPicture, ctu: Ctu, direction: Const) -
             tu = cu.transforms[i]
             if cu.tree != CHROMA_TREE:
                 _luma_block_edge(edges, cu, tu, direction)
-                if _has_subblocks(cu):
+                if has_subblocks(cu) and not (cu.affine and has_gentle_motion(cu)):
                     _subblock_edges(edges, cu, tu.blocks[Y], direction)
             if has_chroma and cu.tree != LUMA_TREE:
                 _chroma_block_edge(edges, cu, tu, direction)

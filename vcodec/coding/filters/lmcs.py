@@ -10,7 +10,7 @@ from vcodec.coding.state.context import Context
 from vcodec.coding.state.filters import LMCS_PIECES, Lmcs
 from vcodec.coding.state.picture import Y, sample_at
 from vcodec.dsp.lanes import FAST_PERMUTE
-from vcodec.jit import Const, Int16, Int32, Ptr, Sample, clip, floor_log2, inline, kernel
+from vcodec.jit import Const, Int16, Ptr, Sample, clip, floor_log2, inline, kernel
 from vcodec.jit.simd import (
     Vec,
     gather,
@@ -19,11 +19,13 @@ from vcodec.jit.simd import (
     narrow,
     permute,
     select,
+    shift_right_unsigned,
     splat,
     store,
     store_rows,
     total,
     widen,
+    widen_unsigned,
 )
 
 _PRECISION = 11
@@ -60,8 +62,10 @@ def build_lmcs(codewords: Sequence[int], chroma_offset: int, bit_depth: int) -> 
 
 
 @inline
-def _scaled(values: Vec, scale: Vec | int) -> Vec:
-    return narrow((widen(values) * scale + _HALF) >> _PRECISION)
+def _scaled(values: Vec, scale: Vec) -> Vec:
+    """Return the rounded products of values up to 1024, from the high half of a 16-bit multiplication."""
+    twice = narrow(shift_right_unsigned(widen_unsigned(values << 5) * widen_unsigned(scale << 1), 16))
+    return (twice + 1) >> 1
 
 
 @inline
@@ -69,7 +73,7 @@ def _forward(lmcs: Lmcs, samples: Vec, bit_depth: int) -> Vec:
     if not FAST_PERMUTE:
         return gather(lmcs.forward, samples & 1023)
     piece = samples >> (bit_depth - 4)
-    scale = widen(permute(load(lmcs.scale, 0, LMCS_PIECES), piece))
+    scale = permute(load(lmcs.scale, 0, LMCS_PIECES), piece)
     rise = _scaled(samples & ((1 << (bit_depth - 4)) - 1), scale)
     return clip(permute(load(lmcs.pivot, 0, LMCS_PIECES), piece) + rise, 0, (1 << bit_depth) - 1)
 
@@ -81,7 +85,7 @@ def _inverse(lmcs: Lmcs, samples: Vec, bit_depth: int) -> Vec:
     bucket = samples >> (bit_depth - 5)
     first = permute(load(lmcs.first_piece, 0, 32), bucket)
     piece = select(samples >= permute(load(lmcs.next_pivot, 0, 32), bucket), first + 1, first)
-    scale = widen(permute(load(lmcs.inverse_scale, 0, LMCS_PIECES), piece))
+    scale = permute(load(lmcs.inverse_scale, 0, LMCS_PIECES), piece)
     rise = _scaled(samples - permute(load(lmcs.pivot, 0, LMCS_PIECES), piece), scale)
     return clip((piece << (bit_depth - 4)) + rise, 0, (1 << bit_depth) - 1)
 
@@ -153,7 +157,7 @@ def chroma_residual_scale(context: Context, cu: CodingUnit) -> int:
 def _scale_run(residual: Ptr[Int16], count: int, scale: int, bit_depth: int, lanes: Const) -> None:
     for i in range(0, count, lanes):
         values = clip(load(residual, i, lanes), -(1 << bit_depth), (1 << bit_depth) - 1)
-        sizes = _scaled(abs(values), splat(scale & 0x7FFF, Int32, lanes))
+        sizes = _scaled(abs(values), splat(scale, Int16, lanes))
         store(residual, i, select(values < 0, -sizes, sizes))
 
 

@@ -1,6 +1,19 @@
 """The boundary strength of a deblocking edge."""
 
-from vcodec.coding.state.blocks import MERGE_CIIP, MODE_IBC, MODE_INTER, MODE_INTRA, CodingUnit, TransformUnit
+from vcodec.coding.filters.boundaries import VERTICAL
+from vcodec.coding.motion.affine import MODEL_SHIFT, affine_gradients
+from vcodec.coding.neighbours import map_index
+from vcodec.coding.state.blocks import (
+    MERGE_CIIP,
+    MERGE_GPM,
+    MERGE_SUBBLOCK,
+    MODE_IBC,
+    MODE_INTER,
+    MODE_INTRA,
+    CodingUnit,
+    TransformUnit,
+)
+from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.motion import Motion
 from vcodec.coding.state.parameters import Slice
 from vcodec.coding.state.picture import Picture, Y
@@ -9,7 +22,7 @@ from vcodec.jit import inline, kernel, null
 _HALF_SAMPLE = 8
 
 BY_MOTION = -1
-"""The strength is 1 if `motion_differs`, else 0."""
+"""The strength is 1 in the `differing_segments`, else 0."""
 
 
 @inline
@@ -36,7 +49,7 @@ def block_strength(p: CodingUnit, p_tu: TransformUnit, q: CodingUnit, q_tu: Tran
 @inline
 def _apart(p: Motion, p_list: int, q: Motion, q_list: int) -> bool:
     a, b = p.mv[p_list], q.mv[q_list]
-    return max(abs(a.x - b.x), abs(a.y - b.y)) >= _HALF_SAMPLE
+    return (abs(a.x - b.x) | abs(a.y - b.y)) >= _HALF_SAMPLE
 
 
 @inline
@@ -45,11 +58,58 @@ def _reference(slice_: Slice, motion: Motion, which: int) -> Picture:
     return slice_.references[which][index].picture if index >= 0 else null(Picture)
 
 
-@kernel
-def motion_differs(p_slice: Slice, p: Motion, q_slice: Slice, q: Motion) -> bool:
+@inline
+def _motion_differs(p_slice: Slice, p: Motion, q_slice: Slice, q: Motion) -> bool:
     """Tell whether two blocks use different pictures, or vectors half a sample apart, however the lists are paired."""
     p0, p1 = _reference(p_slice, p, 0), _reference(p_slice, p, 1)
     q0, q1 = _reference(q_slice, q, 0), _reference(q_slice, q, 1)
-    if p0 is q0 and p1 is q1 and not (_apart(p, 0, q, 0) | _apart(p, 1, q, 1)):
-        return False
-    return not (p0 is q1 and p1 is q0) or _apart(p, 0, q, 1) | _apart(p, 1, q, 0)
+    straight = (p0 is q0) & (p1 is q1) & (not _apart(p, 0, q, 0) | _apart(p, 1, q, 1))
+    if (p0 is q1) & (p1 is q0):
+        return not straight and _apart(p, 0, q, 1) | _apart(p, 1, q, 0)
+    return not straight
+
+
+@inline
+def has_subblocks(cu: CodingUnit) -> bool:
+    return cu.merge == MERGE_SUBBLOCK or cu.affine != 0
+
+
+@inline
+def _motion_varies(cu: CodingUnit) -> bool:
+    return has_subblocks(cu) or cu.merge == MERGE_GPM
+
+
+@kernel
+def differing_segments(
+    coded: CodedPicture,
+    p_slice: Slice,
+    p: CodingUnit,
+    q_slice: Slice,
+    q: CodingUnit,
+    x: int,
+    y: int,
+    count: int,
+    direction: int,
+) -> int:
+    """Return a bit for each of `count` segments from (x, y) on where the motion of two inter units differs."""
+    p_varies, q_varies = _motion_varies(p), _motion_varies(q)
+    if not (p_varies or q_varies):
+        return (1 << count) - 1 if _motion_differs(p_slice, p.motion, q_slice, q.motion) else 0
+    step, back = (coded.map_stride, -1) if direction == VERTICAL else (1, -coded.map_stride)
+    blocks, found = coded.motion + map_index(coded, x, y), 0
+    for i in range(count):
+        before, after = blocks[back] if p_varies else p.motion, blocks[0] if q_varies else q.motion
+        found |= _motion_differs(p_slice, before, q_slice, after) << i
+        blocks += step
+    return found
+
+
+@kernel
+def has_gentle_motion(cu: CodingUnit) -> bool:
+    """Tell whether an affine unit's vectors change too slowly for any two adjacent sub-blocks to differ."""
+    steepest = 0
+    for which in range(2):
+        if cu.motion.ref_idx[which] >= 0:
+            a, b, c, d = affine_gradients(cu, which)
+            steepest = max(steepest, abs(a), abs(b), abs(c), abs(d))
+    return 4 * steepest < (_HALF_SAMPLE - 1) << MODEL_SHIFT

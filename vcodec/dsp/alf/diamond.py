@@ -15,7 +15,7 @@ from vcodec.jit.simd import (
     concatenate,
     dot_pairs,
     load,
-    saturate,
+    reinterpret,
     shuffle,
     splat,
     tile,
@@ -52,7 +52,7 @@ def _odd_blocks(lane: int, lanes: int) -> int:
 
 
 def _in_order(lane: int, lanes: int) -> int:
-    return lane // 8 * 4 + lane % 4 + lane // 4 % 2 * lanes // 2
+    return lane // 8 * 8 + lane % 4 * 2 + lane // 4 % 2 * lanes
 
 
 def _first_pair(lane: int, _lanes: int) -> int:
@@ -141,8 +141,8 @@ def _centre_sums(at: Ptr[Sample], coefficients: Pair, room: int) -> Pair:
 def _finish(at: Ptr[Sample], sums: Pair, room: int, peak: int) -> Vec:
     """Return the filtered samples. On a band's first and last line the filter is weakened."""
     shift = 7 if room else 10
-    change = saturate(shuffle(sums[0] >> shift, sums[1] >> shift, _in_order, LANES))
-    return clip(load(at, 0, LANES) + change, 0, peak)
+    even, odd = reinterpret(sums[0] >> shift, Int16), reinterpret(sums[1] >> shift, Int16)
+    return clip(load(at, 0, LANES) + shuffle(even, odd, _in_order, LANES), 0, peak)
 
 
 @inline
