@@ -14,6 +14,7 @@ from vcodec.decoder.pipeline import Pipeline
 from vcodec.decoder.playback import Playback, Rate
 from vcodec.decoder.reader import Decode, Event, Output, StreamReader
 from vcodec.errors import ConfigError, Error, StreamError
+from vcodec.jit import link_imported
 
 
 class Decoder:
@@ -40,6 +41,7 @@ class Decoder:
         self._reader = StreamReader(Playback(rate, max_temporal_id, max_level, max_fps))
         self._first_damage: StreamError | None = None
         self._report = on_damage or self._note_damage
+        link_imported("vcodec.coding", "vcodec.entropy", "vcodec.decoder")
         scheduler = Scheduler(threads)
         self._pipeline = Pipeline(scheduler, check_hashes, self._report, self._observe)
         weakref.finalize(self, scheduler.close)  # for a decoder that is dropped, or still open at exit

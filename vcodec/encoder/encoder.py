@@ -20,6 +20,7 @@ from vcodec.encoder.picture import PictureCoder, Reconstruction, StreamSettings
 from vcodec.encoder.rate import Forecast, RateControl, expected_bit_rate, expected_qp, predicted_bits
 from vcodec.errors import Error, InputError
 from vcodec.extensions.search_hooks import attach_search
+from vcodec.jit import link_imported
 from vcodec.media.format import DEFAULT_FPS, VideoFormat
 from vcodec.media.frame import Frame
 
@@ -49,6 +50,7 @@ class Encoder:
         self._filter_sets = FilterSetHistory(self._structure.is_hierarchical)
         self._started = 0
         self._begin_stream([])  # so that a bad config fails here
+        link_imported("vcodec.coding", "vcodec.entropy", "vcodec.encoder")
 
     def survey(self, frames: Iterable[Frame]) -> None:
         """Make the first of two passes: analyse the frames that will be pushed, for rate control to plan by."""

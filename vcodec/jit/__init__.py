@@ -4,7 +4,7 @@ docs/kernels.md describes the language. Vector operations are in `vcodec.jit.sim
 """
 
 from vcodec.jit.build import show_progress
-from vcodec.jit.functions import address_of, inline, kernel, link
+from vcodec.jit.functions import address_of, inline, kernel, link, link_imported
 from vcodec.jit.intrinsics import (
     assign,
     call_at,
@@ -50,6 +50,7 @@ __all__ = [
     "inline",
     "kernel",
     "link",
+    "link_imported",
     "local",
     "null",
     "pointer",

@@ -130,6 +130,13 @@ def link(*kernels: Callable[..., Any]) -> None:
     linker.link([cast(Kernel, each) for each in kernels])
 
 
+def link_imported(*packages: str) -> None:
+    """Link what has been imported of `packages` in one go, so that no worker thread has to wait for a compiler."""
+    prefixes = tuple(f"{package}." for package in packages)
+    modules = [kernels for module, kernels in list(KERNELS_BY_MODULE.items()) if module.startswith(prefixes)]
+    link(*(next(iter(kernels.values())) for kernels in modules if kernels))
+
+
 def address_of(function: Callable[..., Any]) -> int:
     """Return where a kernel's machine code lies, for `call_at`."""
     if cast(Kernel, function).entry is None:
