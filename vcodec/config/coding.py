@@ -44,6 +44,7 @@ class Tools:
     sao: bool = key(True, "sample adaptive offset")
     alf: bool = key(True, "adaptive loop filter")
     ccalf: bool = key(True, "cross-component adaptive loop filter, where alf is on")
+    lmcs: bool = key(False, "luma mapping that follows what later pictures inherit, in random access")
     deblocking: bool = key(True, "deblocking filter")
 
 
@@ -84,8 +85,9 @@ class Intra:
     trials: int = key(2, "pairs of a mode and a transform that are quantised", 1, 12)
     trial_margin: int = key(8, "how far above the best such a pair's estimate may be, in percent", 0, 1000)
     isp_modes: int = key(1, "modes that are tried with tools.isp", 1, 12)
-    variant_modes: int = key(2, "best luma modes that each extended tool tries", 1, 6)
-    variants: int = key(1, "more luma modes that get an estimate with extended tools", 0, 8)
+    variant_modes: int = key(3, "best luma modes that each extended tool tries", 1, 6)
+    variants: int = key(2, "best of those variants that get an estimate", 1, 8)
+    variant_margin: int = key(5, "how far above the best plain mode their SATD cost may be, in percent", 0, 1000)
     chroma_modes: int = key(3, "chroma modes that get an estimate", 1, 8)
     chroma_trials: int = key(2, "pairs of a chroma mode and a transform that are quantised", 1, 8)
     patience: int = key(110, "the SATD cost at which intra gives up, in percent of inter prediction's", 50, 1000)
@@ -130,8 +132,10 @@ class Lookahead:
 
 @dataclass(frozen=True)
 class Filters:
-    """The effort spent on the adaptive loop filter."""
+    """The strength of deblocking, and the effort spent on the adaptive loop filter."""
 
+    deblocking_beta: int = key(0, "above 0 more edges are deblocked, below 0 fewer; in steps of two QP", -12, 12)
+    deblocking_tc: int = key(0, "the same for how far deblocking may move a sample", -12, 12)
     alf_clipping: bool = key(True, "also try filters that clip their inputs")
     alf_passes: int = key(2, "trainings of the luma filters, each on the CTUs that took the last", 1, 4)
 

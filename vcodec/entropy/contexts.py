@@ -1,5 +1,6 @@
 """The CABAC contexts: a constant for the first context of each syntax element, and how each one starts."""
 
+from vcodec.coding.state.extensions import with_room
 from vcodec.extensions.registry import CONTEXTS
 from vcodec.jit import Uint8, table
 
@@ -131,6 +132,7 @@ ALF_CTB_CC_IDC = _contexts("18 30 31 18 30 31", "18 21 38 18 21 38", "25 35 38 2
 
 _FIRST_EXTENDED = len(_ROWS)
 _ROWS.extend([model.init_value] * 3 + [model.shift_idx] for _, model in CONTEXTS)
+_ROWS.extend([35, 35, 35, 5] for _ in range(len(CONTEXTS), with_room(len(CONTEXTS), 16)))
 
 
 def context_index(tool: str, name: str) -> int:

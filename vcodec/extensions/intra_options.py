@@ -13,7 +13,7 @@ FLAG_FIELDS = ("luma", "cb", "cr")
 class FlagParameters:
     """Where the flag is coded, and how. A tool's own parameters extend these."""
 
-    min_area: Literal[16, 32, 64, 128, 256] = key(16, "smallest coding unit, in luma samples")
+    min_area: Literal[16, 32, 64, 128, 256] = key(64, "smallest coding unit, in luma samples")
     max_area: Literal[4096, 2048, 1024, 512, 256] = key(4096, "largest coding unit, in luma samples")
     modes: Literal["all", "angular", "non-angular"] = key("all", "the intra modes that it serves")
     channels: Literal["luma", "shared", "luma-chroma", "each"] = key(

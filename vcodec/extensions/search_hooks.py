@@ -14,7 +14,7 @@ _SEARCH_LUMA_INTRA, _SEARCH_CHROMA_INTRA = range(FIRST_SEARCH_HOOK, FIRST_SEARCH
 
 @kernel
 def search_luma_intra(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
-    """Once the modes are ranked: set fields of `cu.extension` and call `try_luma_variant`, any number of times."""
+    """A luma mode has won: set fields of `cu.extension` and call `try_luma_variant`, any number of times."""
     call_each(search.coder.context, _SEARCH_LUMA_INTRA, search_luma_intra, (search, cu, modes))
 
 

@@ -3,13 +3,21 @@
 from vcodec.extensions.registry import FIELDS, PARAMETERS, TOOLS
 from vcodec.jit import Int32, Ptr, Struct, array
 
-FIELD_COUNT = len(FIELDS)
+
+def with_room(count: int, step: int) -> int:
+    """Round a count up, so that a new tool seldom moves the fields of structs, which would recompile most kernels."""
+    return count + -count % step
+
+
+FIELD_COUNT = with_room(len(FIELDS), 8)
 MOST_HOOKS = 16
 
 
 class Extensions(Struct):
     """A parameter that is a number or a boolean has its value here, and a word its position in its `Literal`."""
 
-    enabled: Ptr[bool] = array(len(TOOLS))
-    parameters: Ptr[Int32] = array(len(PARAMETERS))
-    kernels: Ptr[Ptr[int]] = array(MOST_HOOKS, len(TOOLS) + 1)  # for each hook, the tools' addresses and then zero
+    enabled: Ptr[bool] = array(with_room(len(TOOLS), 16))
+    parameters: Ptr[Int32] = array(with_room(len(PARAMETERS), 64))
+    kernels: Ptr[Ptr[int]] = array(
+        MOST_HOOKS, with_room(len(TOOLS) + 1, 16)
+    )  # for each hook, the tools' addresses and then zero

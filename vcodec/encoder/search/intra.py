@@ -10,7 +10,7 @@ from vcodec.encoder.search.intra_isp import choose_subpartitions
 from vcodec.encoder.search.intra_luma import choose_luma
 from vcodec.encoder.search.intra_modes import LumaModes, shortlist_luma_modes
 from vcodec.encoder.search.intra_outcome import Outcome
-from vcodec.encoder.search.intra_variants import shortlist_luma_variants
+from vcodec.encoder.search.intra_variants import choose_luma_variants
 from vcodec.encoder.search.state import NO_COST, Search, Trial
 from vcodec.encoder.search.trial import lay_out_trial, offer, start_trial
 from vcodec.extensions.search_hooks import search_chroma_intra
@@ -23,10 +23,10 @@ def _search_luma(search: Search, trial: Trial, outcome: Outcome) -> bool:
     modes = local(LumaModes)
     if not shortlist_luma_modes(search, trial.cu, modes):
         return False
-    if search.coder.context.sps.extensions:
-        shortlist_luma_variants(search, trial.cu, modes)
     lay_out_trial(search, trial)
     choose_luma(search, trial, modes, outcome)
+    if search.coder.context.sps.extensions and outcome.cost < NO_COST:
+        choose_luma_variants(search, trial, modes, outcome)
     if outcome.cost < search.leaf.cost:
         choose_subpartitions(search, trial, modes, outcome)
     return outcome.cost < search.leaf.cost

@@ -46,8 +46,7 @@ class LumaModes(Struct):
     # Only with extended tools; see intra_variants.py.
     context: Ref[Context]
     cu: Ref[CodingUnit]
-    bases: Ptr[Int8] = array(8)
-    base_count: int
+    bases: Shortlist
     variants: Ptr[Variant] = array(MOST_VARIANTS)
     variant_count: int
 

@@ -1,49 +1,53 @@
 """Lets extended tools offer variants of an intra unit: the same modes with fields of `cu.extension` set."""
 
-from vcodec.coding.state.blocks import PLANAR, CodingUnit
+from vcodec.coding.state.blocks import LAST_ANGLE, CodingUnit
 from vcodec.coding.state.extensions import FIELD_COUNT
 from vcodec.encoder.search.intra_chroma import retry_chroma
+from vcodec.encoder.search.intra_luma import choose_luma
 from vcodec.encoder.search.intra_modes import (
     FIRST_VARIANT,
     KIND_SHIFT,
     MOST_VARIANTS,
     LumaModes,
     apply_candidate,
+    choice_of,
     luma_mode_bits,
     try_choice,
 )
 from vcodec.encoder.search.intra_outcome import Outcome
-from vcodec.encoder.search.shortlist import LONGEST_SHORTLIST, choice_at, cost_at, drop_above
-from vcodec.encoder.search.state import Search
+from vcodec.encoder.search.shortlist import Shortlist, choice_at, cost_at, drop_above, shortlist_add, start_shortlist
+from vcodec.encoder.search.state import Search, Trial
 from vcodec.entropy.intra import code_chroma_mode
 from vcodec.extensions.search_hooks import search_luma_intra
-from vcodec.jit import Int8, clear, copy, inline, kernel, local
+from vcodec.jit import Int8, assign, clear, copy, inline, kernel, local
 
 
 @inline
-def _add_base(search: Search, modes: LumaModes, choice: int) -> None:
-    for index in range(modes.base_count):
-        if modes.bases[index] == choice:
-            return
-    if not choice >> KIND_SHIFT and modes.base_count < search.settings.intra.variant_modes:
-        modes.bases[modes.base_count] = choice
-        modes.base_count += 1
+def _pick_bases(search: Search, modes: LumaModes, winner: int) -> None:
+    """Take the mode that has won, and then those with the lowest SATD costs."""
+    start_shortlist(modes.bases, search.settings.intra.variant_modes)
+    for mode in range(LAST_ANGLE + 1):
+        if modes.costs[mode]:
+            shortlist_add(modes.bases, 0 if mode == winner else modes.costs[mode], mode)
 
 
 @kernel
-def shortlist_luma_variants(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
-    """Add the tools' best variants to `modes.best`."""
-    settings, best = search.settings.intra, modes.best
-    modes.context, modes.cu, modes.base_count, modes.variant_count = search.coder.context, cu, 0, 0
-    for rank in range(best.count):
-        _add_base(search, modes, choice_at(best, rank))
-    _add_base(search, modes, PLANAR)
-    for rank in range(modes.angles.count):
-        _add_base(search, modes, choice_at(modes.angles, rank))
-    best.capacity = min(best.capacity + settings.variants, LONGEST_SHORTLIST)
-    clear(cu.extension, FIELD_COUNT)
-    search_luma_intra(search, cu, modes)
-    drop_above(best, cost_at(best, 0) * (100 + settings.mode_margin) // 100)
+def choose_luma_variants(search: Search, trial: Trial, modes: LumaModes, outcome: Outcome) -> None:
+    """Rank the tools' variants by SATD, and give those that come near the best plain mode a search of their own."""
+    settings, leaf, plain = search.settings.intra, search.leaf, local(Shortlist)
+    assign(plain, modes.best)
+    modes.context, modes.cu, modes.variant_count = search.coder.context, trial.cu, 0
+    _pick_bases(search, modes, choice_of(outcome.best.cu))
+    start_shortlist(modes.best, settings.variants)
+    clear(trial.cu.extension, FIELD_COUNT)
+    search_luma_intra(search, trial.cu, modes)
+    drop_above(modes.best, cost_at(plain, 0) * (100 + settings.variant_margin) // 100)
+    if modes.best.count:
+        # The leaf's cost is what `choose_luma` holds its estimates against before it quantises.
+        leaf_cost, leaf.cost = leaf.cost, min(leaf.cost, outcome.cost)
+        choose_luma(search, trial, modes, outcome)
+        leaf.cost = leaf_cost
+    modes.best = plain
 
 
 @kernel
@@ -51,8 +55,9 @@ def try_luma_variant(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
     """Rank the best modes again with `cu.extension` as it is, where the syntax allows that; then clear it."""
     wanted, cabac = local(Int8, FIELD_COUNT), search.coder.cabac
     copy(wanted, cu.extension, FIELD_COUNT)
-    for index in range(min(modes.base_count, MOST_VARIANTS - modes.variant_count)):
-        variant, choice = modes.variant_count, (FIRST_VARIANT + modes.variant_count) << KIND_SHIFT | modes.bases[index]
+    for rank in range(min(modes.bases.count, MOST_VARIANTS - modes.variant_count)):
+        variant = modes.variant_count
+        choice = (FIRST_VARIANT + variant) << KIND_SHIFT | choice_at(modes.bases, rank)
         copy(modes.variants[variant].extension, wanted, FIELD_COUNT)
         apply_candidate(cu, modes, choice)
         cabac.error = 0

@@ -24,6 +24,7 @@ class IntraSettings(Struct):
     isp_modes: Int32
     variant_modes: Int32
     variants: Int32
+    variant_margin: Int32
     chroma_modes: Int32
     chroma_trials: Int32
     mrl_margin: Int32

@@ -11,4 +11,4 @@ class Parameters(FlagParameters):
     """IPF has only those of its flag."""
 
 
-TOOL = Tool("intra prediction filtering", Parameters, FLAG_FIELDS, flag_contexts(34, 5), pays=True)
+TOOL = Tool("intra prediction filtering", Parameters, FLAG_FIELDS, flag_contexts(33, 9), pays=True)
