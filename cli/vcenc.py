@@ -91,7 +91,7 @@ def _encode(source: str, output: str, config: Config, quiet: bool) -> "Stats":
 
 
 def _summary(stats: "Stats") -> str:
-    format, count = stats.format, len(stats.frames)
+    format, count = stats.format, stats.frame_count
     quality = " ".join(f"{plane.upper()} {value:.2f}" for plane, value in stats.psnr.items() if plane != "yuv")
     return (
         f"{count} frame{'s' * (count != 1)} of {format.width}x{format.height} {format.pix_fmt} at {format.fps} fps: "

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +32,7 @@ _WHITE, _BLACK, _PAPER, _HIGHLIGHT = (255, 255, 255), (0, 0, 0), (24, 26, 30), (
 _TINT = 80  # of 255
 _LEAST_SIDE = 1200  # smaller pictures are enlarged, so that a 4x4 block can be seen
 _MARGIN, _LINE, _MAP_WIDTH = 12, 24, 236
+_line_offset = cast(Any, line_offset).function  # the inline helper's body is plain Python too
 _FONT = ImageFont.load_default(15)
 
 
@@ -161,7 +162,7 @@ def _draw_split(canvas: _Canvas, unit: Any, box: Box) -> None:
     """GPM's dividing line as far as it lies in the block, and each part's vector on its own side."""
     x, y, width, height = box
     partition = int(unit["gpm_partition"])
-    angle, (offset_x, offset_y) = PARTITIONS[partition][0], line_offset(partition, width, height)
+    angle, (offset_x, offset_y) = PARTITIONS[partition][0], _line_offset(partition, width, height)
     normal = np.array([COSINES[angle], COSINES[(angle + 8) % 32]])
     along, middle = np.array([-normal[1], normal[0]]), np.array([-offset_x, -offset_y])
     crossings = [

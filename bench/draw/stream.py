@@ -46,9 +46,11 @@ class _Recorder(Decoder):
 def _decisions_of(picture: Picture, coded: CodedPicture) -> Decisions:
     layout, size = picture.layout, 1 << coded.sps.log2_ctb_size
     units, boxes = [], []
+    buffer = coded.ctus[0].units  # of all the CTUs' pointers, only this one knows where the buffer ends
     for address in range(coded.pps.width_in_ctbs * coded.pps.height_in_ctbs):
         ctu = coded.ctus[address]
-        units.append(ctu.units.array[: ctu.unit_count])
+        first = (ctu.units.address - buffer.address) // buffer.element.size
+        units.append(buffer.array[first : first + ctu.unit_count])
         boxes += [*units[-1][["x", "y", "width", "height"]].tolist(), (ctu.x, ctu.y, size, size)]
     usage, area = usage_by_unit(coded), layout.width * layout.height
     tools = {

@@ -13,7 +13,7 @@ from vcodec.config import Config
 from vcodec.encoder import Encoder, Packet
 from vcodec.errors import ConfigError, InputError
 from vcodec.media.bitstream import MUXERS, StreamWriter, check_stream_name
-from vcodec.media.files import Closing, StrPath, check_outputs, side_output, suffix_of, write_file
+from vcodec.media.files import Closing, Output, StrPath, check_outputs, side_output, suffix_of
 from vcodec.media.format import DEFAULT_FPS, Color, VideoFormat
 from vcodec.media.frame import Frame
 from vcodec.media.reading import open_video
@@ -165,7 +165,9 @@ class _Outputs(Closing):
             files.enter_context(self._stream)
             if self._recon:
                 files.enter_context(self._recon)
-            if self._stats_path and self.stats.frames:
-                write_file(self._stats_path, self.stats.to_json().encode())
+            if self._stats_path and self.stats.frame_count:
+                with Output(self._stats_path) as output:
+                    for line in self.stats.json_lines():
+                        output.write(line.encode())
             for index in sorted(self._waiting):
                 self._write_recon(index)

@@ -2,10 +2,11 @@
 
 import json
 import math
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
-from statistics import fmean
-from typing import Any
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -29,13 +30,18 @@ def psnr(source: Frame, decoded: Frame) -> dict[str, float]:
     return result
 
 
-def mean_by_key(rows: Sequence[dict[str, float]]) -> dict[str, float]:
+def mean_by_key(rows: Iterable[dict[str, float]]) -> dict[str, float]:
     """A key that a row lacks counts as 0 there."""
-    names = dict.fromkeys(name for row in rows for name in row)
-    return {name: fmean(row.get(name, 0.0) for row in rows) for name in names}
+    sums: dict[str, float] = defaultdict(float)
+    count = 0
+    for row in rows:
+        count += 1
+        for name, value in row.items():
+            sums[name] += value
+    return {name: total / count for name, total in sums.items()}
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class FrameStats:
     index: int  # in display order
     poc: int
@@ -47,51 +53,80 @@ class FrameStats:
     tool_usage: dict[str, float]  # the share of luma samples that each tool predicts
 
 
-@dataclass
+class _FrameTable:
+    """Rows of plain numbers, which keep a long encode's memory flat where objects would not."""
+
+    def __init__(self) -> None:
+        self._numbers = array("d")
+        self._planes: list[str] = []
+        self._tools: list[str] = []
+        self.count = 0
+
+    def append(self, frame: FrameStats) -> None:
+        if not self.count:
+            self._planes, self._tools = list(frame.psnr), list(frame.tool_usage)
+        self._numbers.extend([frame.index, frame.poc, ord(frame.type), frame.qp, frame.temporal_id, frame.bits])
+        self._numbers.extend(
+            [*map(frame.psnr.__getitem__, self._planes), *map(frame.tool_usage.__getitem__, self._tools)]
+        )
+        self.count += 1
+
+    def in_display_order(self) -> Iterator[FrameStats]:
+        width = len(self._numbers) // max(1, self.count)
+        for row in sorted(range(self.count), key=lambda row: self._numbers[row * width]):
+            numbers = iter(self._numbers[row * width : (row + 1) * width])
+            index, poc, kind, qp, temporal_id, bits = map(int, islice(numbers, 6))
+            quality, usage = ({name: next(numbers) for name in names} for names in (self._planes, self._tools))
+            yield FrameStats(index, poc, chr(kind), qp, temporal_id, bits, quality, usage)
+
+
 class Stats:
     """The times leave out compilation and start-up."""
 
-    format: VideoFormat  # of the stream
-    frames: list[FrameStats] = field(default_factory=list)  # in coding order
-    bits: int = 0
-    seconds: float = 0.0
-    cpu_seconds: float = 0.0
+    def __init__(self, format: VideoFormat) -> None:
+        self.format = format  # of the stream
+        self.bits = 0
+        self.seconds = self.cpu_seconds = 0.0
+        self._table = _FrameTable()
 
     def add(self, frame: FrameStats) -> None:
-        self.frames.append(frame)
+        self._table.append(frame)
         self.bits += frame.bits
 
     @property
+    def frame_count(self) -> int:
+        return self._table.count
+
+    @property
+    def frames(self) -> list[FrameStats]:
+        """In display order."""
+        return list(self._table.in_display_order())
+
+    @property
     def kbps(self) -> float:
-        return float(self.bits * (self.format.fps or DEFAULT_FPS) / max(1, len(self.frames)) / 1000)
+        return float(self.bits * (self.format.fps or DEFAULT_FPS) / max(1, self.frame_count) / 1000)
 
     @property
     def psnr(self) -> dict[str, float]:
         """The mean over the frames."""
-        return mean_by_key([frame.psnr for frame in self.frames])
+        return mean_by_key(frame.psnr for frame in self._table.in_display_order())
 
     @property
     def tool_usage(self) -> dict[str, float]:
-        return mean_by_key([frame.tool_usage for frame in self.frames])
+        return mean_by_key(frame.tool_usage for frame in self._table.in_display_order())
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "format_version": FORMAT_VERSION,
-            "width": self.format.width,
-            "height": self.format.height,
-            "pix_fmt": self.format.pix_fmt,
-            "fps": str(self.format.fps),
-            "total": {
-                "frames": len(self.frames),
-                "bits": self.bits,
-                "kbps": self.kbps,
-                "psnr": self.psnr,
-                "tool_usage": self.tool_usage,
-                "seconds": self.seconds,
-                "cpu_seconds": self.cpu_seconds,
-            },
-            "frames": [asdict(frame) for frame in sorted(self.frames, key=lambda frame: frame.index)],
+    def json_lines(self) -> Iterator[str]:
+        """One JSON object, with a line for each frame."""
+        format = self.format
+        summary = {"format_version": FORMAT_VERSION, "width": format.width, "height": format.height}
+        total = {name: getattr(self, name) for name in ("bits", "kbps", "psnr", "tool_usage", "seconds", "cpu_seconds")}
+        head = {
+            **summary,
+            "pix_fmt": format.pix_fmt,
+            "fps": str(format.fps),
+            "total": {"frames": self.frame_count, **total},
         }
-
-    def to_json(self) -> str:
-        return json.dumps(self.to_dict(), indent=1, allow_nan=False) + "\n"
+        yield json.dumps(head, indent=1).removesuffix("\n}") + ',\n "frames": [\n'
+        for number, frame in enumerate(self._table.in_display_order(), 1):
+            yield f"  {json.dumps(asdict(frame))}{',' * (number < self.frame_count)}\n"
+        yield " ]\n}\n"
