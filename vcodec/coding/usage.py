@@ -28,10 +28,12 @@ from vcodec.jit import Int16, Ptr, kernel, local, pointer, table
 _STANDARD_TOOLS = (
     "ciip", "dmvr", "gpm", "affine", "prof", "amvr", "bcw", "bdof", "mmvd", "smvd", "sbtmvp", "ibc", "palette", "cclm",
     "isp", "mip", "mrl", "bdpcm", "mts", "lfnst", "sbt", "transform_skip", "joint_cbcr", "act", "sao", "alf", "ccalf",
+    "lmcs",
 )  # fmt: skip
 (
     _CIIP, _DMVR, _GPM, _AFFINE, _PROF, _AMVR, _BCW, _BDOF, _MMVD, _SMVD, _SBTMVP, _IBC, _PALETTE, _CCLM,
     _ISP, _MIP, _MRL, _BDPCM, _MTS, _LFNST, _SBT, _TRANSFORM_SKIP, _JOINT_CBCR, _ACT, _SAO, _ALF, _CCALF,
+    _LMCS,
 ) = range(len(_STANDARD_TOOLS))  # fmt: skip
 TOOLS = (*_STANDARD_TOOLS, *NAMES)
 _FIRST_EXTENDED, _EXTENDED_COUNT = len(_STANDARD_TOOLS), len(NAMES)
@@ -104,6 +106,7 @@ def _count_picture(coded: CodedPicture, samples: Ptr[int], step: int) -> None:
         area, filters = min(size, coded.pps.width - ctu.x) * min(size, coded.pps.height - ctu.y), ctu.filters
         samples[_SAO] += area * (filters.sao[0].kind != 0 or filters.sao[1].kind != 0)
         samples[_ALF] += area * (filters.alf[0] or filters.alf[1] or filters.alf[2])
+        samples[_LMCS] += area * ctu.slice.lmcs_used
         samples[_CCALF] += area * (filters.cc_alf[1] != 0 or filters.cc_alf[2] != 0)
         samples += step
 

@@ -23,7 +23,7 @@ from vcodec.syntax.sps import Sps, write_sps
 
 _SAME_NAME_IN_SPS = (
     "affine", "amvr", "bcw", "bdof", "cclm", "ciip", "dep_quant", "dmvr", "gpm", "isp", "joint_cbcr", "lfnst", "mip",
-    "mmvd", "mrl", "sao", "alf", "ccalf", "sbt", "sbtmvp", "smvd", "transform_skip",
+    "mmvd", "mrl", "sao", "alf", "ccalf", "lmcs", "sbt", "sbtmvp", "smvd", "transform_skip",
 )  # fmt: skip
 _MIN_CB_SIZE = 4
 _PIPELINE_SIZE = 64
@@ -113,6 +113,12 @@ def _offer_reference_lists(sps: Sps, plans: list[PicturePlan]) -> None:
     sps.rpl1_same_as_rpl0_flag = sps.ref_pic_lists[0] == sps.ref_pic_lists[1]
 
 
+def _deblocking(config: Config) -> Deblocking:
+    if not config.tools.deblocking:
+        return Deblocking(filter_disabled_flag=True)
+    return Deblocking(False, *(config.filters.deblocking_beta, config.filters.deblocking_tc) * 3)
+
+
 def _new_pps(sps: Sps, config: Config, plans: list[PicturePlan], qp: float) -> Pps:
     """The defaults suit the most common pictures, which are also the smallest."""
     usual_count = Counter(len(plan.references[0]) for plan in reversed(plans)).most_common(1)[0][0]
@@ -122,9 +128,9 @@ def _new_pps(sps: Sps, config: Config, plans: list[PicturePlan], qp: float) -> P
         cabac_init_present_flag=True,
         num_ref_idx_default_active_minus1=[usual_count - 1] * 2,
         init_qp_minus26=math.floor(top_qp(config, qp) + 0.5) - 26,
-        cu_qp_delta_enabled_flag=P["dqp"] > 0,
+        cu_qp_delta_enabled_flag=P["dqp"] > 0 and config.lookahead.propagation and sps.max_sublayers_minus1 > 0,
         cb_qp_offset=P["cq"],
         cr_qp_offset=P["cq"],
         joint_cbcr_qp_offset_value=-1 + P["cq"] if config.tools.joint_cbcr and sps.chroma_format_idc else 0,
-        deblocking=Deblocking(filter_disabled_flag=not config.tools.deblocking),
+        deblocking=_deblocking(config),
     )

@@ -13,6 +13,7 @@ from vcodec.coding.state.parameters import Sequence, Slice
 from vcodec.coding.usage import tool_usage
 from vcodec.config import Config
 from vcodec.encoder.filter_sets import FilterSets
+from vcodec.encoder.filters.lmcs import choose_mapping
 from vcodec.encoder.filters.stage import FilterSearch
 from vcodec.encoder.headers import new_slice_header
 from vcodec.encoder.lookahead.pyramid import extend_edges
@@ -20,11 +21,12 @@ from vcodec.encoder.lookahead.source_picture import SourcePicture
 from vcodec.encoder.quality import filter_strength, picture_quality
 from vcodec.encoder.search.stage import PictureSearch
 from vcodec.encoder.source import Target
+from vcodec.encoder.tune import P
 from vcodec.entropy.slice_data import write_slice_data
 from vcodec.jit import kernel, pointer
 from vcodec.media.format import VideoFormat
 from vcodec.media.frame import Frame
-from vcodec.syntax.aps import write_aps
+from vcodec.syntax.aps import Aps, LmcsData, write_aps
 from vcodec.syntax.layout import Layout
 from vcodec.syntax.nal import NalType, NalUnit
 from vcodec.syntax.parameter_sets import SliceAps
@@ -77,10 +79,10 @@ class PictureCoder:
         config, layout, plan = stream.config, stream.layout, picture.plan
         self.plan, self.frame, self.done = plan, picture.frame, Progress()
         self.reconstruction = Reconstruction(PictureBuffer(layout, REFERENCE_PADDING))
-        self._stream, self._filter_sets = stream, filter_sets
-        self._quality = picture_quality(config, base_qp, picture, layout)
+        self._stream, self._picture, self._filter_sets, self.units = stream, picture, filter_sets, []
+        self._quality = picture_quality(config, base_qp, picture)
         self.header = new_slice_header(plan, layout, self._quality.slice_qp)
-        self._lambda = self._quality.rate_weight(layout.sps.bit_depth, self.header.dep_quant_used_flag)
+        self._lambda = self._quality.rate_weight(layout.sps.bit_depth, self.header.dep_quant_used_flag) * P["lams"][6 if plan.is_intra else plan.rank]
         self._target = Target(picture, layout, base_qp, filter_strength(config, plan))
         self._references = [[earlier[index] for index in entries] for entries in plan.references]
         self._started = Progress()
@@ -105,14 +107,14 @@ class PictureCoder:
         self.done.value = DONE
 
     def _start(self) -> None:
-        stream, poc, aps = self._stream, self.plan.poc, SliceAps()
+        stream, poc, aps = self._stream, self.plan.poc, SliceAps(lmcs=self._choose_mapping())
         self._coded = coded = new_coded_picture(stream.layout)
         begin_picture(coded, self.reconstruction.buffer, stream.sequence, self.header.picture_header, aps, poc)
         buffers = [[(reference.buffer, False) for reference in entries] for entries in self._references]
         self._slice = new_slice(self.header, aps, poc, buffers)
         _cover(coded, self._slice)
         source = self._target.buffer.picture.planes
-        self._search = PictureSearch(stream.config, coded, source, self._slice, self._lambda, self._quality.offsets)
+        self._search = PictureSearch(stream.config, coded, source, self._slice, self._lambda, self._quality.offsets, P["area"])
 
     def _search_row(self, row: int) -> Task:
         yield self._started, DONE
@@ -127,10 +129,24 @@ class PictureCoder:
         for row in range(rows):
             yield self._searched[min(row + 1, rows - 1)], DONE
             filter_steps(self._coded, row, DEBLOCK)
-        source = self._target.buffer.picture.planes
+        source = self._target.unfiltered().picture.planes
         search = FilterSearch(self._stream.config.filters, self._coded, source, self.header, self._lambda)
         yield from search.run(self._filter_sets)
-        self.units = [NalUnit(NalType.PREFIX_APS, write_aps(search.aps), self.plan.temporal_id)] if search.aps else []
+        if search.aps:
+            self._send(search.aps)
+
+    def _choose_mapping(self) -> LmcsData | None:
+        sps = self._stream.layout.sps
+        if not sps.lmcs_enabled_flag:
+            return None
+        mapping = choose_mapping(self._picture, self._target.buffer.planes()[0], sps.bit_depth)
+        if mapping:
+            self.header.picture_header.lmcs_enabled_flag = self.header.lmcs_used_flag = True
+            self._send(Aps(mapping, chroma_present_flag=sps.chroma_format_idc > 0))
+        return mapping
+
+    def _send(self, aps: Aps) -> None:
+        self.units.append(NalUnit(NalType.PREFIX_APS, write_aps(aps), self.plan.temporal_id))
 
     def _pad(self) -> None:
         buffer, sequence = self.reconstruction.buffer, self._stream.sequence
@@ -152,7 +168,7 @@ class PictureCoder:
         self.tool_usage = {
             tool: share for tool, share in tool_usage(self._coded).items() if hasattr(stream.config.tools, tool)
         }
-        del self._coded, self._search, self._slice, self._target, self._references
+        del self._coded, self._search, self._slice, self._target, self._references, self._picture
 
     def _write_slice(self) -> bytes:
         """An inter slice may start from either of two sets of context models; keep the one that writes less."""

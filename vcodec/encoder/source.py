@@ -29,13 +29,24 @@ class Target:
 
     def _copy(self) -> Task:
         yield NOTHING
-        frame = self._picture.frame.with_bit_depth(self.buffer.layout.sps.bit_depth)
-        for samples, plane in zip(frame.planes, self.buffer.planes(), strict=True):
+        self._fill(self.buffer)
+        self.ready.value = DONE
+
+    def unfiltered(self) -> PictureBuffer:
+        """Return the frame at the coded size and depth, without the temporal filter."""
+        if not self._strength:
+            return self.buffer
+        buffer = PictureBuffer(self.buffer.layout)
+        self._fill(buffer)
+        return buffer
+
+    def _fill(self, buffer: PictureBuffer) -> None:
+        frame = self._picture.frame.with_bit_depth(buffer.layout.sps.bit_depth)
+        for samples, plane in zip(frame.planes, buffer.planes(), strict=True):
             rows, columns = samples.shape
             np.copyto(plane[:rows, :columns], samples, casting="unsafe")
             plane[:rows, columns:] = plane[:rows, columns - 1 : columns]
             plane[rows:] = plane[rows - 1]
-        self.ready.value = DONE
 
     def _filter(self, temporal_filter: TemporalFilter, matched: list[Progress]) -> Task:
         for done in matched:

@@ -17,6 +17,7 @@ from vcodec.coding.state.motion import History
 from vcodec.coding.state.parameters import I_SLICE, Slice
 from vcodec.coding.state.picture import Planes
 from vcodec.config import Config
+from vcodec.encoder.filters.lmcs import mapped_source
 from vcodec.encoder.search.memo import forget_visits
 from vcodec.encoder.search.motion_memory import MotionMemory, forget_motion
 from vcodec.encoder.search.quality import LARGEST_OFFSET, OFFSET_STEPS, PictureQuality, set_quality
@@ -46,10 +47,16 @@ def _reconstruct_ctu(context: Context) -> None:
 
 @kernel
 def _equip(
-    tree: TreeSearch, source: Planes, settings: Settings, quality: PictureQuality, least_yield: int, log: SplitLog
+    tree: TreeSearch,
+    source: Planes,
+    unmapped: Planes,
+    settings: Settings,
+    quality: PictureQuality,
+    least_yield: int,
+    log: SplitLog,
 ) -> None:
     """In a kernel, because what Python stored would keep the picture alive for as long as the search."""
-    tree.search.source, tree.search.settings = source, settings
+    tree.search.source, tree.search.unmapped_source, tree.search.settings = source, unmapped, settings
     tree.quality, tree.least_yield, tree.log = quality, least_yield, log
 
 
@@ -107,6 +114,7 @@ class PictureSearch:
         offset_size: int | None = None,
     ) -> None:
         self._coded, self._source, self._settings = coded, source, settings_of(config)
+        self._mapped = mapped_source(coded, source) if slice_.lmcs_used else source
         effort = config.partition.intra_effort if slice_.slice_type == I_SLICE else config.partition.inter_effort
         self._least_yield = round(-ONE * effort)
         self._quality = quality = PictureQuality(
@@ -135,5 +143,5 @@ class PictureSearch:
         except queue.Empty:
             tree = TreeSearch()
             tree.search.motion_memory = MotionMemory()
-        _equip(tree, self._source, self._settings, self._quality, self._least_yield, self.log)  # type: ignore[arg-type]
+        _equip(tree, self._mapped, self._source, self._settings, self._quality, self._least_yield, self.log)  # type: ignore[arg-type]
         return tree

@@ -52,7 +52,8 @@ class Search(Struct):
     """The entropy coder in it only counts."""
 
     coder: SliceCoder
-    source: Planes
+    source: Planes  # with luma mapping, in the mapped domain like the reconstruction
+    unmapped_source: Planes  # like the references
     settings: Settings
     motion_memory: Ref[MotionMemory]
     leaf: Ref[Leaf]

@@ -1,5 +1,6 @@
 """The order in which a block's inter modes are tried, and when to stop."""
 
+from vcodec.coding.filters.lmcs import map_luma
 from vcodec.coding.inter.predict import CHROMA
 from vcodec.coding.motion.storage import fill_subblock_motion, has_subblock_motion
 from vcodec.coding.reconstruct import predict_unit
@@ -21,7 +22,7 @@ from vcodec.encoder.search.state import LARGEST_AREA, Search, make_planes, rough
 from vcodec.entropy.cabac import ONE_BIT
 from vcodec.entropy.inter import symmetric_mvd_allowed
 from vcodec.entropy.merge import ciip_allowed, gpm_allowed
-from vcodec.jit import Sample, inline, kernel, local
+from vcodec.jit import Sample, copy, inline, kernel, local
 
 
 @inline
@@ -29,7 +30,8 @@ def _begin(inter: InterSearch, search: Search) -> None:
     blank = search.leaf.blank
     inter.settings, inter.memory, inter.blank = search.settings.inter, search.motion_memory, blank
     inter.context, inter.cabac = search.coder.context, search.coder.cabac
-    inter.source, inter.source_stride = sample_at(search.source, Y, blank.x, blank.y), search.source.stride[Y]
+    source = search.unmapped_source
+    inter.source, inter.source_stride = sample_at(source, Y, blank.x, blank.y), source.stride[Y]
     inter.bit_cost = rough_cost(search, 0, ONE_BIT)
 
 
@@ -37,7 +39,11 @@ def _begin(inter: InterSearch, search: Search) -> None:
 def _try_candidate(search: Search, candidate: Candidate, with_residual: bool) -> None:
     context, cu, prediction = search.coder.context, candidate.cu, local(Planes)
     make_planes(prediction, local(Sample, 3 * LARGEST_AREA), cu.width, cu.height)
-    prediction.samples[Y] = candidate.luma
+    if context.slice.lmcs_used:
+        copy(prediction.samples[Y], candidate.luma, cu.width * cu.height)
+        map_luma(context.pps.lmcs, prediction.samples[Y], cu.width, cu.width, cu.height)
+    else:
+        prediction.samples[Y] = candidate.luma
     if has_subblock_motion(cu):
         fill_subblock_motion(context, cu)
     predict_unit(context, cu, prediction, CHROMA, True)

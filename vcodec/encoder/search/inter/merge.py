@@ -1,5 +1,6 @@
 """Offers the regular and the sub-block merge candidates, and CIIP on the best regular ones."""
 
+from vcodec.coding.filters.lmcs import unmap_luma
 from vcodec.coding.inter.ciip import blend_ciip
 from vcodec.coding.intra.predict import predict_mode
 from vcodec.coding.intra.references import References, gather_references
@@ -58,6 +59,8 @@ def offer_ciip(inter: InterSearch) -> None:
     references, planar = local(References), local(Sample, 64 * 64)
     gather_references(context, blank, Y, blank.x, blank.y, blank.width, blank.height, references)
     predict_mode(references, PLANAR, planar, blank.width)
+    if context.slice.lmcs_used:  # candidates are ranked unmapped, and the blend is nearly the same there
+        unmap_luma(context.pps.lmcs, planar, blank.width, blank.width, blank.height)
     for index in range(context.sps.max_num_merge_cand):
         if within(inter.merge_costs[index], limit, _CIIP_MARGIN):
             candidate = new_candidate(inter, blank)
