@@ -1,6 +1,12 @@
 """Affine motion estimation: control points follow the gradient from a translation or a predictor."""
 
-from vcodec.coding.motion.affine import FOUR_PARAMETERS, MODEL_SHIFT, SIX_PARAMETERS, affine_gradients
+from vcodec.coding.motion.affine import (
+    FOUR_PARAMETERS,
+    MODEL_SHIFT,
+    SIX_PARAMETERS,
+    affine_gradients,
+    inherit_control_points,
+)
 from vcodec.coding.motion.affine_amvp import build_affine_amvp_list
 from vcodec.coding.motion.vectors import drop_list, round_mv, round_shift
 from vcodec.coding.state.blocks import CodingUnit
@@ -73,6 +79,17 @@ def _try_model(fit: _Fit, points: Ptr[Mv]) -> bool:
 
 
 @inline
+def _try_model_of(fit: _Fit, unit: CodingUnit) -> None:
+    """Try the model of a unit that covers the block, if it has one for the same reference."""
+    if unit and unit.affine and unit.motion.ref_idx[fit.lx] == fit.alone.motion.ref_idx[fit.lx]:
+        points = local(Mv, 3)
+        inherit_control_points(fit.inter.context, fit.alone, unit, fit.lx, points)
+        for i in range(3):
+            round_mv(points[i], points[i], QUARTER_SAMPLE)
+        _try_model(fit, points)
+
+
+@inline
 def _follow_gradient(fit: _Fit) -> None:
     cu, steps, points = fit.alone, local(Int32, 6), local(Mv, 3)
     for _ in range(fit.inter.settings.affine_rounds):
@@ -86,7 +103,7 @@ def _follow_gradient(fit: _Fit) -> None:
 
 
 @kernel
-def _refine_list(inter: InterSearch, cu: CodingUnit, lx: int, first_visit: bool) -> None:
+def _refine_list(inter: InterSearch, cu: CodingUnit, lx: int) -> None:
     """Improve the control points of one list, given those of the other if there is one, and set their syntax."""
     fit, buffers = local(_Fit), local(Sample, 3 * LARGEST_AREA)
     fit.inter, fit.lx, fit.cost, fit.luma, fit.spare = inter, lx, NO_COST, buffers, buffers + LARGEST_AREA
@@ -103,10 +120,10 @@ def _refine_list(inter: InterSearch, cu: CodingUnit, lx: int, first_visit: bool)
     is_free = not has_no_difference(inter, cu, lx)
     if is_free:
         _try_model(fit, cu.control_points[lx])
-    if first_visit or not is_free:
-        _try_model(fit, fit.predictors)
-        _try_model(fit, fit.predictors + 3)
+    _try_model(fit, fit.predictors)
+    _try_model(fit, fit.predictors + 3)
     if is_free:
+        _try_model_of(fit, inter.earlier if inter.earlier and inter.earlier.affine else inter.parent)
         _follow_gradient(fit)
     clear(cu.control_points[lx], 3)
     copy(cu.control_points[lx], fit.best, cu.affine + 1)
@@ -118,7 +135,7 @@ def _refine_list(inter: InterSearch, cu: CodingUnit, lx: int, first_visit: bool)
 def _offer_model(inter: InterSearch, cu: CodingUnit) -> int:
     for lx in range(1, -1, -1):
         if cu.lists >> lx & 1:
-            _refine_list(inter, cu, lx, True)
+            _refine_list(inter, cu, lx)
     return enter(inter, cu)
 
 

@@ -14,6 +14,21 @@ from vcodec.encoder.search.inter.bcw import offer_bcw
 from vcodec.encoder.search.inter.gpm import offer_gpm
 from vcodec.encoder.search.inter.merge import offer_ciip, offer_regular_merge, offer_subblock_merge
 from vcodec.encoder.search.inter.mmvd import offer_mmvd
+from vcodec.encoder.search.inter.promise import (
+    AFFINE,
+    AMVR,
+    BCW,
+    BI,
+    CIIP,
+    GPM,
+    MMVD,
+    SMVD,
+    SUBBLOCK,
+    UNI,
+    Evidence,
+    gather_evidence,
+    is_promising,
+)
 from vcodec.encoder.search.inter.shortlist import begin_shortlist, lowest_cost, ranked, within
 from vcodec.encoder.search.inter.smvd import offer_smvd
 from vcodec.encoder.search.inter.state import Candidate, InterSearch
@@ -32,6 +47,7 @@ def _begin(inter: InterSearch, search: Search) -> None:
     inter.context, inter.cabac = search.coder.context, search.coder.cabac
     source = search.unmapped_source
     inter.source, inter.source_stride = sample_at(source, Y, blank.x, blank.y), source.stride[Y]
+    inter.parent, inter.earlier = search.leaf.parent, search.leaf.earlier
     inter.bit_cost = rough_cost(search, 0, ONE_BIT)
 
 
@@ -48,72 +64,72 @@ def _try_candidate(search: Search, candidate: Candidate, with_residual: bool) ->
         fill_subblock_motion(context, cu)
     predict_unit(context, cu, prediction, CHROMA, True)
     try_inter(search, cu, prediction, with_residual)
+    candidate.is_tried = True
+
+
+@inline
+def _try_shortlist(search: Search, inter: InterSearch) -> None:
+    """Code the candidates close to the lowest rough cost. Once a skip leads, only the first gets a residual."""
+    leaf, trials = search.leaf, inter.settings.trials
+    leaf.satd_cost = min(leaf.satd_cost, lowest_cost(inter))
+    for rank in range(inter.shortlist.count):
+        candidate, with_residual = ranked(inter, rank), rank == 0 or not leaf.best.cu.skip
+        if trials == 0 or not within(candidate.cost, leaf.satd_cost, inter.settings.margin):
+            return
+        if not candidate.is_tried and (with_residual or candidate.cu.merge != MERGE_CIIP):
+            _try_candidate(search, candidate, with_residual)
+            trials -= 1
 
 
 @kernel
-def _try_shortlist(search: Search, inter: InterSearch, margin: int) -> None:
-    """Code the candidates that come close to the lowest rough cost. Once a skip leads, merges get no residual."""
-    leaf = search.leaf
-    leaf.satd_cost = min(leaf.satd_cost, lowest_cost(inter))
-    for rank in range(inter.shortlist.count):
-        candidate = ranked(inter, rank)
-        if not within(candidate.cost, leaf.satd_cost, margin):
-            return
-        with_residual = rank == 0 or not leaf.best.cu.skip
-        if with_residual or candidate.cu.merge != MERGE_CIIP:
-            _try_candidate(search, candidate, with_residual)
+def _pays(search: Search, inter: InterSearch, evidence: Evidence, step: int) -> bool:
+    return is_promising(search, evidence, step, lowest_cost(inter))
 
 
 @inline
-def _offer_merges(inter: InterSearch) -> None:
-    context, cu = inter.context, inter.blank
-    offer_regular_merge(inter)
-    if context.pps.max_num_subblock_merge_cand > 0 and min(cu.width, cu.height) >= 8:
-        offer_subblock_merge(inter)
-    if context.sps.mmvd:
+def _offer_merge_variants(search: Search, inter: InterSearch, evidence: Evidence) -> None:
+    context, blank = inter.context, inter.blank
+    if context.sps.mmvd and _pays(search, inter, evidence, MMVD):
         offer_mmvd(inter)
-    if ciip_allowed(context, cu):
-        offer_ciip(inter)
-    if gpm_allowed(context, cu):
+    if gpm_allowed(context, blank) and _pays(search, inter, evidence, GPM):
         offer_gpm(inter)
+    if ciip_allowed(context, blank) and _pays(search, inter, evidence, CIIP):
+        offer_ciip(inter)
 
 
 @inline
-def _offer_explicit_motion(inter: InterSearch, merge_cost: int) -> None:
+def _offer_explicit_motion(search: Search, inter: InterSearch, evidence: Evidence) -> None:
     context, blank, best, pair = inter.context, inter.blank, local(CodingUnit), local(CodingUnit)
-    cost = offer_uni_prediction(inter, best)
-    if context.slice.slice_type == B_SLICE and blank.width + blank.height > 12:
+    evidence.explicit_cost = offer_uni_prediction(inter, best)
+    may_pair = context.slice.slice_type == B_SLICE and blank.width + blank.height > 12
+    if may_pair and _pays(search, inter, evidence, BI):
         pair_cost = offer_bi_prediction(inter, pair)
-        if pair_cost < cost:
-            best, cost = pair, pair_cost
-        if symmetric_mvd_allowed(context):
+        if pair_cost < evidence.explicit_cost:
+            best, evidence.explicit_cost = pair, pair_cost
+        if symmetric_mvd_allowed(context) and _pays(search, inter, evidence, SMVD):
             offer_smvd(inter, pair)
-    if not within(cost, merge_cost, inter.settings.refinement_margin):
-        return
-    if context.sps.amvr:
-        offer_amvr(inter, best, cost)
-    if context.sps.affine and min(blank.width, blank.height) >= 16:
-        offer_affine(inter, best, cost)
-    if context.sps.bcw:
+    if context.sps.amvr and _pays(search, inter, evidence, AMVR):
+        offer_amvr(inter, best, evidence.explicit_cost)
+    if context.sps.affine and min(blank.width, blank.height) >= 16 and _pays(search, inter, evidence, AFFINE):
+        offer_affine(inter, best, evidence.explicit_cost)
+    if context.sps.bcw and _pays(search, inter, evidence, BCW):
         offer_bcw(inter)
-
-
-@inline
-def _is_settled(search: Search) -> bool:
-    """Tell whether a merge did so well that estimating motion is unlikely to pay."""
-    leaf = search.leaf
-    return leaf.best.cu.skip and search.settings.inter.early_skip > 0
 
 
 @kernel
 def search_inter(search: Search) -> None:
-    """Offer the current leaf its best merges, and then its best explicit motion."""
-    inter, settings = local(InterSearch), search.settings.inter
+    """Code the current leaf's best regular merge, rank whatever else that leaves promising, and code the best of it."""
+    inter, evidence, blank = local(InterSearch), local(Evidence), search.leaf.blank
     _begin(inter, search)
-    begin_shortlist(inter, settings.merge_trials)
-    _offer_merges(inter)
-    _try_shortlist(search, inter, settings.merge_margin)
-    if not _is_settled(search):
-        begin_shortlist(inter, settings.explicit_trials)
-        _offer_explicit_motion(inter, search.leaf.satd_cost)
-        _try_shortlist(search, inter, settings.explicit_margin)
+    begin_shortlist(inter, inter.settings.trials + 1)
+    offer_regular_merge(inter)
+    _try_candidate(search, ranked(inter, 0), True)
+    gather_evidence(search, lowest_cost(inter), evidence)
+
+    has_subblocks = inter.context.pps.max_num_subblock_merge_cand > 0 and min(blank.width, blank.height) >= 8
+    if has_subblocks and _pays(search, inter, evidence, SUBBLOCK):
+        offer_subblock_merge(inter)
+    if _pays(search, inter, evidence, UNI):
+        _offer_explicit_motion(search, inter, evidence)
+    _offer_merge_variants(search, inter, evidence)
+    _try_shortlist(search, inter)

@@ -15,6 +15,7 @@ from vcodec.encoder.search.inter.matching import (
     try_whole,
     vector_cost,
 )
+from vcodec.encoder.search.inter.shortlist import within
 from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.encoder.search.motion_memory import (
     CELL_SHIFT,
@@ -23,10 +24,12 @@ from vcodec.encoder.search.motion_memory import (
     SEARCHED_REFERENCES,
     Estimate,
 )
+from vcodec.encoder.search.state import NO_COST
 from vcodec.jit import Ptr, assign, floor_log2, inline, kernel, local, null
 
 _SCANNED_AREA = 64 * 64
 _SCAN_STEP = 8
+_REFERENCE_MARGIN = 10
 
 
 @inline
@@ -69,7 +72,8 @@ def _try_starts(inter: InterSearch, match: Match, lx: int, ref_idx: int) -> None
 
 
 @kernel
-def _search_reference(inter: InterSearch, match: Match, lx: int, ref_idx: int) -> None:
+def _search_reference(inter: InterSearch, match: Match, lx: int, ref_idx: int, rival: int) -> int:
+    """Return the cost at whole samples. Only a reference that comes close to the `rival` cost gets fractions."""
     reach, start = inter.settings.search_range, local(Mv)
     _try_starts(inter, match, lx, ref_idx)
     assign(start, match.best)
@@ -78,7 +82,13 @@ def _search_reference(inter: InterSearch, match: Match, lx: int, ref_idx: int) -
     if travelled >= _SCAN_STEP and match.cu.width * match.cu.height >= _SCANNED_AREA:
         scan_whole(match, reach, _SCAN_STEP)
         search_whole(match, _SCAN_STEP)
-    refine_to_quarters(match)
+    cost = match.cost + reference_cost(inter, lx, ref_idx)
+    if within(cost, rival, _REFERENCE_MARGIN):
+        refine_to_quarters(match)
+    else:
+        match.cost = NO_COST
+        try_vector(match, match.best.x, match.best.y)
+    return cost
 
 
 @inline
@@ -97,6 +107,7 @@ def estimate_motion(inter: InterSearch, cu: CodingUnit) -> None:
     key = (cu.x >> 2) << 13 | (cu.y & 127) << 6 | floor_log2(cu.width) << 3 | floor_log2(cu.height)
     slot = (key * 2654435761 >> 20) % REMEMBERED_BLOCKS
     for lx in range(2):
+        rival = NO_COST
         for ref_idx in range(searched_references(inter.context.slice, lx)):
             begin_match(match, inter, cu, lx, ref_idx)
             known = _twin_in_list_0(inter, match.reference.poc) if lx else null(Estimate)
@@ -106,7 +117,7 @@ def estimate_motion(inter: InterSearch, cu: CodingUnit) -> None:
                 match.best, match.cost = known.mv, known.distortion + vector_cost(match, known.mv.x, known.mv.y)
                 try_vector(match, match.predictors[0].x, match.predictors[0].y)
             else:
-                _search_reference(inter, match, lx, ref_idx)
+                rival = min(rival, _search_reference(inter, match, lx, ref_idx, rival))
             estimate = inter.estimates.of[lx][ref_idx]
             estimate.mv, estimate.cost = match.best, match.cost + reference_cost(inter, lx, ref_idx)
             estimate.distortion = match.cost - vector_cost(match, match.best.x, match.best.y)

@@ -14,20 +14,54 @@ from vcodec.dsp.blend import round_intermediate
 from vcodec.encoder.search.inter.merge import repeats_earlier
 from vcodec.encoder.search.inter.shortlist import enter_predicted, new_candidate
 from vcodec.encoder.search.inter.state import InterSearch
-from vcodec.encoder.search.state import NO_COST
 from vcodec.entropy.cabac import BIT_SHIFT
-from vcodec.jit import Int16, Ptr, Sample, Struct, array, fill, floor_log2, inline, kernel, local, table
-from vcodec.jit.simd import dot_pairs, load, splat, store, total
+from vcodec.jit import (
+    Const,
+    Int16,
+    Int32,
+    Ptr,
+    Sample,
+    Struct,
+    array,
+    floor_log2,
+    inline,
+    kernel,
+    local,
+    table,
+    trailing_zeros,
+)
+from vcodec.jit.simd import (
+    Vec,
+    dot_pairs,
+    evens,
+    load,
+    mask_bits,
+    maximum,
+    minimum,
+    odds,
+    ramp,
+    select,
+    smallest,
+    splat,
+    store,
+    tile,
+    total,
+    widen,
+)
 from vcodec.tables.gpm import COSINES, PARTITION_COUNT, PARTITIONS
 
 _GRID = 8
 _CELLS = _GRID * _GRID
 _MEAN_SHIFT = 4
-_PARTITION_BITS = 6
+_LARGEST_RATE = 1 << 21
+_RULED_OUT = (1 << 31) - 1
 
 
 def _cell_weights(width: int, height: int) -> NDArray[np.int64]:
-    """Return the first part's weight, in eighths, at the centre of each cell for each partition."""
+    """Return the first part's weight, in eighths, at the centre of each cell for each partition.
+
+    A row holds two neighbouring cells, side by side for one partition after another.
+    """
     y, x = (np.mgrid[:_GRID, :_GRID].reshape(2, 1, _CELLS) + 0.5) / _GRID - 0.5
     angle, distance = np.array(PARTITIONS).T[:, :, None]
     offset = np.where(angle < 16, distance, -distance) / 8
@@ -37,10 +71,12 @@ def _cell_weights(width: int, height: int) -> NDArray[np.int64]:
         (angle + 8) % 32
     ]
     weights = 4 + np.where((angle >= 13) & (angle <= 27), -side, side) / 4
-    return np.asarray(np.clip(np.rint(weights), 0, 8), np.int64)
+    pairs = np.clip(np.rint(weights), 0, 8).reshape(PARTITION_COUNT, -1, 2).swapaxes(0, 1)
+    return np.asarray(pairs.reshape(-1, 2 * PARTITION_COUNT), np.int64)
 
 
-_CELL_WEIGHTS = table(Int16, [_cell_weights(*size) for size in ((16, 64), (16, 32), (32, 32), (32, 16), (64, 16))])
+_SHAPES = ((16, 64), (16, 32), (32, 32), (32, 16), (64, 16))
+_CELL_WEIGHTS = table(Int16, [_cell_weights(*shape) for shape in _SHAPES])
 
 
 class _Parts(Struct):
@@ -53,21 +89,44 @@ class _Parts(Struct):
     predictions: Ptr[Ptr[Int16]] = array(MAX_MERGE_CANDIDATES, MAX_GPM_AREA)
 
 
+@inline
+def _add_pairs(sums: Vec) -> Vec:
+    return evens(sums) + odds(sums)
+
+
+@inline
+def _cell_sums(columns: Vec, width: Const) -> Vec:
+    if width == 8:
+        return widen(columns)
+    pairs = dot_pairs(columns, splat(1, Int16, width))
+    if width == 16:
+        return pairs
+    if width == 32:
+        return _add_pairs(pairs)
+    return _add_pairs(_add_pairs(pairs))
+
+
+@inline
+def _measure_rows(inter: InterSearch, luma: Ptr[Sample], errors: Ptr[Int16], width: Const) -> None:
+    cell_height = inter.blank.height // _GRID
+    shift = floor_log2(width // _GRID * cell_height)
+    for row in range(_GRID):
+        columns = splat(0, Int16, width)
+        for y in range(row * cell_height, (row + 1) * cell_height):
+            columns += abs(load(inter.source, y * inter.source_stride, width) - load(luma, y * width, width))
+        store(errors, row * _GRID, _cell_sums(columns, width) << _MEAN_SHIFT >> shift)
+
+
 @kernel
 def _measure_cells(inter: InterSearch, luma: Ptr[Sample], errors: Ptr[Int16]) -> None:
-    width, cell_width, cell_height = inter.blank.width, inter.blank.width // _GRID, inter.blank.height // _GRID
-    columns, shift = local(Int16, 64), floor_log2(cell_width * cell_height)
-    for row in range(_GRID):
-        for x in range(0, width, 8):
-            sums = splat(0, Int16, 8)
-            for y in range(row * cell_height, (row + 1) * cell_height):
-                sums += abs(load(inter.source, y * inter.source_stride + x, 8) - load(luma, y * width + x, 8))
-            store(columns, x, sums)
-        for cell in range(_GRID):
-            error = 0
-            for x in range(cell * cell_width, (cell + 1) * cell_width):
-                error += columns[x]
-            errors[row * _GRID + cell] = error << _MEAN_SHIFT >> shift
+    if inter.blank.width == 8:
+        _measure_rows(inter, luma, errors, 8)
+    elif inter.blank.width == 16:
+        _measure_rows(inter, luma, errors, 16)
+    elif inter.blank.width == 32:
+        _measure_rows(inter, luma, errors, 32)
+    else:
+        _measure_rows(inter, luma, errors, 64)
 
 
 @inline
@@ -87,20 +146,24 @@ def _predict_parts(inter: InterSearch, parts: _Parts) -> None:
 
 
 @inline
-def _best_pair(inter: InterSearch, parts: _Parts, weights: Ptr[Int16], wholes: Ptr[int]) -> int:
-    """Return the cost of the best two parts for a partition, followed by three bits for each part's number."""
-    scale = inter.blank.width * inter.blank.height << BIT_SHIFT >> (_MEAN_SHIFT + floor_log2(8 * _CELLS))
-    first = second = first_next = second_next = NO_COST
+def _best_pairs(inter: InterSearch, parts: _Parts) -> Vec:
+    """Return for each partition the cost of its best two parts, followed by three bits for each part's number."""
+    width, height = inter.blank.width, inter.blank.height
+    weights = _CELL_WEIGHTS[2 + floor_log2(width) - floor_log2(height)]
+    bit_cost = (inter.bit_cost * 8 * _CELLS << _MEAN_SHIFT) >> (BIT_SHIFT + floor_log2(width * height))
+    first = second = first_next = second_next = splat(_RULED_OUT, Int32, PARTITION_COUNT)
     for part in range(parts.count):
-        share = total(dot_pairs(load(weights, 0, _CELLS), load(parts.errors[part], 0, _CELLS)))
-        rate = parts.indices[part] * inter.bit_cost
-        as_first = (share * scale + rate) << 6 | part << 3
-        as_second = ((wholes[part] - share) * scale + rate) << 6 | part
-        first, first_next = min(first, as_first), min(first_next, max(first, as_first))
-        second, second_next = min(second, as_second), min(second_next, max(second, as_second))
-    if first >> 3 & 7 != second & 7:
-        return first + second
-    return min(first + second_next, first_next + second)
+        errors, shares = parts.errors[part], splat(0, Int32, PARTITION_COUNT)
+        for pair in range(_CELLS // 2):
+            shares += dot_pairs(
+                load(weights[pair], 0, 2 * PARTITION_COUNT), tile(load(errors, 2 * pair, 2), PARTITION_COUNT)
+            )
+        whole = total(dot_pairs(load(errors, 0, _CELLS), splat(8, Int16, _CELLS)))
+        rate = min(parts.indices[part] * bit_cost, _LARGEST_RATE)
+        as_first, as_second = (shares + rate) << 6 | part << 3, (whole + rate - shares) << 6 | part
+        first, first_next = minimum(first, as_first), minimum(first_next, maximum(first, as_first))
+        second, second_next = minimum(second, as_second), minimum(second_next, maximum(second, as_second))
+    return select(first >> 3 & 7 != second & 7, first + second, minimum(first + second_next, first_next + second))
 
 
 @inline
@@ -117,20 +180,13 @@ def _offer(inter: InterSearch, parts: _Parts, partition: int, first: int, second
 
 @kernel
 def offer_gpm(inter: InterSearch) -> None:
-    parts, wholes, best = local(_Parts), local(int, MAX_MERGE_CANDIDATES), local(int, PARTITION_COUNT)
+    parts = local(_Parts)
     _predict_parts(inter, parts)
     if parts.count < 2:
         return
-    for part in range(parts.count):
-        wholes[part] = total(dot_pairs(splat(8, Int16, _CELLS), load(parts.errors[part], 0, _CELLS)))
-    weights = _CELL_WEIGHTS[2 + floor_log2(inter.blank.width) - floor_log2(inter.blank.height)]
-    trials = inter.settings.gpm_trials
-    fill(best, NO_COST, trials)
-    for partition in range(PARTITION_COUNT):
-        key = _best_pair(inter, parts, weights[partition], wholes) << _PARTITION_BITS | partition
-        if key < best[trials - 1]:
-            for rank in range(trials):
-                best[rank], key = min(best[rank], key), max(best[rank], key)
-    for rank in range(trials):
-        pair = best[rank] >> _PARTITION_BITS
-        _offer(inter, parts, best[rank] & (PARTITION_COUNT - 1), pair >> 3 & 7, pair & 7)
+    pairs = _best_pairs(inter, parts)
+    for _ in range(inter.settings.gpm_trials):
+        best = smallest(pairs)
+        partition = trailing_zeros(mask_bits(pairs == best))
+        _offer(inter, parts, partition, best >> 3 & 7, best & 7)
+        pairs = select(ramp(Int32, PARTITION_COUNT) == partition, _RULED_OUT, pairs)

@@ -14,7 +14,7 @@ from vcodec.entropy.cabac import BIT_SHIFT
 from vcodec.jit import Int8, Ptr, Ref, Sample, Struct, array, clip, floor_log2, inline, kernel, local, table
 
 _RING = table(Int8, [(2, 0), (-2, 0), (0, 2), (0, -2), (1, 1), (-1, -1), (1, -1), (-1, 1)])
-_FRUITLESS_RINGS = 3
+_LARGE_AREA = 32 * 32
 _MAX_STEPS = 16
 
 
@@ -100,7 +100,8 @@ def try_nearest_whole(match: Match, mv: Mv) -> None:
 def _search_rings(match: Match, reach: int) -> int:
     """Try rings of doubling radius around the best vector; return the radius that held a better one, or 0."""
     x, y, found, radius, fruitless = match.best.x >> 4, match.best.y >> 4, 0, 1, 0
-    while radius <= reach and fruitless < _FRUITLESS_RINGS:
+    patience = 3 if match.cu.width * match.cu.height >= _LARGE_AREA else 2
+    while radius <= reach and fruitless < patience:
         fruitless += 1
         for i in range(4 if radius == 1 else 8):
             if try_whole(match, x + (_RING[i][0] * radius >> 1), y + (_RING[i][1] * radius >> 1)):

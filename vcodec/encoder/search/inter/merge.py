@@ -18,7 +18,6 @@ from vcodec.coding.state.picture import Y
 from vcodec.encoder.search.inter.shortlist import (
     enter,
     enter_predicted,
-    lowest_cost,
     new_candidate,
     predict_luma,
     within,
@@ -27,7 +26,7 @@ from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.encoder.search.state import NO_COST
 from vcodec.jit import Ptr, Sample, assign, inline, kernel, local
 
-_CIIP_MARGIN = 10
+_CIIP_MARGIN = 5
 
 
 @kernel
@@ -38,16 +37,27 @@ def repeats_earlier(candidates: Ptr[Motion], index: int) -> bool:
     return earlier < index
 
 
+@inline
+def _earlier_choice(inter: InterSearch) -> int:
+    """Return the candidate with the motion that won this block after other splits, or -1."""
+    if inter.earlier and inter.earlier.merge == MERGE_REGULAR:
+        for index in range(inter.context.sps.max_num_merge_cand):
+            if same_motion(inter.merge_list[index], inter.earlier.motion):
+                return index
+    return -1
+
+
 @kernel
 def offer_regular_merge(inter: InterSearch) -> None:
-    """Build the merge list, which other searches use too, and note the cost of each candidate."""
+    """Build the merge list, which other searches use too, and note the cost of each candidate that is offered."""
     cu, count = local(CodingUnit), inter.context.sps.max_num_merge_cand
     assign(cu, inter.blank)
     cu.merge = MERGE_REGULAR
     build_merge_list(inter.context, cu, inter.merge_list, count)
+    known = _earlier_choice(inter)
     for index in range(count):
         inter.merge_costs[index] = NO_COST
-        if not repeats_earlier(inter.merge_list, index):
+        if (known < 0 or index in (0, known)) and not repeats_earlier(inter.merge_list, index):
             cu.merge_idx[0] = index
             apply_merge(cu, inter.merge_list[index])
             inter.merge_costs[index] = enter(inter, cu)
@@ -55,7 +65,9 @@ def offer_regular_merge(inter: InterSearch) -> None:
 
 @kernel
 def offer_ciip(inter: InterSearch) -> None:
-    context, blank, limit = inter.context, inter.blank, lowest_cost(inter)
+    context, blank, limit = inter.context, inter.blank, NO_COST
+    for index in range(context.sps.max_num_merge_cand):
+        limit = min(limit, inter.merge_costs[index])
     references, planar = local(References), local(Sample, 64 * 64)
     gather_references(context, blank, Y, blank.x, blank.y, blank.width, blank.height, references)
     predict_mode(references, PLANAR, planar, blank.width)

@@ -1,12 +1,13 @@
 """Ranks candidates by rough cost and keeps the best, each with its luma prediction."""
 
 from vcodec.coding.inter.predict import LUMA, predict_inter
+from vcodec.coding.inter.translation import predict_translation
 from vcodec.coding.motion.storage import fill_subblock_motion, has_subblock_motion
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.picture import Planes, Y
 from vcodec.dsp.distortion import satd
 from vcodec.encoder.search.inter.state import SHORTLIST_SIZE, Candidate, InterSearch
-from vcodec.encoder.search.state import NO_COST
+from vcodec.encoder.search.state import LARGEST_AREA, NO_COST
 from vcodec.entropy.cabac import BIT_SHIFT
 from vcodec.entropy.inter import code_inter_prediction
 from vcodec.jit import Ptr, Sample, inline, kernel, local
@@ -40,12 +41,12 @@ def within(cost: int, best: int, percent: int) -> bool:
 def new_candidate(inter: InterSearch, cu: CodingUnit) -> Candidate:
     """Return the free candidate, set to a copy of `cu`. It stays free until it is entered."""
     candidate = ranked(inter, inter.shortlist.count)
-    candidate.cu = cu
+    candidate.cu, candidate.is_tried = cu, False
     return candidate
 
 
 @kernel
-def syntax_cost(inter: InterSearch, cu: CodingUnit) -> int:
+def _syntax_cost(inter: InterSearch, cu: CodingUnit) -> int:
     """Return the rough cost of a unit's merge or motion syntax."""
     cabac = inter.cabac
     before = cabac.bits
@@ -55,14 +56,14 @@ def syntax_cost(inter: InterSearch, cu: CodingUnit) -> int:
 
 
 @inline
-def distortion_cost(inter: InterSearch, luma: Ptr[Sample]) -> int:
+def _distortion_cost(inter: InterSearch, luma: Ptr[Sample]) -> int:
     """Return the rough cost of a prediction's error."""
     width = inter.blank.width
     return satd(inter.source, inter.source_stride, luma, width, width, inter.blank.height) << BIT_SHIFT
 
 
 @inline
-def luma_target(luma: Ptr[Sample], width: int, target: Planes) -> Planes:
+def _luma_target(luma: Ptr[Sample], width: int, target: Planes) -> Planes:
     target.samples[Y], target.stride[Y] = luma, width
     return target
 
@@ -71,14 +72,23 @@ def luma_target(luma: Ptr[Sample], width: int, target: Planes) -> Planes:
 def predict_luma(inter: InterSearch, cu: CodingUnit, luma: Ptr[Sample]) -> None:
     if has_subblock_motion(cu):
         fill_subblock_motion(inter.context, cu)
-    predict_inter(inter.context, cu, luma_target(luma, cu.width, local(Planes)), LUMA, True)
+    predict_inter(inter.context, cu, _luma_target(luma, cu.width, local(Planes)), LUMA, True)
+
+
+@kernel
+def plain_distortion(inter: InterSearch, cu: CodingUnit) -> int:
+    """Return the cost of the error of a unit that moves as one, leaving out the decoder's refinements."""
+    luma = local(Sample, LARGEST_AREA)
+    target = _luma_target(luma, cu.width, local(Planes))
+    predict_translation(inter.context, cu, cu.motion, 0, 0, cu.width, cu.height, target, LUMA)
+    return _distortion_cost(inter, luma)
 
 
 @kernel
 def enter_predicted(inter: InterSearch, candidate: Candidate) -> int:
     """Rank the free candidate, whose luma is predicted; return its cost."""
     shortlist = inter.shortlist
-    candidate.cost = distortion_cost(inter, candidate.luma) + syntax_cost(inter, candidate.cu)
+    candidate.cost = _distortion_cost(inter, candidate.luma) + _syntax_cost(inter, candidate.cu)
     rank = shortlist.count
     while rank > 0 and candidate.cost < ranked(inter, rank - 1).cost:
         shortlist.ranks[rank], shortlist.ranks[rank - 1] = shortlist.ranks[rank - 1], shortlist.ranks[rank]

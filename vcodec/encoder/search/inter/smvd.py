@@ -3,8 +3,8 @@
 from vcodec.coding.motion.amvp import add_difference, build_amvp_list
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.motion import PRED_BI, Mv
-from vcodec.encoder.search.inter.mmvd import plain_cost
-from vcodec.encoder.search.inter.shortlist import enter
+from vcodec.encoder.search.inter.matching import difference_bits
+from vcodec.encoder.search.inter.shortlist import enter, plain_distortion
 from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.encoder.search.motion_memory import (
     SEARCHED_REFERENCES,
@@ -23,6 +23,12 @@ def _set_difference(cu: CodingUnit, predictors: Ptr[Mv], x: int, y: int) -> None
     add_difference(cu.motion.mv[1], predictors[2 + cu.mvp_idx[1]], -x, -y, QUARTER_SAMPLE)
 
 
+@kernel
+def _difference_cost(inter: InterSearch, cu: CodingUnit, predictors: Ptr[Mv], x: int, y: int) -> int:
+    _set_difference(cu, predictors, x, y)
+    return plain_distortion(inter, cu) + difference_bits(x, y) * inter.bit_cost
+
+
 @inline
 def _choose_predictors(cu: CodingUnit, predictors: Ptr[Mv], first: Mv, second: Mv) -> None:
     """A mirrored difference keeps the sum of the vectors, so take the predictors whose sum is nearest."""
@@ -36,13 +42,11 @@ def _choose_predictors(cu: CodingUnit, predictors: Ptr[Mv], first: Mv, second: M
 
 @inline
 def _descend(inter: InterSearch, cu: CodingUnit, predictors: Ptr[Mv], x: int, y: int) -> None:
-    _set_difference(cu, predictors, x, y)
-    best = plain_cost(inter, cu)
+    best = _difference_cost(inter, cu, predictors, x, y)
     for axis in range(2):
         step_x, step_y, moved = 1 - axis, axis, False
         for attempt in range(_MAX_STEPS):
-            _set_difference(cu, predictors, x + step_x, y + step_y)
-            cost = plain_cost(inter, cu)
+            cost = _difference_cost(inter, cu, predictors, x + step_x, y + step_y)
             if cost < best:
                 best, x, y, moved = cost, x + step_x, y + step_y, True
             elif moved or attempt:

@@ -13,7 +13,7 @@ from vcodec.encoder.search.state import LARGEST_AREA
 from vcodec.entropy.cabac import Cabac
 from vcodec.jit import Int8, Ptr, Ref, Sample, Struct, array
 
-SHORTLIST_SIZE = 6
+SHORTLIST_SIZE = 7
 
 
 class Candidate(Struct):
@@ -21,6 +21,7 @@ class Candidate(Struct):
 
     cu: CodingUnit
     cost: int
+    is_tried: bool
     luma: Ptr[Sample] = array(LARGEST_AREA)
 
 
@@ -41,6 +42,8 @@ class InterSearch(Struct):
     context: Ref[Context]
     cabac: Ref[Cabac]  # only estimates bits
     blank: CodingUnit  # the current block, before any choice
+    parent: Ref[CodingUnit]  # these two as in the leaf
+    earlier: Ref[CodingUnit]
     source: Ptr[Sample]  # its luma
     source_stride: int
     bit_cost: int
