@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 @key_option("preset")
 @key_option("qp", "N")
 @key_option("bitrate", "RATE")
+@key_option("lossless")
 @key_option("passes")
 @key_option("gop")
 @key_option("intra_period", "N")
@@ -66,8 +67,8 @@ def main(
       vcenc input.y4m -c configs/slow-motion.yaml --set tools.ciip=false --recon recon.yuv -o out.bit
       vcenc 'frames/%04d.png' --fps 24 --qp 27 -o out.mp4
     """
-    if flags["qp"] and flags["bitrate"]:
-        raise click.UsageError("--qp and --bitrate are alternatives; keep one.")
+    if sum(bool(flags[name]) for name in ("qp", "bitrate", "lossless")) > 1:
+        raise click.UsageError("--qp, --bitrate and --lossless are alternatives; keep one.")
     config = Config(*config_files, given(flags), parse_assignments(assignments))
     if print_config:
         click.echo(config.to_yaml(), nl=False)

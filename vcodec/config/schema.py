@@ -24,10 +24,14 @@ class General:
     preset: Literal["fast", "medium", "slow"] = key("medium", "effort: slower presets give smaller streams")
     qp: int = key(32, "quantisation parameter: lower is better and larger", 0, 63)
     bitrate: BitRate | None = key(None, "bits a second to aim for, such as 800k or 2.5M; overrides qp")
+    lossless: bool = key(False, "keep every sample; overrides qp, bitrate and the tools that would lose some")
     passes: Literal[1, 2] = key(1, "with a bitrate: 2 analyses the whole file first, for steadier quality")
     gop: Literal["random-access", "low-delay", "all-intra"] = key("random-access", "picture structure")
     intra_period: int | None = key(None, "frames between intra pictures; 0: only the first; default: about 2 s", 0)
     key_frames: tuple[int, ...] = key((), "frames to code as IDR pictures, where the stream can be cut cleanly", 0)
+    screen_content: Literal["auto", "always", "never"] = key(
+        "auto", "the tools for text and graphics; auto: by the first frames"
+    )
     internal_bit_depth: Literal[8, 10] | None = key(None, "depth of the stream; default: the input's")
     extended: bool = key(False, "the extended profile, with the tools that pay; only vcdec plays it")
     picture_hash: Literal["none", "md5", "crc", "checksum"] = key("none", "a hash SEI for decoders to check")
@@ -51,6 +55,7 @@ class Config(Coding, Source, General):
     def __init__(self, *sources: Mapping[str, Any] | str | os.PathLike[str], **keys: Any) -> None:
         layers = [read_layer(Config, _load(source)) for source in (*sources, keys)]
         layers = [{"bitrate": None} | layer if "qp" in layer else layer for layer in layers]  # the later one decides
+        layers = [{"lossless": False} | layer if "qp" in layer or layer.get("bitrate") else layer for layer in layers]
         preset = merge_layers(Config, layers).get("preset", General.preset)
         values = field_values(Config, with_default_switches(merge_layers(Config, [_preset_layer(preset), *layers])))
         for item in fields(self):

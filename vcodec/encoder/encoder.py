@@ -15,9 +15,11 @@ from vcodec.encoder.filter_sets import FilterSetHistory
 from vcodec.encoder.gop import GROUP_SIZE, Structure, intra_period_of
 from vcodec.encoder.lookahead.source_picture import SourcePicture
 from vcodec.encoder.lookahead.window import Window
+from vcodec.encoder.lossless import lossless_config
 from vcodec.encoder.parameter_sets import ParameterSets
 from vcodec.encoder.picture import PictureCoder, Reconstruction, StreamSettings
 from vcodec.encoder.rate import Forecast, RateControl, expected_bit_rate, expected_qp, predicted_bits
+from vcodec.encoder.screen_content import config_for_content
 from vcodec.errors import Error, InputError
 from vcodec.extensions.search_hooks import attach_search
 from vcodec.jit import link_imported
@@ -35,7 +37,8 @@ class Encoder:
     """
 
     def __init__(self, format: VideoFormat, config: Config | None = None) -> None:
-        self.config = config = config or Config()
+        config = config or Config()
+        self.config = config = lossless_config(config, format) if config.lossless else config
         self._input_format, fps = format, format.fps or DEFAULT_FPS
         self.format = replace(format, fps=fps, bit_depth=config.internal_bit_depth or format.bit_depth)
         self._period = intra_period_of(config, fps)
@@ -133,7 +136,7 @@ class Encoder:
         return min(3 * (self._scheduler.threads - 1), GROUP_SIZE)
 
     def _begin_stream(self, first_pictures: list[SourcePicture]) -> None:
-        config, window = self.config, self._window
+        config, window = config_for_content(self.config, [picture.frame for picture in first_pictures]), self._window
         run_length = min(self._period or 1 << 30, window.frame_count if window.is_closed else 1 << 30)
         bit_rate = expected_bit_rate(config, self.format, first_pictures)
         sets = ParameterSets(config, self.format, self._structure, self._qp, bit_rate, run_length)

@@ -29,10 +29,15 @@ def _code_choice_if(cabac: Cabac, present: bool, context: int, value: int) -> in
 
 
 @inline
-def _code_bdpcm(cabac: Cabac, context: Context, cu: CodingUnit, channel: int) -> int:
+def bdpcm_allowed(context: Context, cu: CodingUnit, channel: int) -> bool:
     sps = context.sps
     size = max(cu.width >> sps.shift_x[channel], cu.height >> sps.shift_y[channel])
-    present = sps.bdpcm and size <= sps.max_ts_size and not (channel and cu.act)
+    return sps.bdpcm and size <= sps.max_ts_size and not (channel and cu.act)
+
+
+@inline
+def _code_bdpcm(cabac: Cabac, context: Context, cu: CodingUnit, channel: int) -> int:
+    present = bdpcm_allowed(context, cu, channel)
     cu.bdpcm[channel] = _code_choice_if(cabac, present, INTRA_BDPCM + 2 * channel, cu.bdpcm[channel])
     return cu.bdpcm[channel]
 

@@ -7,6 +7,7 @@ from vcodec.coding.state.blocks import CHROMA_TREE, SINGLE_TREE, CodingUnit
 from vcodec.coding.state.palette import (
     ESCAPES_PRESENT,
     INDICES,
+    LENGTH,
     MAX_PREDICTOR_SIZE,
     SIZE,
     TRANSPOSED,
@@ -214,6 +215,7 @@ def code_palette(coder: SliceCoder, cu: CodingUnit) -> None:
         cu.palette = ctu.levels + ctu.level_count
         ctu.level_count += colours_offset(sps, cu, end)
         clear(cu.palette, colours_offset(sps, cu, end))
+        cu.palette[LENGTH] = colours_offset(sps, cu, end)
     _code_colours(coder, cu)
     data = cu.palette
     escapes = code_bypass(cabac, data[ESCAPES_PRESENT]) if data[SIZE] else infer(cabac, data[ESCAPES_PRESENT], 1)

@@ -4,16 +4,24 @@ from vcodec.coding.residual.scaling import LEVEL_SCALES
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.palette import INDICES, SIZE, colours_of, escapes_of, index_map_size, palette_components
+from vcodec.coding.state.parameters import Sequence
 from vcodec.coding.state.picture import Y, sample_at
 from vcodec.jit import inline, kernel
+
+
+@inline
+def escape_scale(sps: Sequence, cu: CodingUnit, component: int) -> int:
+    """Return the step of escape values, in 64ths."""
+    qp = max(sps.min_qp_prime_ts, cu.qp + sps.qp_bd_offset if component == Y else cu.chroma_qp[component - 1])
+    scale: int = LEVEL_SCALES[0][qp % 6] << qp // 6
+    return scale
 
 
 @inline
 def _paint(context: Context, cu: CodingUnit, component: int, first: int) -> None:
     sps, planes, size = context.sps, context.picture.planes, cu.palette[SIZE]
     colours, escapes = colours_of(sps, cu, component), escapes_of(sps, cu, component)
-    qp = max(sps.min_qp_prime_ts, cu.qp + sps.qp_bd_offset if component == Y else cu.chroma_qp[component - 1])
-    scale, largest = LEVEL_SCALES[0][qp % 6] << qp // 6, (1 << sps.bit_depth) - 1
+    scale, largest = escape_scale(sps, cu, component), (1 << sps.bit_depth) - 1
     shift_x, shift_y = sps.shift_x[component], sps.shift_y[component]
     log2_step_x, log2_step_y = shift_x - sps.shift_x[first], shift_y - sps.shift_y[first]
     width, height = index_map_size(sps, cu)

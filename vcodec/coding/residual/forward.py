@@ -7,7 +7,6 @@ from vcodec.coding.state.context import Context
 from vcodec.dsp.forward_transform import forward_transform
 from vcodec.dsp.lfnst import cut_scan, forward_lfnst
 from vcodec.jit import Int16, Int32, Ptr, clear, kernel, local
-from vcodec.jit.simd import load, store
 
 
 @kernel
@@ -17,11 +16,6 @@ def transform_residual(
 ) -> None:  # fmt: skip
     """Write all coefficients of a block, laid out like its levels, with the transforms that `cu` names."""
     width, height, bit_depth = block.width, block.height, context.sps.bit_depth
-    if block.transform_skip:
-        for i in range(0, width * height, 4):
-            store(coefficients, i, load(residual, i, 4))
-        return
-
     horizontal, vertical = transform_kinds(context.sps, cu, component, block)
     stride, coded_height = min(width, MAX_CODED_SIZE), min(height, MAX_CODED_SIZE)
     if uses_lfnst(cu, component):

@@ -6,7 +6,7 @@ from vcodec.jit import Int8, Int16, Ptr, Struct, array, inline
 
 MAX_PREDICTOR_SIZE = 63
 
-SIZE, ESCAPES_PRESENT, TRANSPOSED, INDICES = 0, 1, 2, 3
+SIZE, ESCAPES_PRESENT, TRANSPOSED, LENGTH, INDICES = range(5)
 """Places in `CodingUnit.palette`. PaletteIndexMap lies row after row; an index equal to the size marks an escape.
 
 Each component of the tree follows with its colours, and then its escape values in a map like that of the indices.

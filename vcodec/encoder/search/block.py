@@ -10,26 +10,21 @@ from vcodec.encoder.search.joint_cbcr import joint_error, mix_chroma
 from vcodec.encoder.search.rates import RATE_BITS, TO_BIN_COST
 from vcodec.encoder.search.rdoq import ROUNDING_THRESHOLD, quantise_scalar
 from vcodec.encoder.search.scan_block import (
-    STEP,
-    STEP_BITS,
     ScanBlock,
     measure,
     peak_magnitude,
-    put_level,
     set_up,
-    to_magnitude,
 )
+from vcodec.encoder.search.skip_quantiser import quantise_skipped
 from vcodec.encoder.search.state import FRACTION_BITS, NO_COST, Search, rd_cost
 from vcodec.encoder.search.trellis import START_THRESHOLD, quantise_dependent
 from vcodec.encoder.search.trial import level_count
 from vcodec.entropy.cabac import bin_cost
 from vcodec.entropy.contexts import TRANSFORM_SKIP_FLAG, TU_JOINT_CBCR_RESIDUAL_FLAG
-from vcodec.entropy.residual_skip import code_skipped_residual
 from vcodec.entropy.transform_tree import coded_flag_context, transform_skip_allowed
 from vcodec.jit import Int16, Int32, Ptr, assign, clear, copy, inline, kernel, local
 
 BLOCK_AREA = 64 * 64
-_SKIP_ROUNDING = 3 * STEP // 8
 
 
 @inline
@@ -38,19 +33,6 @@ def _loses_frequencies(search: Search, cu: CodingUnit, component: int, block: Tr
     horizontal, vertical = transform_kinds(search.coder.context.sps, cu, component, block)
     kept = kept_frequencies(horizontal, block.width) * kept_frequencies(vertical, block.height)
     return kept < block.width * block.height or cu.lfnst_idx != 0
-
-
-@inline
-def _quantise_skipped(search: Search, scan: ScanBlock, block: TransformBlock) -> int:
-    """Round the samples of a block that skips the transform, and return their bits."""
-    for y in range(block.height):
-        for x in range(block.width):
-            put_level(
-                scan, x, y, to_magnitude(scan, scan.coefficients[y * scan.stride + x]) + _SKIP_ROUNDING >> STEP_BITS
-            )
-    search.coder.cabac.bits = 0
-    code_skipped_residual(search.coder.cabac, block, False)
-    return search.coder.cabac.bits
 
 
 @kernel
@@ -65,29 +47,28 @@ def _quantise(
 ) -> tuple[int, int]:
     """Return the weighted error and the bits of a block's best levels; the error is NO_COST if all are zero."""
     context, block, scan = search.coder.context, tu.blocks[component], local(ScanBlock)
+    if block.transform_skip:
+        return quantise_skipped(search, cu, tu, component, residual, weight)
     set_up(scan, search, cu, tu, component, weight)
     scan.coefficients = coefficients
-    dependent = context.slice.dep_quant and not block.transform_skip
+    dependent = context.slice.dep_quant
     threshold = START_THRESHOLD if dependent else ROUNDING_THRESHOLD
     if peak_magnitude(scan, level_count(block)) < threshold:
         return NO_COST, 0
-    if block.transform_skip:
-        bits = _quantise_skipped(search, scan, block)
+    last_subblock, zero_cost = measure(scan, threshold)
+    if last_subblock < 0:
+        return NO_COST, 0
+    clear(block.levels, level_count(block))
+    block.columns = block.rows = 0
+    if dependent:
+        gain, rate = quantise_dependent(scan, last_subblock, block)
     else:
-        last_subblock, zero_cost = measure(scan, threshold)
-        if last_subblock < 0:
-            return NO_COST, 0
-        clear(block.levels, level_count(block))
-        block.columns = block.rows = 0
-        if dependent:
-            gain, rate = quantise_dependent(scan, last_subblock, block)
-        else:
-            gain, rate = quantise_scalar(scan, last_subblock, context.slice.sign_data_hiding, block)
-        if not block.columns:
-            return NO_COST, 0
-        bits = rate << TO_BIN_COST
-        if not _loses_frequencies(search, cu, component, block):
-            return (zero_cost - gain) * search.lambda_ >> (RATE_BITS + FRACTION_BITS), bits
+        gain, rate = quantise_scalar(scan, last_subblock, context.slice.sign_data_hiding, block)
+    if not block.columns:
+        return NO_COST, 0
+    bits = rate << TO_BIN_COST
+    if not _loses_frequencies(search, cu, component, block):
+        return (zero_cost - gain) * search.lambda_ >> (RATE_BITS + FRACTION_BITS), bits
     decoded = local(Int16, BLOCK_AREA)
     decode_residual(context, cu, tu, component, decoded)
     return sse(residual, block.width, decoded, block.width, block.width, block.height) * weight >> FRACTION_BITS, bits
@@ -95,7 +76,7 @@ def _quantise(
 
 @inline
 def _skip_flag_bits(search: Search, cu: CodingUnit, component: int, block: TransformBlock) -> int:
-    if not transform_skip_allowed(search.coder.context, cu, component, block):
+    if not transform_skip_allowed(search.coder.context, cu, component, block) or cu.bdpcm[min(component, 1)]:
         return 0
     return bin_cost(search.coder.cabac.models, TRANSFORM_SKIP_FLAG + (component != Y), block.transform_skip)
 
@@ -116,9 +97,8 @@ def try_coefficients(
     empty_distortion = energy(residual, block.width, block.width, block.height) * weight >> FRACTION_BITS
     empty_bits = coded_flag_bits(search, cu, tu_index, component, False)
     bits += coded_flag_bits(search, cu, tu_index, component, True) + _skip_flag_bits(search, cu, component, block)
-    block.coded = distortion < NO_COST and rd_cost(search, distortion, bits) < rd_cost(
-        search, empty_distortion, empty_bits
-    )
+    empty_cost = NO_COST if search.settings.lossless else rd_cost(search, empty_distortion, empty_bits)
+    block.coded = distortion < NO_COST and rd_cost(search, distortion, bits) < empty_cost
     if block.coded:
         return distortion, bits
     block.transform_skip = False
@@ -128,11 +108,34 @@ def try_coefficients(
 @kernel
 def try_block(search: Search, cu: CodingUnit, tu_index: int, component: int, residual: Ptr[Int16]) -> tuple[int, int]:
     """Like `try_coefficients`, with the transform that the unit names."""
-    coefficients = local(Int32, MAX_CODED_SIZE * MAX_CODED_SIZE)
-    transform_residual(
-        search.coder.context, cu, component, cu.transforms[tu_index].blocks[component], residual, coefficients
-    )
+    coefficients, block = local(Int32, MAX_CODED_SIZE * MAX_CODED_SIZE), cu.transforms[tu_index].blocks[component]
+    block.transform_skip |= search.settings.lossless or cu.bdpcm[min(component, 1)] != 0
+    if not block.transform_skip:
+        transform_residual(search.coder.context, cu, component, block, residual, coefficients)
     return try_coefficients(search, cu, tu_index, component, residual, coefficients)
+
+
+@kernel
+def try_block_or_skip(
+    search: Search, cu: CodingUnit, tu_index: int, component: int, residual: Ptr[Int16]
+) -> tuple[int, int]:
+    """Like `try_block`, and then without the usual transform if that is allowed and cheaper."""
+    block = cu.transforms[tu_index].blocks[component]
+    block.transform_skip = False
+    distortion, bits = try_block(search, cu, tu_index, component, residual)
+    is_usual = not (block.transform_skip or cu.lfnst_idx or (cu.mts_idx and component == Y))
+    if not (block.coded and is_usual and transform_skip_allowed(search.coder.context, cu, component, block)):
+        return distortion, bits
+    kept = local(TransformBlock)
+    assign(kept, block)
+    block.transform_skip, block.levels = True, local(Int16, MAX_CODED_SIZE * MAX_CODED_SIZE)
+    skipped_distortion, skipped_bits = try_block(search, cu, tu_index, component, residual)
+    if rd_cost(search, skipped_distortion, skipped_bits) >= rd_cost(search, distortion, bits):
+        assign(block, kept)
+        return distortion, bits
+    copy(kept.levels, block.levels, level_count(block))
+    block.levels = kept.levels
+    return skipped_distortion, skipped_bits
 
 
 @inline
@@ -179,10 +182,10 @@ def try_chroma(search: Search, cu: CodingUnit, tu_index: int, cb: Ptr[Int16], cr
     """Code the two chroma residuals of a transform unit, apart or jointly. Return their weighted error and bits."""
     tu = cu.transforms[tu_index]
     tu.joint_cbcr = 0
-    cb_distortion, cb_bits = try_block(search, cu, tu_index, CB, cb)
-    cr_distortion, cr_bits = try_block(search, cu, tu_index, CR, cr)
+    cb_distortion, cb_bits = try_block_or_skip(search, cu, tu_index, CB, cb)
+    cr_distortion, cr_bits = try_block_or_skip(search, cu, tu_index, CR, cr)
     distortion, bits = cb_distortion + cr_distortion, cb_bits + cr_bits + _joint_flag_bits(search, cu, tu)
-    if search.coder.context.sps.joint_cbcr and (tu.blocks[CB].coded or tu.blocks[CR].coded):
+    if search.coder.context.sps.joint_cbcr and (tu.blocks[CB].coded or tu.blocks[CR].coded) and not cu.bdpcm[1]:
         joint_distortion, joint_bits = _try_joint(search, cu, tu_index, cb, cr, rd_cost(search, distortion, bits))
         if joint_distortion < NO_COST:
             return joint_distortion, joint_bits

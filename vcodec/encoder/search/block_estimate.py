@@ -70,7 +70,7 @@ def bits_as_estimate(bits: int) -> int:
 
 @inline
 def cost_as_estimate(search: Search, cost: int) -> int:
-    return int(cost / search.lambda_ * (1 << (ESTIMATE_BITS + FRACTION_BITS)) / (1 << BIT_SHIFT))
+    return cost // search.lambda_ << (ESTIMATE_BITS + FRACTION_BITS - BIT_SHIFT)
 
 
 @inline

@@ -25,7 +25,7 @@ from vcodec.encoder.search.trial import copy_unit, load_coder, save_coder
 from vcodec.entropy.qp import settle_qp
 from vcodec.jit import Int16, Int32, Ptr, Sample, Struct, array, copy, inline, kernel, null
 
-_MOST_UNITS, _MOST_TRANSFORMS, _ = ctu_capacities(128)
+_MOST_UNITS, _MOST_TRANSFORMS, _MOST_LEVELS = ctu_capacities(128)
 SPLIT_COUNT = 6
 
 
@@ -52,6 +52,7 @@ class Branch(Struct):
 
     start: CoderState
     history: History
+    ibc_history: History
     first: _Counts
     is_dirty: bool  # a candidate lies in place
     leaf_cost: int
@@ -65,7 +66,7 @@ class Branch(Struct):
     end: CoderState
     planes: Planes
     samples: Ptr[Sample] = array(3 * LARGEST_AREA)
-    levels: Ptr[Int16] = array(3 * LARGEST_AREA)
+    levels: Ptr[Int16] = array(_MOST_LEVELS)
     transforms: Ptr[TransformUnit] = array(_MOST_TRANSFORMS)
     units: Ptr[CodingUnit] = array(_MOST_UNITS)
 
@@ -99,7 +100,7 @@ def _move_samples(context: Context, node: Node, planes: Planes, to_picture: bool
 def begin_branch(search: Search, branch: Branch) -> None:
     context, ctu = search.coder.context, search.coder.context.ctu
     save_coder(branch.start, search.coder)
-    branch.history, branch.is_dirty = context.history, False
+    branch.history, branch.ibc_history, branch.is_dirty = context.history, context.ibc_history, False
     branch.first.units, branch.first.transforms, branch.first.levels = (
         ctu.unit_count,
         ctu.transform_count,
@@ -113,7 +114,7 @@ def rewind(search: Search, branch: Branch, node: Node) -> None:
     context, ctu = search.coder.context, search.coder.context.ctu
     load_coder(search.coder, branch.start)
     if branch.is_dirty:
-        context.history, branch.is_dirty = branch.history, False
+        context.history, context.ibc_history, branch.is_dirty = branch.history, branch.ibc_history, False
         ctu.unit_count, ctu.transform_count, ctu.level_count = (
             branch.first.units,
             branch.first.transforms,

@@ -1,18 +1,19 @@
 """Tries an inter prediction with no residual, and with its best one."""
 
-from vcodec.coding.state.blocks import MERGE_CIIP, CodingUnit, TransformBlock
+from vcodec.coding.motion.derive import derive_motion
+from vcodec.coding.reconstruct import ALL_COMPONENTS, predict_unit
+from vcodec.coding.state.blocks import LUMA_TREE, MERGE_CIIP, MODE_INTER, CodingUnit, TransformBlock
 from vcodec.coding.state.picture import CB, CR, Planes, Y, sample_at
 from vcodec.dsp.block import copy_block, subtract_block
 from vcodec.dsp.distortion import sse
-from vcodec.encoder.search.block import BLOCK_AREA, try_block, try_chroma
+from vcodec.encoder.search.block import BLOCK_AREA, try_block_or_skip, try_chroma
 from vcodec.encoder.search.state import NO_COST, Search, Trial, rd_cost, weighted
 from vcodec.encoder.search.trial import lay_out_trial, offer, prediction_bits
 from vcodec.entropy.cabac import ONE_BIT
-from vcodec.entropy.transform_tree import mts_allowed, sbt_allowed, transform_skip_allowed
+from vcodec.entropy.transform_tree import mts_allowed, sbt_allowed
 from vcodec.jit import Int16, Ptr, Sample, Struct, array, clear, inline, kernel, local
 
 _SBT_SHAPES = 8
-_SMALL_SKIPPED_AREA = 64
 
 
 class _Attempt(Struct):
@@ -39,7 +40,7 @@ def _predicted(search: Search, attempt: _Attempt, component: int, x: int, y: int
 def _error_in(search: Search, attempt: _Attempt, x: int, y: int, width: int, height: int) -> int:
     """Return the prediction's weighted error in an area given in luma samples."""
     sps, error = search.coder.context.sps, 0
-    for component in range(sps.component_count):
+    for component in range(1 if attempt.trial.cu.tree == LUMA_TREE else sps.component_count):
         shift_x, shift_y = sps.shift_x[component], sps.shift_y[component]
         source = sample_at(search.source, component, x >> shift_x, y >> shift_y)
         predicted = _predicted(search, attempt, component, x >> shift_x, y >> shift_y)
@@ -64,7 +65,7 @@ def _subtract(search: Search, attempt: _Attempt, component: int, block: Transfor
 def _try_luma(search: Search, attempt: _Attempt, index: int) -> tuple[int, int]:
     residual = local(Int16, BLOCK_AREA)
     _subtract(search, attempt, Y, attempt.trial.transforms[index].blocks[Y], residual)
-    return try_block(search, attempt.trial.cu, index, Y, residual)
+    return try_block_or_skip(search, attempt.trial.cu, index, Y, residual)
 
 
 @kernel
@@ -118,10 +119,6 @@ def _try_whole(search: Search, attempt: _Attempt) -> int:
         distortion, bits = _try_luma(search, attempt, 0)
         cost = min(cost, _offer_residual(search, attempt, distortion + chroma_distortion, bits + chroma_bits))
     cu.mts_idx = 0
-    if cu.width * cu.height <= _SMALL_SKIPPED_AREA and transform_skip_allowed(context, cu, Y, luma):
-        luma.transform_skip = True
-        distortion, bits = _try_luma(search, attempt, 0)
-        cost = min(cost, _offer_residual(search, attempt, distortion + chroma_distortion, bits + chroma_bits))
     return cost
 
 
@@ -182,18 +179,21 @@ def try_inter(search: Search, predicted: CodingUnit, prediction: Planes, with_re
     attempt = local(_Attempt)
     attempt.trial.cu, attempt.prediction, attempt.kept = predicted, prediction, False
     cu = attempt.trial.cu
+    if search.settings.lossless and cu.pred_mode == MODE_INTER:  # the search's own prediction may be approximate
+        derive_motion(search.coder.context, cu)
+        predict_unit(search.coder.context, cu, prediction, ALL_COMPONENTS, True)
     lay_out_trial(search, attempt.trial)
     attempt.distortion = _error_in(search, attempt, cu.x, cu.y, cu.width, cu.height)
     if cu.merge != MERGE_CIIP:
         cu.skip, cu.has_residual = cu.merge != 0, False
         attempt.kept = offer(search, cu, attempt.distortion)
-    if with_residual:
+    if with_residual or search.settings.lossless:
         cu.skip, cu.has_residual = False, True
         attempt.prediction_bits = prediction_bits(search, cu)
         if rd_cost(search, 0, attempt.prediction_bits + 6 * ONE_BIT) < search.leaf.cost:
             cost = _try_whole(search, attempt)
             if cost < NO_COST and _is_close(search, cost - (cost >> 5)) and sbt_allowed(search.coder.context, cu):
                 _try_sbt(search, attempt)
-    if attempt.kept:
+    if attempt.kept and cu.pred_mode == MODE_INTER:
         _keep_prediction(search, prediction)
     return attempt.kept

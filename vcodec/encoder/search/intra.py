@@ -7,12 +7,13 @@ from vcodec.coding.state.blocks import CHROMA_TREE, DERIVED_CHROMA_MODE, LUMA_TR
 from vcodec.coding.state.picture import Y
 from vcodec.encoder.search.intra_chroma import choose_chroma
 from vcodec.encoder.search.intra_isp import choose_subpartitions
-from vcodec.encoder.search.intra_luma import choose_luma
+from vcodec.encoder.search.intra_luma import choose_lossless_luma, choose_luma, choose_luma_bdpcm
 from vcodec.encoder.search.intra_modes import LumaModes, shortlist_luma_modes
 from vcodec.encoder.search.intra_outcome import Outcome
 from vcodec.encoder.search.intra_variants import choose_luma_variants
 from vcodec.encoder.search.state import NO_COST, Search, Trial
 from vcodec.encoder.search.trial import lay_out_trial, offer, start_trial
+from vcodec.entropy.intra import bdpcm_allowed
 from vcodec.extensions.search_hooks import search_chroma_intra
 from vcodec.jit import inline, kernel, local
 
@@ -24,8 +25,13 @@ def _search_luma(search: Search, trial: Trial, outcome: Outcome) -> bool:
     if not shortlist_luma_modes(search, trial.cu, modes):
         return False
     lay_out_trial(search, trial)
-    choose_luma(search, trial, modes, outcome)
-    if search.coder.context.sps.extensions and outcome.cost < NO_COST:
+    if search.settings.lossless:
+        choose_lossless_luma(search, trial, modes, outcome)
+    else:
+        choose_luma(search, trial, modes, outcome)
+    if bdpcm_allowed(search.coder.context, trial.cu, 0) and outcome.best.transforms[0].blocks[Y].coded:
+        choose_luma_bdpcm(search, trial, outcome)
+    if search.coder.context.sps.extensions and outcome.cost < NO_COST and not outcome.best.cu.bdpcm[0]:
         choose_luma_variants(search, trial, modes, outcome)
     if outcome.cost < search.leaf.cost:
         choose_subpartitions(search, trial, modes, outcome)
@@ -56,7 +62,7 @@ def search_intra(search: Search) -> None:
         if cu.tree != CHROMA_TREE and sps.cclm:
             _reconstruct_luma(search, cu)
         choose_chroma(search, cu, chroma)
-        if sps.extensions:
+        if sps.extensions and not chroma.best.cu.bdpcm[1]:
             search_chroma_intra(search, cu, chroma)
         cu = chroma.best.cu
     offer(search, cu, luma.distortion + chroma.distortion)

@@ -2,13 +2,22 @@
 
 from vcodec.coding.intra.cclm import CollocatedLuma, downsample_luma, predict_cclm
 from vcodec.coding.intra.mip import predict_mip, uses_mip
-from vcodec.coding.intra.predict import predict_extended_mode, predict_mode
+from vcodec.coding.intra.predict import predict_extended_mode, predict_intra, predict_mode
 from vcodec.coding.intra.references import References, gather_references
 from vcodec.coding.intra_modes import cclm_allowed
-from vcodec.coding.state.blocks import CCLM_BOTH, CCLM_TOP, CHROMA_TREE, DERIVED_CHROMA_MODE, CodingUnit, TransformBlock
+from vcodec.coding.state.blocks import (
+    BDPCM_HORIZONTAL,
+    BDPCM_VERTICAL,
+    CCLM_BOTH,
+    CCLM_TOP,
+    CHROMA_TREE,
+    DERIVED_CHROMA_MODE,
+    NO_BDPCM,
+    CodingUnit,
+    TransformBlock,
+)
 from vcodec.coding.state.picture import CB, CR, sample_at
 from vcodec.dsp.block import subtract_block
-from vcodec.dsp.distortion import satd
 from vcodec.encoder.search.block import BLOCK_AREA, try_chroma
 from vcodec.encoder.search.block_estimate import (
     ESTIMATED_BIT,
@@ -18,10 +27,16 @@ from vcodec.encoder.search.block_estimate import (
     estimate_lfnst,
     start_estimates,
 )
-from vcodec.encoder.search.intra_outcome import Outcome, drop_unlikely, keep_if_better, transform_choice_bits
+from vcodec.encoder.search.intra_outcome import (
+    Outcome,
+    drop_unlikely,
+    keep_if_better,
+    rough_difference,
+    transform_choice_bits,
+)
 from vcodec.encoder.search.shortlist import Shortlist, choice_at, cost_at, drop_above, shortlist_add, start_shortlist
 from vcodec.encoder.search.state import NO_COST, Search, rough_cost
-from vcodec.entropy.intra import code_chroma_mode
+from vcodec.entropy.intra import bdpcm_allowed, code_chroma_mode
 from vcodec.entropy.transform_tree import lfnst_allowed
 from vcodec.jit import Int16, Ptr, Sample, Struct, array, fill, inline, kernel, local
 
@@ -50,7 +65,10 @@ def _apply_choice(search: Search, cu: CodingUnit, choice: int) -> int:
 @kernel
 def _predict(search: Search, cu: CodingUnit, around: _Neighbourhood, component: int, target: Ptr[Sample]) -> None:
     context, references, width = search.coder.context, around.references[component - CB], _block(cu).width
-    if cu.chroma_mode >= CCLM_BOTH:
+    if cu.bdpcm[1]:
+        block = _block(cu)
+        predict_intra(context, cu, component, block.x, block.y, width, block.height, target, width)
+    elif cu.chroma_mode >= CCLM_BOTH:
         predict_cclm(context, around.luma, component, cu.chroma_mode, target, width)
     elif uses_mip(context.sps, cu, component):
         predict_mip(references, cu.intra_mode, cu.mip_transposed, target, width)
@@ -67,7 +85,7 @@ def _rank(search: Search, cu: CodingUnit, around: _Neighbourhood, choice: int, s
     for component in range(CB, CR + 1):
         _predict(search, cu, around, component, prediction)
         source, stride = sample_at(search.source, component, block.x, block.y), search.source.stride[component]
-        difference += satd(source, stride, prediction, block.width, block.width, block.height)
+        difference += rough_difference(search, source, stride, prediction, block.width, block.height)
     shortlist_add(shortlist, rough_cost(search, difference, bits), choice)
 
 
@@ -123,6 +141,17 @@ def _gather(search: Search, cu: CodingUnit, around: _Neighbourhood, with_luma: b
         downsample_luma(context, cu, x, y, width, height, around.luma)
 
 
+@inline
+def _try_bdpcm(search: Search, cu: CodingUnit, around: _Neighbourhood, outcome: Outcome) -> None:
+    best = outcome.best.transforms[cu.transform_count - 1]
+    cu.lfnst_idx = 0 if cu.tree == CHROMA_TREE else cu.lfnst_idx
+    if (best.blocks[CB].coded or best.blocks[CR].coded) and not cu.lfnst_idx:
+        for direction in range(BDPCM_HORIZONTAL, BDPCM_VERTICAL + 1):
+            cu.bdpcm[1] = direction
+            _quantise(search, cu, around, DERIVED_CHROMA_MODE, outcome)
+        cu.bdpcm[1] = NO_BDPCM
+
+
 @kernel
 def choose_chroma(search: Search, cu: CodingUnit, outcome: Outcome) -> None:
     """Try chroma modes on a unit whose luma is decided and, for CCLM, reconstructed in the picture."""
@@ -137,7 +166,10 @@ def choose_chroma(search: Search, cu: CodingUnit, outcome: Outcome) -> None:
     drop_above(modes, cost_at(modes, 0) * (100 + settings.mode_margin) // 100)
     start_shortlist(pairs, settings.chroma_trials)
     for rank in range(modes.count):
-        _estimate(search, cu, around, choice_at(modes, rank), pairs)
+        if search.settings.lossless:
+            shortlist_add(pairs, rank, choice_at(modes, rank))
+        else:
+            _estimate(search, cu, around, choice_at(modes, rank), pairs)
     drop_unlikely(search, pairs)
     for rank in range(pairs.count):
         cu.lfnst_idx = choice_at(pairs, rank) >> _INDEX_SHIFT if cu.tree == CHROMA_TREE else cu.lfnst_idx
@@ -145,6 +177,8 @@ def choose_chroma(search: Search, cu: CodingUnit, outcome: Outcome) -> None:
     if outcome.cost == NO_COST:  # the levels did not suit LFNST after all
         cu.lfnst_idx = 0
         _quantise(search, cu, around, choice_at(modes, 0), outcome)
+    if bdpcm_allowed(search.coder.context, cu, 1):
+        _try_bdpcm(search, cu, around, outcome)
 
 
 @kernel

@@ -52,7 +52,8 @@ def _try_mode(search: Search, trial: Trial, mode: int, outcome: Outcome) -> None
 
 @inline
 def _worth_dividing(search: Search, cu: CodingUnit) -> bool:
-    return search.coder.context.sps.isp and cu.width * cu.height > 16 and cu.transforms[0].blocks[Y].coded
+    luma = cu.transforms[0].blocks[Y]
+    return search.coder.context.sps.isp and cu.width * cu.height > 16 and luma.coded and not luma.transform_skip
 
 
 @kernel

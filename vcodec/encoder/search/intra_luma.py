@@ -3,7 +3,8 @@
 Each pair of a shortlisted mode and a transform gets a quick estimate. Only the best pairs are quantised.
 """
 
-from vcodec.coding.state.blocks import CodingUnit
+from vcodec.coding.intra.predict import predict_block
+from vcodec.coding.state.blocks import BDPCM_HORIZONTAL, BDPCM_VERTICAL, NO_BDPCM, PLANAR, CodingUnit
 from vcodec.coding.state.picture import Y, sample_at
 from vcodec.dsp.block import subtract_block
 from vcodec.encoder.search.block import BLOCK_AREA, try_block
@@ -16,8 +17,21 @@ from vcodec.encoder.search.block_estimate import (
     estimate_lfnst,
     start_estimates,
 )
-from vcodec.encoder.search.intra_modes import LumaModes, apply_candidate, choice_bits, predict_choice
-from vcodec.encoder.search.intra_outcome import Outcome, drop_unlikely, keep_if_better, transform_choice_bits
+from vcodec.encoder.search.intra_modes import (
+    LumaModes,
+    apply_candidate,
+    apply_choice,
+    choice_bits,
+    luma_mode_bits,
+    predict_choice,
+)
+from vcodec.encoder.search.intra_outcome import (
+    Outcome,
+    drop_unlikely,
+    keep_if_better,
+    take_residual,
+    transform_choice_bits,
+)
 from vcodec.encoder.search.shortlist import (
     LONGEST_SHORTLIST,
     Shortlist,
@@ -88,13 +102,18 @@ def _estimate(search: Search, cu: CodingUnit, pairs: _Pairs, slot: int, transfor
 
 
 @kernel
-def _estimate_mode(search: Search, cu: CodingUnit, modes: LumaModes, pairs: _Pairs, slot: int) -> None:
+def _take_residual(search: Search, cu: CodingUnit, modes: LumaModes, pairs: _Pairs, slot: int) -> None:
     choice, residual, width = choice_at(modes.best, slot), _residual(pairs, cu, slot), cu.width
     apply_candidate(cu, modes, choice)
     predict_choice(modes, choice, residual, width)
     source = sample_at(search.source, Y, cu.x, cu.y)
     subtract_block(residual, width, source, search.source.stride[Y], residual, width, width, cu.height)
-    pairs.mode_costs[slot] = bits_as_estimate(choice_bits(modes, choice))
+
+
+@kernel
+def _estimate_mode(search: Search, cu: CodingUnit, modes: LumaModes, pairs: _Pairs, slot: int) -> None:
+    _take_residual(search, cu, modes, pairs, slot)
+    pairs.mode_costs[slot] = bits_as_estimate(choice_bits(modes, choice_at(modes.best, slot)))
     shortlist_add(pairs.slots, _estimate(search, cu, pairs, slot, 0), slot)
     pairs.is_busy[slot] = pairs.estimator.uncoded_cost > 12 * ESTIMATED_BIT
     if pairs.is_busy[slot] and lfnst_allowed(search.coder.context, cu):
@@ -140,13 +159,39 @@ def choose_luma(search: Search, trial: Trial, modes: LumaModes, outcome: Outcome
         _estimate_mode(search, cu, modes, pairs, slot)
     for rank in range(min(pairs.slots.count, settings.mts_modes) if mts_allowed(search.coder.context, cu) else 0):
         _estimate_mts(search, cu, pairs, rank)
-    if search.leaf.cost < NO_COST and cost_at(pairs.best, 0) > cost_as_estimate(search, search.leaf.cost):
+    may_skip = transform_skip_allowed(search.coder.context, cu, Y, cu.transforms[0].blocks[Y])
+    if not may_skip and cost_at(pairs.best, 0) > cost_as_estimate(search, search.leaf.cost):
         return
     drop_unlikely(search, pairs.best)
     for rank in range(pairs.best.count):
         _quantise(search, trial, modes, pairs, choice_at(pairs.best, rank), outcome)
     if outcome.cost == NO_COST:
         _quantise(search, trial, modes, pairs, choice_at(pairs.slots, 0) << _SLOT_SHIFT, outcome)
-    block = cu.transforms[0].blocks[Y]
-    if transform_skip_allowed(search.coder.context, cu, Y, block) and outcome.best.transforms[0].blocks[Y].coded:
-        _quantise(search, trial, modes, pairs, choice_at(pairs.slots, 0) << _SLOT_SHIFT | _SKIP, outcome)
+    if may_skip and outcome.best.transforms[0].blocks[Y].coded:
+        for rank in range(min(pairs.slots.count, settings.trials)):
+            _quantise(search, trial, modes, pairs, choice_at(pairs.slots, rank) << _SLOT_SHIFT | _SKIP, outcome)
+
+
+@kernel
+def choose_lossless_luma(search: Search, trial: Trial, modes: LumaModes, outcome: Outcome) -> None:
+    """Like `choose_luma`, where there is no transform to choose."""
+    pairs = local(_Pairs)
+    for slot in range(min(modes.best.count, search.settings.intra.trials)):
+        _take_residual(search, trial.cu, modes, pairs, slot)
+        _quantise(search, trial, modes, pairs, slot << _SLOT_SHIFT | _SKIP, outcome)
+
+
+@kernel
+def choose_luma_bdpcm(search: Search, trial: Trial, outcome: Outcome) -> None:
+    """Try BDPCM each way, on a trial that is laid out without ISP."""
+    cu, block, residual = trial.cu, trial.transforms[0].blocks[Y], local(Int16, BLOCK_AREA)
+    apply_choice(cu, PLANAR)
+    _apply_transform(cu, _SKIP)
+    for direction in range(BDPCM_HORIZONTAL, BDPCM_VERTICAL + 1):
+        cu.bdpcm[0] = direction
+        mode_bits = luma_mode_bits(search, cu)
+        predict_block(search.coder.context, cu, Y, block)
+        take_residual(search, Y, block, residual)
+        distortion, bits = try_block(search, cu, 0, Y, residual)
+        keep_if_better(search, outcome, cu, distortion, mode_bits + bits)
+    cu.bdpcm[0] = NO_BDPCM

@@ -8,7 +8,7 @@ from vcodec.coding.state.blocks import DC, LAST_ANGLE, MODE_INTRA, PLANAR, Codin
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.extensions import FIELD_COUNT
 from vcodec.coding.state.picture import Y, sample_at
-from vcodec.dsp.distortion import satd
+from vcodec.encoder.search.intra_outcome import rough_difference
 from vcodec.encoder.search.shortlist import Shortlist, choice_at, cost_at, drop_above, shortlist_add, start_shortlist
 from vcodec.encoder.search.state import NO_COST, Search, rough_cost
 from vcodec.entropy.cabac import ONE_BIT, bin_cost
@@ -133,7 +133,7 @@ def try_choice(search: Search, cu: CodingUnit, modes: LumaModes, choice: int) ->
     """Return the SATD of a mode."""
     prediction, source = local(Sample, 64 * 64), sample_at(search.source, Y, cu.x, cu.y)
     predict_choice(modes, choice, prediction, cu.width)
-    difference = satd(source, search.source.stride[Y], prediction, cu.width, cu.width, cu.height)
+    difference = rough_difference(search, source, search.source.stride[Y], prediction, cu.width, cu.height)
     shortlist_add(modes.best, rough_cost(search, difference, choice_bits(modes, choice)), choice)
     return difference
 

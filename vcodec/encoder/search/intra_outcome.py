@@ -3,13 +3,14 @@
 from vcodec.coding.state.blocks import CodingUnit, TransformBlock
 from vcodec.coding.state.picture import Y, sample_at
 from vcodec.dsp.block import subtract_block
+from vcodec.dsp.distortion import sad, satd
 from vcodec.encoder.search.block_estimate import ESTIMATED_BIT
 from vcodec.encoder.search.shortlist import Shortlist, cost_at, drop_above
 from vcodec.encoder.search.state import Search, Trial, rd_cost
 from vcodec.encoder.search.trial import UNCODABLE_BITS, copy_trial
 from vcodec.entropy.residual import BEYOND_LFNST, BEYOND_MTS, LFNST_HAS_AC, LUMA_HAS_AC
 from vcodec.entropy.transform_tree import LUMA_SKIPS_TRANSFORM, SKIPS_TRANSFORM, code_transform_choice
-from vcodec.jit import Int16, Ptr, Struct, inline, kernel
+from vcodec.jit import Int16, Ptr, Sample, Struct, inline, kernel
 
 
 class Outcome(Struct):
@@ -18,6 +19,16 @@ class Outcome(Struct):
     cost: int
     distortion: int
     best: Trial
+
+
+@inline
+def rough_difference(
+    search: Search, source: Ptr[Sample], stride: int, prediction: Ptr[Sample], width: int, height: int
+) -> int:
+    """Return the SATD, or the SAD if no transform will follow."""
+    if search.settings.lossless:
+        return sad(source, stride, prediction, width, width, height)
+    return satd(source, stride, prediction, width, width, height)
 
 
 @inline

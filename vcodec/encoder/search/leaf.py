@@ -1,11 +1,13 @@
 """Finds the best way to code a block as one unit."""
 
 from vcodec.coding.partition import INTER_ONLY, INTRA_ONLY, PIPELINE_SIZE, Node, start_unit
-from vcodec.coding.state.blocks import MODE_INTER, SINGLE_TREE
+from vcodec.coding.state.blocks import CHROMA_TREE, MODE_INTER, SINGLE_TREE
 from vcodec.coding.state.parameters import I_SLICE
 from vcodec.encoder.search.inter import search_inter
 from vcodec.encoder.search.intra import search_intra
 from vcodec.encoder.search.quality import set_unit_qp
+from vcodec.encoder.search.screen.ibc import search_ibc
+from vcodec.encoder.search.screen.palette import LARGEST_PALETTE_AREA, search_palette
 from vcodec.encoder.search.state import NO_COST, Leaf, Search, make_planes, rd_cost
 from vcodec.encoder.search.trial import save_coder
 from vcodec.entropy.cabac import ESTIMATE, ONE_BIT
@@ -20,7 +22,20 @@ def _intra_may_win(search: Search, leaf: Leaf) -> bool:
         return True
     if leaf.earlier and leaf.earlier.pred_mode == MODE_INTER:
         return False
-    return leaf.best.cu.has_residual and leaf.cost > rd_cost(search, 0, _CHEAPEST_INTRA_BITS * ONE_BIT)
+    return (leaf.best.cu.has_residual or leaf.best.cu.pred_mode != MODE_INTER) and leaf.cost > rd_cost(
+        search, 0, _CHEAPEST_INTRA_BITS * ONE_BIT
+    )
+
+
+@inline
+def _search_within_picture(search: Search, leaf: Leaf, node: Node) -> None:
+    sps = search.coder.context.sps
+    if sps.ibc and node.tree != CHROMA_TREE and _intra_may_win(search, leaf):
+        search_ibc(search)
+    if _intra_may_win(search, leaf):
+        search_intra(search)
+    if sps.palette and 16 < node.width * node.height <= LARGEST_PALETTE_AREA and _intra_may_win(search, leaf):
+        search_palette(search)
 
 
 @kernel
@@ -38,5 +53,5 @@ def search_leaf(search: Search, leaf: Leaf, node: Node) -> None:
     may_move = context.slice.slice_type != I_SLICE and node.tree == SINGLE_TREE and node.mode_type != INTRA_ONLY
     if may_move and node.width * node.height > 16:
         search_inter(search)
-    if node.mode_type != INTER_ONLY and max(node.width, node.height) <= PIPELINE_SIZE and _intra_may_win(search, leaf):
-        search_intra(search)
+    if node.mode_type != INTER_ONLY and max(node.width, node.height) <= PIPELINE_SIZE:
+        _search_within_picture(search, leaf, node)

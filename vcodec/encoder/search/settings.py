@@ -38,12 +38,9 @@ class InterSettings(Struct):
     """From the `inter` group."""
 
     search_range: Int32
-    merge_trials: Int32
-    merge_margin: Int32
-    explicit_trials: Int32
-    explicit_margin: Int32
-    refinement_margin: Int32
-    early_skip: Int32
+    effort: float
+    trials: Int32
+    margin: Int32
     bi_rounds: Int32
     gpm_trials: Int32
     affine_rounds: Int32
@@ -55,11 +52,12 @@ class Settings(Struct):
     transform: TransformSettings
     intra: IntraSettings
     inter: InterSettings
+    lossless: bool
 
 
 def settings_of(config: Config) -> Settings:
-    settings = Settings()
-    for group in Settings.fields:
+    settings = Settings(lossless=config.lossless)
+    for group in Settings.fields.keys() - {"lossless"}:
         target = getattr(settings, group)
         for name in target.fields:
             setattr(target, name, getattr(getattr(config, group), name))

@@ -11,7 +11,7 @@ from vcodec.coding.motion.derive import commit_motion, derive_motion, reset_hist
 from vcodec.coding.neighbours import begin_ctu, enter_ctu, mark_area
 from vcodec.coding.partition import Node, make_root
 from vcodec.coding.reconstruct import reconstruct_unit
-from vcodec.coding.state.blocks import CHROMA_TREE, LUMA_TREE, MODE_INTER, CodingUnit
+from vcodec.coding.state.blocks import CHROMA_TREE, LUMA_TREE, MODE_IBC, MODE_INTER, CodingUnit
 from vcodec.coding.state.context import CodedPicture, Context
 from vcodec.coding.state.motion import History
 from vcodec.coding.state.parameters import I_SLICE, Slice
@@ -22,6 +22,7 @@ from vcodec.encoder.search.memo import forget_visits
 from vcodec.encoder.search.motion_memory import MotionMemory, forget_motion
 from vcodec.encoder.search.quality import LARGEST_OFFSET, OFFSET_STEPS, PictureQuality, set_quality
 from vcodec.encoder.search.rates import refresh_rates
+from vcodec.encoder.search.screen.block_index import build_index
 from vcodec.encoder.search.settings import Settings, settings_of
 from vcodec.encoder.search.split_features import ONE
 from vcodec.encoder.search.split_log import SplitLog
@@ -39,7 +40,7 @@ def _reconstruct_ctu(context: Context) -> None:
     """Do as the decoder will. The search may thus take short cuts without the two ever drifting apart."""
     for index in range(context.ctu.unit_count):
         cu = context.ctu.units[index]
-        if cu.pred_mode == MODE_INTER:
+        if cu.pred_mode in (MODE_INTER, MODE_IBC):
             derive_motion(context, cu)
         commit_motion(context, cu)
         reconstruct_unit(context, cu)
@@ -69,6 +70,7 @@ def _start_row(tree: TreeSearch, slice_: Slice, row: int, row_models: Ptr[Models
     else:
         initialise_models(coder.cabac.models, slice_.cabac_init_type, slice_.qp)
     clear(coder.group)
+    clear(coder.palette)
     coder.group.previous_qp = coder.group.qp = slice_.qp
     reset_history(coder.context)
     forget_motion(tree.search.motion_memory)
@@ -81,17 +83,20 @@ def _search_ctu(tree: TreeSearch, coded: CodedPicture, row: int, column: int, ro
     enter_ctu(context, coded, address)
     if column == 0:
         _start_row(tree, context.slice, row, row_models)
-    root, history = local(Node), local(History)
+    root, history, ibc_history = local(Node), local(History), local(History)
     make_root(context, root)
     for kind in range(LUMA_TREE, CHROMA_TREE + 1):
         mark_area(coded, kind, root.x, root.y, root.width, root.height, null(CodingUnit))
     forget_visits(tree.memo)
     assign(history, context.history)
+    assign(ibc_history, context.ibc_history)
+    if context.sps.ibc:
+        build_index(tree.search.block_index, context, tree.search.source)
     tree.offset = 0
     set_quality(tree.search, tree.quality, 0)
     refresh_rates(tree.search.rates, coder.cabac.models)
     search_tree(tree, root)
-    context.history = history
+    context.history, context.ibc_history = history, ibc_history
     _reconstruct_ctu(context)
     if column == min(1, coded.pps.width_in_ctbs - 1):
         assign(row_models[row], coder.cabac.models)

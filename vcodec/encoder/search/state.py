@@ -1,9 +1,11 @@
 """What a search carries along a row of CTUs, and the costs by which it compares candidates."""
 
 from vcodec.coding.state.blocks import MAX_CODED_SIZE, CodingUnit, TransformUnit
+from vcodec.coding.state.palette import PalettePredictor
 from vcodec.coding.state.picture import Planes
 from vcodec.encoder.search.motion_memory import MotionMemory
 from vcodec.encoder.search.rates import Rates
+from vcodec.encoder.search.screen.block_index import BlockIndex
 from vcodec.encoder.search.settings import Settings
 from vcodec.entropy.cabac import BIT_SHIFT, Models
 from vcodec.entropy.coder import QuantisationGroup, SliceCoder
@@ -29,6 +31,7 @@ class CoderState(Struct):
 
     models: Models
     group: QuantisationGroup
+    palette: PalettePredictor  # kept only if the stream has palettes
 
 
 class Leaf(Struct):
@@ -62,6 +65,7 @@ class Search(Struct):
     sqrt_lambda: int
     weights: Ptr[Int32] = array(3)
     rates: Rates
+    block_index: BlockIndex  # only with IBC
 
 
 @inline

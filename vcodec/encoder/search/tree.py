@@ -17,7 +17,7 @@ from vcodec.coding.partition import (
     part_count,
     starts_inside,
 )
-from vcodec.coding.state.blocks import CHROMA_TREE, LUMA_TREE, MODE_INTRA, CodingUnit
+from vcodec.coding.state.blocks import CHROMA_TREE, LUMA_TREE, MODE_INTER, CodingUnit
 from vcodec.coding.state.parameters import I_SLICE
 from vcodec.encoder.search.branch import (
     SPLIT_COUNT,
@@ -76,7 +76,7 @@ def _mode_type_to_try(search: Search, branch: Branch, node: Node, split: int) ->
     mode_type = mode_type_after(search.coder.context, node, split)
     if mode_type != SIGNALLED:
         return mode_type
-    return INTRA_ONLY if branch.leaf_cost < NO_COST and branch.leaf.best.cu.pred_mode == MODE_INTRA else INTER_ONLY
+    return INTRA_ONLY if branch.leaf_cost < NO_COST and branch.leaf.best.cu.pred_mode != MODE_INTER else INTER_ONLY
 
 
 @kernel

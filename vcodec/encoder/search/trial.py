@@ -1,6 +1,7 @@
 """The one way to try a candidate for the current leaf and keep the best."""
 
-from vcodec.coding.state.blocks import MAX_CODED_SIZE, CodingUnit, TransformBlock, TransformUnit
+from vcodec.coding.state.blocks import MAX_CODED_SIZE, MODE_PALETTE, CodingUnit, TransformBlock, TransformUnit
+from vcodec.coding.state.palette import LENGTH
 from vcodec.coding.transform_layout import lay_out_transforms
 from vcodec.encoder.search.state import CoderState, Search, Trial, rd_cost
 from vcodec.entropy.cabac import COUNT, ESTIMATE
@@ -14,11 +15,15 @@ UNCODABLE_BITS = 1 << 32
 @inline
 def save_coder(state: CoderState, coder: SliceCoder) -> None:
     state.models, state.group = coder.cabac.models, coder.group
+    if coder.context.sps.palette:
+        state.palette = coder.palette
 
 
 @inline
 def load_coder(coder: SliceCoder, state: CoderState) -> None:
     coder.cabac.models, coder.group = state.models, state.group
+    if coder.context.sps.palette:
+        coder.palette = state.palette
 
 
 @inline
@@ -55,6 +60,9 @@ def copy_unit(
     """
     assign(target, cu)
     target.transforms, used = transforms, 0
+    if cu.pred_mode == MODE_PALETTE:
+        target.palette, used = levels, cu.palette[LENGTH]
+        copy(levels, cu.palette, used)
     for index in range(cu.transform_count):
         transforms[index] = cu.transforms[index]
         for component in range(3):
@@ -85,7 +93,7 @@ def prediction_bits(search: Search, cu: CodingUnit) -> int:
 def offer(search: Search, cu: CodingUnit, distortion: int) -> bool:
     """Count a finished unit's bits and keep it if it is the best so far; tell whether it is."""
     leaf, coder, cabac = search.leaf, search.coder, search.coder.cabac
-    if rd_cost(search, distortion, 0) >= leaf.cost:
+    if rd_cost(search, distortion, 0) >= leaf.cost or (distortion and search.settings.lossless):
         return False
     cabac.mode, cabac.bits, cabac.error = COUNT, 0, 0
     code_coding_unit(coder, cu, leaf.mode_type)

@@ -1,0 +1,45 @@
+"""Tells text and graphics from camera video."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vcodec.config import Config
+from vcodec.media.frame import Frame
+
+_BLOCK_SIZE = 8
+_SHARP_STEP = 48  # at 8 bits
+_LEAST_SHARE = 0.03
+_FRAMES_LOOKED_AT = 3
+
+
+def drawn_share(frame: Frame) -> float:
+    """The share of blocks that have sharp edges both ways, and yet samples that mostly equal their neighbours."""
+    rows, columns = (size // _BLOCK_SIZE for size in frame.y.shape)
+    if not rows or not columns:
+        return 0
+    luma = frame.y[: rows * _BLOCK_SIZE, : columns * _BLOCK_SIZE].astype(np.int16)
+    blocks = luma.reshape(rows, _BLOCK_SIZE, columns, _BLOCK_SIZE)
+    drawn = np.ones((rows, columns), bool)
+    for axis in (1, 3):
+        steps = np.abs(np.diff(blocks, axis=axis))
+        sharp = steps.max(axis=1).max(axis=2) >= _SHARP_STEP << (frame.format.bit_depth - 8)
+        drawn &= sharp & ((steps == 0).mean(axis=1).mean(axis=2) >= 0.4)
+    return float(drawn.mean())
+
+
+def is_screen_content(config: Config, first_frames: Sequence[Frame]) -> bool:
+    """Decide once for the stream, whose SPS names the tools."""
+    if config.screen_content != "auto":
+        return config.screen_content == "always"
+    step = max(-(-len(first_frames) // _FRAMES_LOOKED_AT), 1)
+    return any(drawn_share(frame) >= _LEAST_SHARE for frame in first_frames[::-step])
+
+
+def config_for_content(config: Config, first_frames: Sequence[Frame]) -> Config:
+    """Return the config without the tools that do not suit the video."""
+    if is_screen_content(config, first_frames):
+        unsuited = ["mctf", "lmcs"]  # they would spoil exact matches and colours
+    else:
+        unsuited = ["ibc", "palette"] + ([] if config.lossless else ["transform_skip", "bdpcm"])
+    return config.updated({"tools": dict.fromkeys(unsuited, False)})

@@ -1,0 +1,1 @@
+"""The searches for text and graphics: intra block copy and palettes."""
