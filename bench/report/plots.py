@@ -12,7 +12,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from vcodec_bench.results import Results
 
-_STYLE: dict[Any, object] = {
+STYLE: dict[Any, object] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "vcbench",
     "text.parse_math": False,  # a name may hold dollar signs
@@ -29,22 +29,22 @@ _MAX_LABEL = 36
 
 
 def rate_distortion(results: Results, clip: str, gop: str) -> str:
-    with matplotlib.rc_context(_STYLE):
-        axes = _axes("kbit/s", "YUV PSNR, dB")
+    with matplotlib.rc_context(STYLE):
+        axes = new_axes("kbit/s", "YUV PSNR, dB")
         names = [variant["name"] for variant in results.variants if variant["gop"] == gop]
         for name, marker in zip(names, cycle(_MARKERS)):
             points = [point for point in results.curve(clip, name, gop) if not point.error]
             rates, quality = [point.kbps for point in points], [point.quality["yuv"] for point in points]
             axes.plot(rates, quality, marker=marker, markersize=4, linewidth=1.2)
         if any(len(line.get_xydata()) for line in axes.lines):  # type: ignore[arg-type]
-            _log_scale(axes)
-        return _svg(axes, names)
+            log_scale(axes)
+        return to_svg(axes, names)
 
 
 def gain_against_time(results: Results, gop: str, decoding: bool) -> str | None:
     """A mark for each tool or variant: the bits that having it saves, against the time that it costs."""
-    with matplotlib.rc_context(_STYLE):
-        axes = _axes(
+    with matplotlib.rc_context(STYLE):
+        axes = new_axes(
             f"{'Decoding' if decoding else 'Encoding'} time with it / without it", "Bits saved (YUV BD-rate), %"
         )
         names, markers = [], cycle(_MARKERS)
@@ -60,23 +60,23 @@ def gain_against_time(results: Results, gop: str, decoding: bool) -> str | None:
         axes.axhline(0, color="#7b8794", linewidth=0.8)
         axes.axvline(1, color="#7b8794", linewidth=0.8)
         axes.margins(0.15)
-        return _svg(axes, names) if names else None
+        return to_svg(axes, names) if names else None
 
 
-def _axes(across: str, up: str) -> Axes:
-    axes = Figure(figsize=(5.6, 3.6), layout="constrained").add_subplot()
+def new_axes(across: str, up: str, width: float = 5.6) -> Axes:
+    axes = Figure(figsize=(width, 3.6), layout="constrained").add_subplot()
     axes.set(xlabel=across, ylabel=up)
     return axes
 
 
-def _log_scale(axes: Axes) -> None:
+def log_scale(axes: Axes) -> None:
     axes.set_xscale("log")
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 
-def _svg(axes: Axes, names: list[str]) -> str:
+def to_svg(axes: Axes, names: list[str]) -> str:
     figure = axes.get_figure(root=True)
     assert figure
     labels = [name if len(name) <= _MAX_LABEL else name[: _MAX_LABEL - 1] + "…" for name in names]
