@@ -18,9 +18,10 @@ Kind = Literal["anchor", "tool-off", "tool-on", "variant", "peer"]
 
 # Curves are comparable only if they code the same frames at the same QPs.
 _SHARED_KEYS = ("frames", "skip", "size", "pix_fmt", "fps")
-_RESERVED_KEYS = dict.fromkeys(["qp", "bitrate"], "qps sets the rate") | dict.fromkeys(
-    ["recon", "stats"], "no file is kept"
-)
+_RESERVED_KEYS = {
+    **dict.fromkeys(["qp", "bitrate", "lossless"], "qps sets the rate"),
+    **dict.fromkeys(["recon", "stats"], "no file is kept"),
+}
 _log = logging.getLogger(__name__)
 
 

@@ -21,7 +21,7 @@ from vcodec_bench.process import run_locally
 from vcodec_bench.snapshot import source_digest, take_snapshot
 
 # The clip arrives cut and converted, and what a point writes is the measuring's business.
-_NEUTRAL = dict.fromkeys(["frames", "size", "pix_fmt", "fps", "bitrate", "recon", "stats"]) | {"skip": 0}
+_NEUTRAL = dict.fromkeys(["frames", "size", "pix_fmt", "fps", "recon", "stats"]) | {"skip": 0}
 _log = logging.getLogger(__name__)
 
 
@@ -70,7 +70,7 @@ class Study:
             period = intra_period_of(config, clip.format.fps or DEFAULT_FPS)
             options = encoder_options(variant.name, qp, config.gop, period)
             return Point(clip.sha256, f"{self._measuring_digest} {ffmpeg_version()}", metrics, peer_options=options)
-        return Point(clip.sha256, self.codec_digest, metrics, config=config.to_dict() | _NEUTRAL | {"qp": qp})
+        return Point(clip.sha256, self.codec_digest, metrics, config=config.updated(_NEUTRAL | {"qp": qp}).to_dict())
 
     def run(self, jobs: int | None, scheduler: str | None, progress: Callable[[str], None]) -> None:
         """Measure the missing points. Each goes to the cache at once, and one that fails is reported and left."""

@@ -37,7 +37,6 @@ if TYPE_CHECKING:
 @key_option("extended")
 @key_option("intra_period", "N")
 @key_option("internal_bit_depth")
-@key_option("extended")
 @click.option("--jobs", metavar="N", type=click.IntRange(1), help="Points at a time; default: the cores available.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster, such as tcp://HOST:8786.")
 @click.option("--cache", metavar="DIR", help="Where measured points are kept; default: cache/ in the output.")
