@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from vcodec.coding.state.blocks import CHROMA_TREE, LUMA_TREE, SINGLE_TREE, CodingUnit, Ctu
-from vcodec.coding.state.palette import INDICES
+from vcodec.coding.state.palette import INDICES, LENGTH
 from vcodec.coding.state.parameters import PictureParameters, Sequence, Slice
 from vcodec.entropy.cabac import READ, WRITE, end_substream, initialise_models, start_substream
 from vcodec.entropy.coder import SliceCoder
@@ -28,13 +28,18 @@ def random_palette(rng, components, capacity):
     escapes = int(not size or rng.integers(2))
     indices = rng.integers(size + escapes, size=(HEIGHT // 2, WIDTH // 4)).repeat(2, 0).repeat(4, 1).ravel()
     indices[rng.integers(len(indices), size=9)] = rng.integers(size + escapes, size=9)
-    parts, stock = [[size, escapes, int(size + escapes > 1 and rng.integers(2))], indices], rng.permutation(40)[:size]
+    parts, stock = (
+        [[size, escapes, int(size + escapes > 1 and rng.integers(2)), 0], indices],
+        rng.permutation(40)[:size],
+    )
     for component in range(components):
         parts += [
             np.pad(stock * 20 + component, (0, capacity - size)),
             rng.integers(2048, size=len(indices)) * (indices == size),
         ]
-    return np.concatenate(parts).astype(np.int16)
+    data = np.concatenate(parts).astype(np.int16)
+    data[LENGTH] = len(data)
+    return data
 
 
 @pytest.mark.parametrize(
