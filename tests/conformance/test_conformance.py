@@ -15,7 +15,8 @@ QUICK = [
     # Intra and screen content
     "CCLM_A", "ISP_A", "MIP_A", "MRLP_A", "BDPCM_A", "IBC_A", "PALETTE_D", "ACT_A",
     # Inter
-    "AMVR_A", "PROF_A", "GPM_A", "DMVR_A", "PMERGE_A", "MVCOMP_A", "WP_A", "WRAP_A", "RPR_A", "RPR_C", "LTRP_A", "RPL_A",
+    "AMVR_A", "PROF_A", "GPM_A", "DMVR_A", "PMERGE_A", "MVCOMP_A", "WP_A", "WRAP_A", "RPR_A", "RPR_C", "LTRP_A",
+    "RPL_A",
     # Residual
     "MTS_A", "LFNST_A", "SBT_A", "JCCR_A", "DQ_A", "LOSSLESS_B", "SCALING_B", "QUANT_A", "QUANT_D", "ENTROPY_B",
     # Loop filters

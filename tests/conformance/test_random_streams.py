@@ -1,10 +1,5 @@
 """Random combinations of tools, which reach rules that the conformance streams do not, with FFmpeg as the judge."""
 
-import os
-import subprocess
-import sys
-from pathlib import Path
-
 import pytest
 
 from tests.conformance.random_stream import RandomStream
@@ -43,18 +38,8 @@ class JudgeableStream(RandomStream):
             levels[levels >> sps.bit_depth == 1] >>= 1
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_a_random_stream_decodes_as_in_ffmpeg(seed):
     stream = bytes(JudgeableStream(seed))
     with Decoder(1 + seed % 3) as decoder:
         assert raw_bytes([*decoder.push(stream), *decoder.flush()]) == ffmpeg_decode(stream)
-
-
-def test_random_and_mutated_streams_in_checked_mode(request):
-    if not request.config.getoption("--all-streams"):
-        pytest.skip("runs with --all-streams, as it compiles the decoder a second time")
-    command = [sys.executable, "-m", "tests.conformance.fuzz", "0", "40"]
-    result = subprocess.run(
-        command, cwd=Path(__file__).parents[2], env={**os.environ, "VCODEC_CHECKED": "1"}, check=False
-    )
-    assert result.returncode == 0

@@ -33,7 +33,8 @@ def open_gop(stream, start):
 
 def test_every_conformance_stream_gives_its_number_of_frames(shared_data):
     for name, row in manifest(shared_data).items():
-        assert len(output_order(row["path"].read_bytes())) == int(row["frames"]), name
+        kinds = [type(event) for event in events(row["path"].read_bytes())]
+        assert (kinds.count(Output), kinds.count(StreamError)) == (int(row["frames"]), 0), name
 
 
 def test_order_counts_pass_the_end_of_their_range():
@@ -86,6 +87,23 @@ def test_pictures_ahead_of_the_first_random_access_point_are_one_error():
     assert [str(event) for event in found if isinstance(event, StreamError)] == [
         "picture 0 is damaged: no random access point precedes it"
     ]
+
+
+@pytest.mark.parametrize(
+    ("pocs", "fps", "missing"),
+    [
+        ([0, 1, 2, 4, 5, 6], 30, ["the picture with POC 3 is missing"]),
+        ([0, 3, 4, 5, 6], 30, ["the pictures with POC 1 to 2 are missing"]),
+        ([0, 1, 2, 4, 5, 6], None, []),  # no fixed rate was promised
+        ([0, 1, 2, 3, 4, 6, 8], 30, []),  # stopped in the middle of a group
+        ([0, 2, 4, 6, 8, 9, 10, 11], 30, []),  # without its top sublayer
+    ],
+)
+def test_a_lost_picture_that_nothing_refers_to(pocs, fps, missing):
+    stream = HeaderStream(small_sps(fps=fps)).picture(IDR, 0)
+    for poc in pocs[1:]:
+        stream.picture(TRAIL, poc, [0])
+    assert [str(event) for event in events(stream) if isinstance(event, StreamError)] == missing
 
 
 def test_a_second_layer_is_refused_by_name():

@@ -144,20 +144,19 @@ class Scheduler:
             self._changed.notify_all()
 
     def _choose(self, own: _Group | None) -> _Entry | None:
-        if own and not own.threads and (entry := _first_ready(own)):
+        if own and not own.threads and (entry := self._first_ready(own)):
             return entry
         shared = None
         for group in self._groups:
-            if entry := _first_ready(group):
+            if entry := self._first_ready(group):
                 if not group.threads:
                     return entry
                 shared = shared or entry
         return shared
 
-
-def _first_ready(group: _Group) -> _Entry | None:
-    for entry in group.entries:
-        progress, value = entry.need
-        if progress.value >= value and not entry.running:
-            return entry
-    return None
+    def _first_ready(self, group: _Group) -> _Entry | None:
+        for entry in group.entries:
+            progress, value = entry.need
+            if progress.value >= value and not entry.running:
+                return entry
+        return None

@@ -42,6 +42,10 @@ class RateStretch:
     first_frame: int
     rate: SourceRate | None
 
+    @property
+    def fps(self) -> Fraction | None:
+        return self.rate.fps if self.rate else None
+
 
 @dataclass
 class StreamInfo:
@@ -100,10 +104,10 @@ class StreamInfo:
             "bit_rate": self.bit_rate,
             "fps": _text(self.fps),
             "original_fps": _text(self.original_fps),
-            "scale": _text(rate and rate.scale),
+            "scale": _text(rate.scale) if rate else None,
             "other_fps": [str(fps) for fps in rate.other_fps] if rate else [],
             "segments": [
-                {"first_frame": stretch.first_frame, "original_fps": _text(stretch.rate and stretch.rate.fps)}
+                {"first_frame": stretch.first_frame, "original_fps": _text(stretch.fps)}
                 for stretch in self.stretches
                 if rate
             ],

@@ -61,7 +61,7 @@ class MessageReader:
 def _take(found: PictureMessages, message: SeiMessage, temporal_id: int) -> None:
     kind, payload = message
     if kind == SeiType.DECODED_PICTURE_HASH:
-        found.hash = PictureHash.parse(payload)
+        found.hash = found.hash or PictureHash.parse(payload)  # a second one may be that of a lost picture
     elif kind == SeiType.BUFFERING_PERIOD:
         found.period, found.starts_period = BufferingPeriod.parse(payload), True
     elif kind == SeiType.PICTURE_TIMING and found.period:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from vcodec.decoder.assembly import PictureAssembler, PictureUnit
 from vcodec.decoder.dpb import DecodedPictureBuffer
+from vcodec.decoder.gaps import GapFinder
 from vcodec.decoder.messages import MessageReader, PictureMessages
 from vcodec.decoder.order import PictureOrder
 from vcodec.decoder.picture import Picture
@@ -42,7 +43,7 @@ class StreamReader:
         self._dpb = DecodedPictureBuffer()
         self._messages = MessageReader()
         self._coded_hrd, self._original_hrd = HrdSchedule(), HrdSchedule()
-        self._clock = OutputClock()
+        self._clock, self._gaps = OutputClock(), GapFinder()
         self._rate: SourceRate | None = None  # the latest in decoding order
         self._offered: list[Sublayer] = []
         self._fitting = self._top = self._top_of_leading = 0  # the highest sublayer that fits, and that is decoded
@@ -69,6 +70,7 @@ class StreamReader:
         if not self.picture_count:
             raise StreamError("it holds no H.266 picture; an Annex B byte stream is expected")
         self._events += self.waiting()
+        self._events += self._gaps.take_errors()
         yield from self.events()
 
     def read_all(self, chunks: Iterable[bytes]) -> Iterator[Event]:
@@ -88,6 +90,7 @@ class StreamReader:
     def _take_all(self, items: list[PictureUnit | StreamError]) -> None:
         for item in items:
             self._events += self._take(item)
+            self._events += self._gaps.take_errors()
 
     def _take(self, coded: PictureUnit | StreamError) -> Iterator[Event]:
         if isinstance(coded, StreamError):
@@ -108,6 +111,7 @@ class StreamReader:
                 yield StreamError(f"picture {number} is damaged: {error}")
             self._last_unreadable = number
             self.unreadable_count += 1
+            self._gaps.give_up()
             return
         self._damaged_unit = False
         if picture:
@@ -124,7 +128,10 @@ class StreamReader:
         if picture.starts_sequence:
             while due and due[0] is not picture:
                 yield self._output(due.pop(0))
+            yield from self._gaps.take_errors()
             self._clock.restart(messages.rate)
+            self._gaps = GapFinder()
+        self._gaps.see(picture)
         yield Decode(picture)
         yield from map(self._output, due)
 
@@ -157,4 +164,5 @@ class StreamReader:
     def _output(self, picture: Picture) -> Output:
         timing = picture.layout.sps.timing
         picture.times = self._clock.step(picture.times, picture.messages, timing.fps if timing else None)
+        self._gaps.see_output(picture)
         return Output(picture)

@@ -16,6 +16,7 @@ from vcodec.decoder.picture import Picture
 from vcodec.entropy.coder import SliceCoder
 from vcodec.entropy.faults import MESSAGES
 from vcodec.entropy.slice_data import code_ctus, start_slice
+from vcodec.jit import pointer
 from vcodec.syntax.sei.picture_hash import PictureHash
 
 _UNFILTERED_LINES = 4  # at the bottom of a filtered row, until the next one is filtered
@@ -65,9 +66,11 @@ class PictureStages:
         layout, reader = self.picture.layout, SliceCoder()
         columns = layout.ctu_columns
         for (nal, header, _), slice in zip(self.picture.slices, self._slices, strict=True):
-            data = np.frombuffer(nal.rbsp[header.data_offset :] + _READ_AHEAD, np.uint8)
+            data = pointer(np.frombuffer(nal.rbsp[header.data_offset :] + _READ_AHEAD, np.uint8))
             addresses = ctu_addresses(header)
-            start_slice(reader, self.coded, slice, data, len(data) - len(_READ_AHEAD), addresses, len(addresses))
+            start_slice(
+                reader, self.coded, slice, data, len(nal.rbsp) - header.data_offset, pointer(addresses), len(addresses)
+            )
             for left, top, right, bottom in header.rects:
                 for row in range(top, bottom):
                     if fault := code_ctus(reader, right - left):
@@ -86,12 +89,10 @@ class PictureStages:
             if self.picture.error:
                 break
             for other in self._collocated:
-                if other.reconstructed_rows.value <= row:
-                    yield other.reconstructed_rows, row + 1
+                yield other.reconstructed_rows, row + 1
             lowest_line = derive_row_motion(self.coded, row)
             for other in self._references:
-                if other.final_lines.value < lowest_line:
-                    yield other.final_lines, lowest_line
+                yield other.final_lines, lowest_line
             reconstruct_ctus(self.coded, row, 0, layout.ctu_columns)
             rows.value = row + 1
         rows.value = DONE

@@ -5,7 +5,7 @@ from typing import Any
 
 from vcodec.errors import UnsupportedError
 from vcodec.extensions.registry import TOOLS
-from vcodec.syntax.bits import BitReader, Bits, BitWriter, check_range, require
+from vcodec.syntax.bits import BitReader, Bits, BitWriter, check_range, require, resized
 from vcodec.syntax.nal import SLICE_TYPES, NalType, NalUnit
 from vcodec.syntax.sei import SeiMessage, write_sei
 
@@ -78,6 +78,16 @@ def _describe_parameters(bits: Bits, name: str, parameters: Any) -> Any:
             raise UnsupportedError(f"value number {index} of the extended parameter {name}.{key} is not supported")
         coded[key] = values[index]
     return type(parameters)(**coded)
+
+
+def describe_slice_values(bits: Bits, header: ExtensionHeader, values: dict[str, list[int]]) -> None:
+    """The numbers that an inter slice's header carries for each tool that takes any."""
+    for name in header.tools:
+        if most := TOOLS[name].slice_values:
+            given = values.get(name, [])
+            count = check_range(f"the number of slice values of {name}", bits.ue(len(given)), 0, most)
+            coded = (bits.se(value) for value in resized(given, count, int))
+            values[name] = [check_range(f"a slice value of {name}", value, -32768, 32767) for value in coded]
 
 
 def wrap_slice(unit: NalUnit) -> NalUnit:

@@ -7,6 +7,7 @@ from enum import IntEnum
 
 from vcodec.errors import StreamError
 from vcodec.syntax.bits import BitReader, Bits, BitWriter, Fields, ceil_log2, check_range, require
+from vcodec.syntax.extended import describe_slice_values
 from vcodec.syntax.groups import AlfUse, Deblocking, describe_alf_use
 from vcodec.syntax.layout import Layout
 from vcodec.syntax.nal import IDR_TYPES, RANDOM_ACCESS_TYPES, escape
@@ -63,6 +64,7 @@ class SliceHeader:
     dep_quant_used_flag: bool = False
     sign_data_hiding_used_flag: bool = False
     ts_residual_coding_disabled_flag: bool = False
+    extension_values: dict[str, list[int]] = field(default_factory=dict)  # of the extended tools, by name
     extension_data: bytes = b""
     entry_offset_len_minus1: int = 0
     entry_point_offset_minus1: list[int] = field(default_factory=list)  # they count emulation prevention bytes
@@ -135,6 +137,8 @@ def describe_slice_header(bits: Bits, sh: SliceHeader, nal_type: int, find_layou
     dependent = f.flag("dep_quant_used_flag", when=sps.dep_quant_enabled_flag)
     hiding = f.flag("sign_data_hiding_used_flag", when=sps.sign_data_hiding_enabled_flag and not dependent)
     f.flag("ts_residual_coding_disabled_flag", when=sps.transform_skip_enabled_flag and not (dependent or hiding))
+    if sps.extension_header and sh.slice_type != SliceType.I:
+        describe_slice_values(bits, sps.extension_header, sh.extension_values)
     if pps.slice_header_extension_present_flag:
         sh.extension_data = describe_header_extension(bits, sh.extension_data)
     entry_points = sh.substream_count - 1 if sps.entry_point_offsets_present_flag else 0

@@ -9,6 +9,7 @@ from vcodec.coding.filters.setup import set_slice_filters
 from vcodec.coding.setup.buffers import PictureBuffer
 from vcodec.coding.setup.parameters import scaling_window_origin
 from vcodec.coding.state.parameters import B_SLICE, I_SLICE, PartitionLimits, Reference, Slice
+from vcodec.extensions.registry import slice_value_index
 from vcodec.syntax import groups
 from vcodec.syntax.layout import Layout
 from vcodec.syntax.parameter_sets import SliceAps
@@ -46,6 +47,8 @@ def new_slice(sh: SliceHeader, aps: SliceAps, poc: int, references: ReferenceLis
     set_slice_filters(slice.filters, sh, aps)
     if slice_type != I_SLICE:
         _set_references(slice, sh, poc, references)
+    for tool, values in sh.extension_values.items():
+        slice.extension.array[slice_value_index(tool) :][: len(values)] = values
     return slice
 
 
