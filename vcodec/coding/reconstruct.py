@@ -22,6 +22,7 @@ from vcodec.coding.state.blocks import (
 from vcodec.coding.state.context import CodedPicture, Context
 from vcodec.coding.state.picture import CB, CR, Planes, Y, sample_at
 from vcodec.dsp.residual import add_residual, inverse_colour_transform
+from vcodec.extensions.hooks import replace_ciip
 from vcodec.jit import Int16, Ptr, Sample, clear, inline, kernel, local
 
 ALL_COMPONENTS = LUMA | CHROMA
@@ -32,11 +33,12 @@ _BLOCK = 64 * 64
 def _blend_planar(context: Context, cu: CodingUnit, component: int, target: Planes) -> None:
     shift_x, shift_y = context.sps.shift_x[component], context.sps.shift_y[component]
     width, height = cu.width >> shift_x, cu.height >> shift_y
-    if width >= 4:
+    samples, stride = target.samples[component], target.stride[component]
+    if width >= 4 and not (context.sps.extensions and replace_ciip(context, cu, component, samples, stride)):
         references, intra = local(References), local(Sample, _BLOCK)
         gather_references(context, cu, component, cu.x >> shift_x, cu.y >> shift_y, width, height, references)
         predict_mode(references, PLANAR, intra, width)
-        blend_ciip(context, cu, component, target.samples[component], target.stride[component], intra, width)
+        blend_ciip(context, cu, component, samples, stride, intra, width)
 
 
 @kernel

@@ -22,6 +22,7 @@ from vcodec.coding.state.blocks import (
     CodingUnit,
 )
 from vcodec.coding.state.context import CodedPicture, Context
+from vcodec.extensions.hooks import mark_usage
 from vcodec.extensions.registry import FIELDS, NAMES
 from vcodec.jit import Int16, Ptr, kernel, local, pointer, table
 
@@ -99,6 +100,8 @@ def _count_picture(coded: CodedPicture, samples: Ptr[int], step: int) -> None:
             if cu.tree != LUMA_TREE:
                 _count_chroma(context, cu, area, samples)
             if cu.tree != CHROMA_TREE:
+                if coded.sps.extensions:
+                    mark_usage(context, cu)
                 _count_luma(cu, area, samples)
                 if cu.pred_mode == MODE_INTER:
                     _count_inter(context, cu, area, samples)

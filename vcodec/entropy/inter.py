@@ -21,6 +21,7 @@ from vcodec.entropy.contexts import (
 )
 from vcodec.entropy.faults import BAD_MVD
 from vcodec.entropy.merge import code_merge, subblock_neighbours
+from vcodec.extensions.hooks import code_inter
 from vcodec.jit import floor_log2, inline, kernel
 
 SIXTEENTH_SAMPLE, QUARTER_SAMPLE, HALF_SAMPLE, WHOLE_SAMPLE, FOUR_SAMPLES = 0, 2, 3, 4, 6
@@ -127,15 +128,8 @@ def _code_block_vector(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
     cu.lists, cu.amvr_shift = PRED_L0, FOUR_SAMPLES if coarse else WHOLE_SAMPLE
 
 
-@kernel
-def code_inter_prediction(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
-    """Code a unit's merge candidate, its block vector or its motion."""
-    if cu.skip or code_bin(cabac, GENERAL_MERGE_FLAG, cu.merge != NO_MERGE):
-        code_merge(cabac, context, cu)
-        return
-    if cu.pred_mode == MODE_IBC:
-        _code_block_vector(cabac, context, cu)
-        return
+@inline
+def _code_motion(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
     cu.lists = infer(cabac, cu.lists, _code_lists(cabac, context, cu))
     cu.affine = infer(cabac, cu.affine, _code_affine(cabac, context, cu))
     may_mirror = cu.lists == PRED_BI and not cu.affine and symmetric_mvd_allowed(context)
@@ -146,3 +140,16 @@ def code_inter_prediction(cabac: Cabac, context: Context, cu: CodingUnit) -> Non
             moved |= _code_list_motion(cabac, context, cu, list_index)
     cu.amvr_shift = infer(cabac, cu.amvr_shift, _code_amvr(cabac, context, cu) if moved else QUARTER_SAMPLE)
     cu.motion.bcw_idx = infer(cabac, cu.motion.bcw_idx, _code_bcw(cabac, context, cu))
+
+
+@kernel
+def code_inter_prediction(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
+    """Code a unit's merge candidate, its block vector or its motion."""
+    if cu.skip or code_bin(cabac, GENERAL_MERGE_FLAG, cu.merge != NO_MERGE):
+        code_merge(cabac, context, cu)
+    elif cu.pred_mode == MODE_IBC:
+        _code_block_vector(cabac, context, cu)
+    else:
+        _code_motion(cabac, context, cu)
+    if context.sps.extensions and cu.pred_mode != MODE_IBC:
+        code_inter(cabac, context, cu)

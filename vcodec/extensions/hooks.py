@@ -9,10 +9,16 @@ from typing import Any
 from vcodec.coding.intra.references import References
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
+from vcodec.coding.state.motion import Motion
+from vcodec.coding.state.picture import Planes
 from vcodec.entropy.cabac import Cabac
-from vcodec.jit import Ptr, Sample, call_at, inline, kernel
+from vcodec.jit import Int16, Ptr, Sample, call_at, inline, kernel
 
-_CODE_LUMA_INTRA, _CODE_CHROMA_INTRA, _PREPARE_INTRA, _REPLACE_INTRA, _FILTER_INTRA, FIRST_SEARCH_HOOK = range(6)
+_CODE_LUMA_INTRA, _CODE_CHROMA_INTRA, _PREPARE_INTRA, _REPLACE_INTRA, _FILTER_INTRA = range(5)
+_CODE_INTER, _REPLACE_INTER, _REPLACE_WEIGHTING, _REPLACE_CIIP, _MARK_USAGE, FIRST_SEARCH_HOOK = range(5, 11)
+
+EXTRA_REACH = 48
+"""How many more luma lines of a reference picture a tool may read, below those of the standard's prediction."""
 
 
 @inline
@@ -81,10 +87,61 @@ def filter_intra(
     call_each(context, _FILTER_INTRA, filter_intra, (context, cu, component, references, mode, target, stride))
 
 
+@kernel
+def code_inter(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
+    """Read, write or count what follows an inter unit's merge or motion syntax. Its motion is not derived yet."""
+    call_each(context, _CODE_INTER, code_inter, (cabac, context, cu))
+
+
+@kernel
+def replace_inter(context: Context, cu: CodingUnit, target: Planes, components: int, trial: bool) -> bool:
+    """Do the work of `predict_inter` in place of `predict_standard_inter`, or return false."""
+    return call_until_done(context, _REPLACE_INTER, replace_inter, (context, cu, target, components, trial))
+
+
+@kernel
+def replace_weighting(
+    context: Context,
+    motion: Motion,
+    component: int,
+    x: int,
+    y: int,
+    width: int,
+    height: int,
+    first: Ptr[Int16],
+    second: Ptr[Int16],
+    target: Ptr[Sample],
+    stride: int,
+) -> bool:
+    """Do the work of `combine` for an area of a component, or return false.
+
+    It comes for every prediction with the slice's explicit weights, and for bi-prediction without DMVR or BDOF.
+    """
+    arguments = (context, motion, component, x, y, width, height, first, second, target, stride)
+    return call_until_done(context, _REPLACE_WEIGHTING, replace_weighting, arguments)
+
+
+@kernel
+def replace_ciip(context: Context, cu: CodingUnit, component: int, target: Ptr[Sample], stride: int) -> bool:
+    """Mix an intra prediction into a CIIP unit's mapped inter prediction, at least 4 wide, or return false."""
+    return call_until_done(context, _REPLACE_CIIP, replace_ciip, (context, cu, component, target, stride))
+
+
+@kernel
+def mark_usage(context: Context, cu: CodingUnit) -> None:
+    """Before a finished luma unit is counted: a tool with no flag sets its first field to whether it acted."""
+    call_each(context, _MARK_USAGE, mark_usage, (context, cu))
+
+
 HOOKS = {
     _CODE_LUMA_INTRA: code_luma_intra,
     _CODE_CHROMA_INTRA: code_chroma_intra,
     _PREPARE_INTRA: prepare_intra,
     _REPLACE_INTRA: replace_intra,
     _FILTER_INTRA: filter_intra,
+    _CODE_INTER: code_inter,
+    _REPLACE_INTER: replace_inter,
+    _REPLACE_WEIGHTING: replace_weighting,
+    _REPLACE_CIIP: replace_ciip,
+    _MARK_USAGE: mark_usage,
 }

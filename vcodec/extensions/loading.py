@@ -22,10 +22,15 @@ def new_extensions(header: ExtensionHeader) -> Extensions:
     return extensions
 
 
+def loaded_files(extensions: Extensions, file: str) -> dict[str, Any]:
+    """Return the module named `file` of each tool that is on and has one."""
+    paths = {name: f"vcodec.extensions.{name}.{file}" for index, name in enumerate(TOOLS) if extensions.enabled[index]}
+    return {name: import_module(path) for name, path in paths.items() if find_spec(path)}
+
+
 def attach(extensions: Extensions, file: str, hooks: Mapping[int, Callable[..., Any]]) -> None:
-    """Attach the kernels that bear a hook's name in the `file` of each tool that is on, if it has that file."""
-    paths = [f"vcodec.extensions.{name}.{file}" for index, name in enumerate(TOOLS) if extensions.enabled[index]]
-    modules = [import_module(path) for path in paths if find_spec(path)]
+    """Attach the kernels that bear a hook's name in the tools' `file`."""
+    modules = list(loaded_files(extensions, file).values())
     found = {index: _kernels_for(hook, modules) for index, hook in hooks.items()}
     link(*(each for kernels in found.values() for each in kernels))
     for index, kernels in found.items():

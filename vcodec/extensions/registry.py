@@ -4,14 +4,15 @@ from importlib import import_module
 
 from vcodec.extensions.tool import Tool
 
-NAMES = ("ipf", "ips")
+NAMES = ("ipf", "ips", "ciip_variants")
 
 TOOLS: dict[str, Tool] = {name: import_module(f"vcodec.extensions.{name}").TOOL for name in NAMES}
 
-# Kernels keep the parameters, unit fields and contexts of all tools end to end, in the order of these lists.
+# Kernels keep the parameters, unit fields, contexts and slice values of all tools end to end, as listed here.
 PARAMETERS = [(name, key) for name, tool in TOOLS.items() for key in tool.parameter_values()]
 FIELDS = [(name, field) for name, tool in TOOLS.items() for field in tool.unit_fields]
 CONTEXTS = [(name, context) for name, tool in TOOLS.items() for context in tool.contexts]
+SLICE_VALUES = [name for name, tool in TOOLS.items() for _ in range(tool.slice_values)]
 
 
 def parameter_index(tool: str, key: str) -> int:
@@ -22,3 +23,8 @@ def parameter_index(tool: str, key: str) -> int:
 def field_index(tool: str, field: str) -> int:
     """Return where a field lies in `cu.extension`."""
     return FIELDS.index((tool, field))
+
+
+def slice_value_index(tool: str) -> int:
+    """Return where a tool's values start in `context.slice.extension`. Those that a header leaves out are zero."""
+    return SLICE_VALUES.index(tool)

@@ -1,15 +1,21 @@
 """The places where extended tools join the encoder's search, with kernels in their `search.py`. See hooks.py."""
 
+from vcodec.coding.setup.buffers import PictureBuffer
+from vcodec.coding.setup.slices import ReferenceLists
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.parameters import Sequence
+from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.encoder.search.intra_modes import LumaModes
 from vcodec.encoder.search.intra_outcome import Outcome
 from vcodec.encoder.search.state import Search
-from vcodec.extensions.hooks import FIRST_SEARCH_HOOK, call_each
-from vcodec.extensions.loading import attach
+from vcodec.extensions.hooks import FIRST_SEARCH_HOOK, call_each, call_until_done
+from vcodec.extensions.loading import attach, loaded_files
 from vcodec.jit import kernel
+from vcodec.syntax.slice_header import SliceHeader
 
-_SEARCH_LUMA_INTRA, _SEARCH_CHROMA_INTRA = range(FIRST_SEARCH_HOOK, FIRST_SEARCH_HOOK + 2)
+_SEARCH_LUMA_INTRA, _SEARCH_CHROMA_INTRA, _SEARCH_INTER_VARIANTS, _SEARCH_CIIP = range(
+    FIRST_SEARCH_HOOK, FIRST_SEARCH_HOOK + 4
+)
 
 
 @kernel
@@ -24,7 +30,33 @@ def search_chroma_intra(search: Search, cu: CodingUnit, outcome: Outcome) -> Non
     call_each(search.coder.context, _SEARCH_CHROMA_INTRA, search_chroma_intra, (search, cu, outcome))
 
 
-_HOOKS = {_SEARCH_LUMA_INTRA: search_luma_intra, _SEARCH_CHROMA_INTRA: search_chroma_intra}
+@kernel
+def search_inter_variants(inter: InterSearch) -> None:
+    """The standard's candidates are in the shortlist: `enter` more, with fields of `cu.extension` set."""
+    call_each(inter.context, _SEARCH_INTER_VARIANTS, search_inter_variants, (inter,))
+
+
+@kernel
+def search_ciip(inter: InterSearch) -> bool:
+    """Enter CIIP candidates in place of the standard's, or return false."""
+    return call_until_done(inter.context, _SEARCH_CIIP, search_ciip, (inter,))
+
+
+def choose_slice_values(
+    sequence: Sequence, header: SliceHeader, source: PictureBuffer, references: ReferenceLists
+) -> None:
+    """Before an inter slice is searched. A tool's is plain Python: it takes the last three, and returns its values."""
+    for name, module in loaded_files(sequence.extensions, "search").items():
+        if hasattr(module, "choose_slice_values"):
+            header.extension_values[name] = module.choose_slice_values(header, source, references)
+
+
+_HOOKS = {
+    _SEARCH_LUMA_INTRA: search_luma_intra,
+    _SEARCH_CHROMA_INTRA: search_chroma_intra,
+    _SEARCH_INTER_VARIANTS: search_inter_variants,
+    _SEARCH_CIIP: search_ciip,
+}
 
 
 def attach_search(sequence: Sequence) -> None:

@@ -30,6 +30,8 @@ class Tool:
     unit_fields: tuple[str, ...] = ()
     """Numbers of 8 bits in each coding unit, zero at first. A luma unit uses the tool if the first is not zero."""
     contexts: tuple[ContextModel, ...] = ()
+    slice_values: int = 0
+    """The most signed numbers of 16 bits that the header of an inter slice carries for it."""
     pays: bool = False
     """Whether it was measured to pay, so that `--extended` turns it on."""
 

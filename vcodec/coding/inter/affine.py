@@ -2,7 +2,7 @@
 
 from vcodec.coding.inter.block import chroma_vector, component_area, component_range, predict_block
 from vcodec.coding.inter.translation import MAX_BLOCK_AREA
-from vcodec.coding.inter.weights import combine, has_explicit_weights
+from vcodec.coding.inter.weights import combine_area, has_explicit_weights
 from vcodec.coding.inter.window import reference_window, window_size
 from vcodec.coding.motion.affine import affine_gradients, uses_fallback
 from vcodec.coding.motion.vectors import is_bi, round_shift
@@ -116,9 +116,10 @@ def _predict_scaled(
 
 
 @inline
-def _predict_list(
+def predict_affine_list(
     context: Context, cu: CodingUnit, lx: int, component: int, target: Ptr[Int16], stride: int, final: bool
 ) -> None:
+    """Write final or intermediate samples of one component from one list."""
     if component == Y:
         predict_affine_luma(context, cu, lx, target, stride, final)
     else:
@@ -134,10 +135,10 @@ def predict_affine(context: Context, cu: CodingUnit, target: Planes, components:
     for component in range(start, end):
         samples, stride = target.samples[component], target.stride[component]
         if not both and not has_explicit_weights(context.slice, cu.motion, component):
-            _predict_list(context, cu, lx, component, samples, stride, True)
+            predict_affine_list(context, cu, lx, component, samples, stride, True)
             continue
-        width, height = cu.width >> sps.shift_x[component], cu.height >> sps.shift_y[component]
-        _predict_list(context, cu, lx, component, first, width, False)
+        area = component_area(sps, component, (cu.x, cu.y, cu.width, cu.height))
+        predict_affine_list(context, cu, lx, component, first, area[2], False)
         if both:
-            _predict_list(context, cu, 1, component, second, width, False)
-        combine(context, cu.motion, component, first, second, samples, stride, width, height)
+            predict_affine_list(context, cu, 1, component, second, area[2], False)
+        combine_area(context, cu.motion, component, area, first, second, samples, stride, True)

@@ -9,9 +9,10 @@ from vcodec.coding.inter.translation import predict_subblock_motion, predict_tra
 from vcodec.coding.state.blocks import MERGE_GPM, MERGE_SUBBLOCK, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.picture import Planes
+from vcodec.extensions.hooks import replace_inter
 from vcodec.jit import kernel
 
-__all__ = ["CHROMA", "LUMA", "predict_inter"]
+__all__ = ["CHROMA", "LUMA", "predict_inter", "predict_standard_inter"]
 
 
 @kernel
@@ -20,6 +21,13 @@ def predict_inter(context: Context, cu: CodingUnit, target: Planes, components: 
 
     Refined vectors go to the picture's stored motion, unless this is a `trial`.
     """
+    if not (context.sps.extensions and replace_inter(context, cu, target, components, trial)):
+        predict_standard_inter(context, cu, target, components, trial)
+
+
+@kernel
+def predict_standard_inter(context: Context, cu: CodingUnit, target: Planes, components: int, trial: bool) -> None:
+    """Like `predict_inter`, by H.266's own choice of process."""
     if cu.affine:
         predict_affine(context, cu, target, components)
     elif cu.merge == MERGE_SUBBLOCK:

@@ -1,7 +1,7 @@
 """Prediction of an area that moves as one, and of a unit whose 8x8 blocks each do (SbTMVP)."""
 
 from vcodec.coding.inter.block import component_area, component_range, predict_list
-from vcodec.coding.inter.weights import combine, has_explicit_weights
+from vcodec.coding.inter.weights import combine_area, has_explicit_weights
 from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.neighbours import map_index
 from vcodec.coding.state.blocks import MERGE_CIIP, CodingUnit
@@ -48,7 +48,7 @@ def predict_translation(
         predict_list(context, motion, lx, component, area, first, area[2], False)
         if both:
             predict_list(context, motion, 1, component, area, second, area[2], False)
-        combine(context, motion, component, first, second, samples, stride, area[2], area[3], cu.merge != MERGE_CIIP)
+        combine_area(context, motion, component, area, first, second, samples, stride, cu.merge != MERGE_CIIP)
 
 
 @inline

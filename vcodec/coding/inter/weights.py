@@ -1,5 +1,6 @@
 """Weighted sample prediction: the plain mean, weights of the coding unit (BCW), and those of the slice."""
 
+from vcodec.coding.inter.block import Area
 from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion
@@ -7,6 +8,7 @@ from vcodec.coding.state.parameters import Slice
 from vcodec.coding.state.picture import Y
 from vcodec.dsp.blend import average, round_intermediate, weigh
 from vcodec.dsp.interpolate import INTERMEDIATE_DEPTH
+from vcodec.extensions.hooks import replace_weighting
 from vcodec.jit import Int8, Int16, Ptr, Sample, inline, kernel, table
 
 BCW_WEIGHTS = table(Int8, [4, 5, 3, 10, -2])
@@ -64,3 +66,24 @@ def combine(
         average(first, second, target, stride, width, height, bit_depth)
     else:
         round_intermediate(first, target, stride, width, height, bit_depth)
+
+
+@inline
+def combine_area(
+    context: Context,
+    motion: Motion,
+    component: int,
+    area: Area,
+    first: Ptr[Int16],
+    second: Ptr[Int16],
+    target: Ptr[Sample],
+    stride: int,
+    allows_bcw: bool,
+) -> None:
+    """Like `combine`, for an area of the picture, so that extended tools can weigh by position."""
+    x, y, width, height = area
+    if not (
+        context.sps.extensions
+        and replace_weighting(context, motion, component, x, y, width, height, first, second, target, stride)
+    ):
+        combine(context, motion, component, first, second, target, stride, width, height, allows_bcw)

@@ -33,6 +33,7 @@ from vcodec.coding.state.blocks import (
 from vcodec.coding.state.context import CodedPicture, Context
 from vcodec.coding.state.motion import Motion
 from vcodec.coding.state.parameters import Slice
+from vcodec.extensions.hooks import EXTRA_REACH
 from vcodec.jit import inline, kernel, local
 
 ALL_LINES = 1 << 30
@@ -140,4 +141,4 @@ def derive_row_motion(coded: CodedPicture, row: int) -> int:
             commit_motion(context, cu)
             if cu.pred_mode == MODE_INTER:
                 lines = max(lines, _lines_needed(context, cu))
-    return lines
+    return min(lines + EXTRA_REACH, ALL_LINES) if lines and coded.sps.extensions else lines

@@ -1,6 +1,6 @@
 """What kernels know of the extended profile's tools."""
 
-from vcodec.extensions.registry import FIELDS, PARAMETERS, TOOLS
+from vcodec.extensions.registry import FIELDS, PARAMETERS, SLICE_VALUES, TOOLS
 from vcodec.jit import Int32, Ptr, Struct, array
 
 
@@ -9,15 +9,16 @@ def with_room(count: int, step: int) -> int:
     return count + -count % step
 
 
-FIELD_COUNT = with_room(len(FIELDS), 8)
-MOST_HOOKS = 16
+FIELD_COUNT = with_room(len(FIELDS), 24)
+SLICE_VALUE_COUNT = with_room(len(SLICE_VALUES) + 1, 128)
+MOST_HOOKS = 24
 
 
 class Extensions(Struct):
     """A parameter that is a number or a boolean has its value here, and a word its position in its `Literal`."""
 
     enabled: Ptr[bool] = array(with_room(len(TOOLS), 16))
-    parameters: Ptr[Int32] = array(with_room(len(PARAMETERS), 64))
+    parameters: Ptr[Int32] = array(with_room(len(PARAMETERS), 128))
     kernels: Ptr[Ptr[int]] = array(
         MOST_HOOKS, with_room(len(TOOLS) + 1, 16)
     )  # for each hook, the tools' addresses and then zero

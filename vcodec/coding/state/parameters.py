@@ -1,6 +1,6 @@
 """What kernels need from the parameter sets and headers, with the standard's variables already derived."""
 
-from vcodec.coding.state.extensions import Extensions
+from vcodec.coding.state.extensions import SLICE_VALUE_COUNT, Extensions
 from vcodec.coding.state.filters import Lmcs, SliceFilters
 from vcodec.coding.state.picture import Picture
 from vcodec.jit import Int8, Int16, Int32, Ptr, Ref, Struct, Uint8, array
@@ -161,3 +161,4 @@ class Slice(Struct):
     symmetric_ref_idx: Ptr[Int8] = array(2)  # RefIdxSymL0 and L1; -1 for none
     weighted: bool  # pps_weighted_pred_flag in a P slice, pps_weighted_bipred_flag in a B slice
     log2_weight_denom: Ptr[Int8] = array(3)
+    extension: Ptr[Int16] = array(SLICE_VALUE_COUNT)  # the values of the extended tools

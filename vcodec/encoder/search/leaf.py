@@ -3,7 +3,7 @@
 from vcodec.coding.partition import INTER_ONLY, INTRA_ONLY, PIPELINE_SIZE, Node, start_unit
 from vcodec.coding.state.blocks import CHROMA_TREE, MODE_INTER, SINGLE_TREE
 from vcodec.coding.state.parameters import I_SLICE
-from vcodec.encoder.search.inter import search_inter
+from vcodec.encoder.search.inter.decision import search_inter
 from vcodec.encoder.search.intra import search_intra
 from vcodec.encoder.search.quality import set_unit_qp
 from vcodec.encoder.search.screen.ibc import search_ibc

@@ -37,6 +37,7 @@ from vcodec.encoder.search.state import LARGEST_AREA, Search, make_planes, rough
 from vcodec.entropy.cabac import ONE_BIT
 from vcodec.entropy.inter import symmetric_mvd_allowed
 from vcodec.entropy.merge import ciip_allowed, gpm_allowed
+from vcodec.extensions.search_hooks import search_ciip, search_inter_variants
 from vcodec.jit import Sample, copy, inline, kernel, local
 
 
@@ -93,7 +94,8 @@ def _offer_merge_variants(search: Search, inter: InterSearch, evidence: Evidence
         offer_mmvd(inter)
     if gpm_allowed(context, blank) and _pays(search, inter, evidence, GPM):
         offer_gpm(inter)
-    if ciip_allowed(context, blank) and _pays(search, inter, evidence, CIIP):
+    may_combine = ciip_allowed(context, blank) and _pays(search, inter, evidence, CIIP)
+    if may_combine and not (context.sps.extensions and search_ciip(inter)):
         offer_ciip(inter)
 
 
@@ -132,4 +134,6 @@ def search_inter(search: Search) -> None:
     if _pays(search, inter, evidence, UNI):
         _offer_explicit_motion(search, inter, evidence)
     _offer_merge_variants(search, inter, evidence)
+    if inter.context.sps.extensions:
+        search_inter_variants(inter)
     _try_shortlist(search, inter)
