@@ -63,6 +63,12 @@ def _distortion_cost(inter: InterSearch, luma: Ptr[Sample]) -> int:
 
 
 @inline
+def cost_with(inter: InterSearch, cu: CodingUnit, luma: Ptr[Sample]) -> int:
+    """Return the rough cost of a unit with a prediction."""
+    return _distortion_cost(inter, luma) + _syntax_cost(inter, cu)
+
+
+@inline
 def _luma_target(luma: Ptr[Sample], width: int, target: Planes) -> Planes:
     target.samples[Y], target.stride[Y] = luma, width
     return target
@@ -88,7 +94,7 @@ def plain_distortion(inter: InterSearch, cu: CodingUnit) -> int:
 def enter_predicted(inter: InterSearch, candidate: Candidate) -> int:
     """Rank the free candidate, whose luma is predicted; return its cost."""
     shortlist = inter.shortlist
-    candidate.cost = _distortion_cost(inter, candidate.luma) + _syntax_cost(inter, candidate.cu)
+    candidate.cost = cost_with(inter, candidate.cu, candidate.luma)
     rank = shortlist.count
     while rank > 0 and candidate.cost < ranked(inter, rank - 1).cost:
         shortlist.ranks[rank], shortlist.ranks[rank - 1] = shortlist.ranks[rank - 1], shortlist.ranks[rank]

@@ -1,0 +1,22 @@
+"""Where kernels find the tool's unit fields and parameters, and the numbers of the parameters' words."""
+
+from vcodec.coding.state.context import Context
+from vcodec.extensions.ciip_variants import TOOL
+from vcodec.extensions.registry import field_index, parameter_index
+from vcodec.jit import inline
+
+COMBINED, MODE, WEIGHT_IDX, BEQUEST = (field_index("ciip_variants", field) for field in TOOL.unit_fields)
+
+(
+    MODES, SHAPED_LIST, RAMP, SIGNALLED, RULE, PROBES, OUTER_PROBES, COUNTED, LADDER, SUBBLOCKS, EXPLICIT, SMOOTHING,
+    PDPC, ROUNDING, WITH_CHROMA,
+) = (parameter_index("ciip_variants", key) for key in TOOL.parameter_values())  # fmt: skip
+
+
+def word(key: str, value: str) -> int:
+    return TOOL.parameter_values()[key].index(value)
+
+
+@inline
+def parameter(context: Context, index: int) -> int:
+    return context.sps.extensions.parameters[index]

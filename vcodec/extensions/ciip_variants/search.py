@@ -1,0 +1,108 @@
+"""The encoder's choice of a combined block's intra mode and weight: first the one, then the other, by SATD."""
+
+from vcodec.coding.filters.lmcs import unmap_luma
+from vcodec.coding.intra.predict import predict_mode
+from vcodec.coding.intra.references import References
+from vcodec.coding.motion.merge import apply_merge
+from vcodec.coding.state.blocks import MERGE_CIIP, CodingUnit
+from vcodec.coding.state.extensions import FIELD_COUNT
+from vcodec.coding.state.picture import Y
+from vcodec.encoder.search.inter.shortlist import (
+    cost_with,
+    enter_predicted,
+    new_candidate,
+    predict_luma,
+    ranked,
+    within,
+)
+from vcodec.encoder.search.inter.state import Candidate, InterSearch
+from vcodec.encoder.search.state import NO_COST
+from vcodec.extensions.ciip_variants.coding import blend_part, gather_for_part, may_combine_explicit
+from vcodec.extensions.ciip_variants.modes import MOST_MODES, list_modes
+from vcodec.extensions.ciip_variants.names import COMBINED, MODE, SIGNALLED, WEIGHT_IDX, parameter
+from vcodec.extensions.ciip_variants.weights import SIGNALLED_COUNTS
+from vcodec.jit import Int8, Ptr, Sample, Struct, array, copy, inline, kernel, local
+
+_MERGE_MARGIN, _VARIANT_MARGIN = 15, 4
+
+
+class _IntraParts(Struct):
+    count: int
+    modes: Ptr[Int8] = array(MOST_MODES)
+    samples: Ptr[Ptr[Sample]] = array(MOST_MODES, 64 * 64)  # without luma mapping, as candidates are
+
+
+@kernel
+def _predict_parts(inter: InterSearch, parts: _IntraParts) -> None:
+    context, cu, references = inter.context, inter.blank, local(References)
+    parts.count = list_modes(context, cu, parts.modes)
+    gather_for_part(context, cu, Y, references)
+    for index in range(parts.count):
+        predict_mode(references, parts.modes[index], parts.samples[index], cu.width)
+        if context.slice.lmcs_used:
+            unmap_luma(context.pps.lmcs, parts.samples[index], cu.width, cu.width, cu.height)
+
+
+@kernel
+def _blend(
+    inter: InterSearch, candidate: Candidate, moved: Ptr[Sample], parts: _IntraParts, part: int, weight_idx: int
+) -> int:
+    """Make the candidate one combination, and return its cost."""
+    cu = candidate.cu
+    cu.extension[COMBINED], cu.extension[MODE], cu.extension[WEIGHT_IDX] = 1, parts.modes[part], weight_idx
+    copy(candidate.luma, moved, cu.width * cu.height)
+    blend_part(inter.context, cu, Y, candidate.luma, cu.width, parts.samples[part])
+    return cost_with(inter, cu, candidate.luma)
+
+
+@kernel
+def _enter_best(
+    inter: InterSearch, candidate: Candidate, moved: Ptr[Sample], parts: _IntraParts, is_thorough: bool
+) -> None:
+    best_part, best_weight_idx, best_cost = 0, 0, NO_COST
+    for part in range(parts.count if is_thorough else 0):
+        cost = _blend(inter, candidate, moved, parts, part, 0)
+        if cost < best_cost:
+            best_part, best_cost = part, cost
+    for weight_idx in range(1, 1 + SIGNALLED_COUNTS[parameter(inter.context, SIGNALLED)] if is_thorough else 1):
+        cost = _blend(inter, candidate, moved, parts, best_part, weight_idx)
+        if cost < best_cost:
+            best_weight_idx, best_cost = weight_idx, cost
+    _blend(inter, candidate, moved, parts, best_part, best_weight_idx)
+    enter_predicted(inter, candidate)
+
+
+@kernel
+def search_ciip(inter: InterSearch) -> bool:
+    parts, moved, lowest = local(_IntraParts), local(Sample, 64 * 64), NO_COST
+    _predict_parts(inter, parts)
+    for index in range(inter.context.sps.max_num_merge_cand):
+        lowest = min(lowest, inter.merge_costs[index])
+    for index in range(inter.context.sps.max_num_merge_cand):
+        if within(inter.merge_costs[index], lowest, _MERGE_MARGIN):
+            candidate = new_candidate(inter, inter.blank)
+            candidate.cu.merge, candidate.cu.merge_idx[0] = MERGE_CIIP, index
+            apply_merge(candidate.cu, inter.merge_list[index])
+            predict_luma(inter, candidate.cu, moved)
+            _enter_best(inter, candidate, moved, parts, within(inter.merge_costs[index], lowest, _VARIANT_MARGIN))
+    return True
+
+
+@inline
+def _is_plain(cu: CodingUnit) -> bool:
+    fields = 0
+    for index in range(FIELD_COUNT):
+        fields |= cu.extension[index]
+    return fields == 0
+
+
+@kernel
+def search_inter_variants(inter: InterSearch) -> None:
+    """Combine the best candidate with coded motion."""
+    for rank in range(inter.shortlist.count):
+        plain = ranked(inter, rank)
+        if may_combine_explicit(inter.context, plain.cu) and _is_plain(plain.cu):
+            parts = local(_IntraParts)
+            _predict_parts(inter, parts)
+            _enter_best(inter, new_candidate(inter, plain.cu), plain.luma, parts, True)
+            return
