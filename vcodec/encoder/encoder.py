@@ -59,22 +59,11 @@ class Encoder:
         """Make the first of two passes: analyse the frames that will be pushed, for rate control to plan by."""
         if self._window.frame_count:
             raise Error("the survey must come before the first frame is pushed")
-        window, forecast = (
-            Window(self.config, Structure(self.config, self._period), self._scheduler, self._qp),
-            Forecast(),
-        )
-
-        def take_in() -> None:
-            for picture in window.analyse_new():
-                forecast.add(picture.plan, predicted_bits(self.config, picture))
-            window.release()
-
         if self._rate_control:
-            for frame in frames:
-                window.add(self._own_copy(frame))
-                take_in()
-            window.close()
-            take_in()
+            window = Window(self.config, Structure(self.config, self._period), self._scheduler, self._qp)
+            forecast = Forecast()
+            for picture in window.analyse_all(map(self._own_copy, frames)):
+                forecast.add(picture.plan, predicted_bits(self.config, picture))
             self._rate_control = RateControl(self.config, self.format, forecast)
 
     def push(self, frame: Frame) -> Iterator[Packet]:

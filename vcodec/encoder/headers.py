@@ -1,6 +1,7 @@
 """The picture header and slice header of a picture, which has one slice."""
 
 from vcodec.encoder.gop import PicturePlan
+from vcodec.encoder.quality import AREA_SIZE
 from vcodec.syntax.layout import Layout
 from vcodec.syntax.picture_header import PictureHeader
 from vcodec.syntax.ref_lists import RefPicList
@@ -10,6 +11,7 @@ from vcodec.syntax.slice_header import SliceHeader, SliceType, write_slice_heade
 def new_slice_header(plan: PicturePlan, layout: Layout, qp: int) -> SliceHeader:
     """Return the header with every inferred and derived value filled in."""
     sps = layout.sps
+    subdivision = 2 * max(sps.log2_ctu_size + 1 - AREA_SIZE.bit_length(), 0)
     ph = PictureHeader(
         gdr_or_irap_pic_flag=plan.is_random_access_point,
         non_ref_pic_flag=not plan.is_reference,
@@ -18,6 +20,8 @@ def new_slice_header(plan: PicturePlan, layout: Layout, qp: int) -> SliceHeader:
         pic_order_cnt_lsb=plan.poc % (1 << sps.log2_max_poc_lsb),
         temporal_mvp_enabled_flag=sps.temporal_mvp_enabled_flag,
         mvd_l1_zero_flag=plan.references[0] == plan.references[1],
+        cu_qp_delta_subdiv_intra_slice=subdivision,
+        cu_qp_delta_subdiv_inter_slice=subdivision,
         joint_cbcr_sign_flag=True,
     )
     sh = SliceHeader(

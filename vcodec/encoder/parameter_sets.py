@@ -5,10 +5,9 @@ from collections import Counter
 
 from vcodec.config import Config
 from vcodec.encoder.gop import PicturePlan, Structure, typical_plans
-from vcodec.encoder.quality import CHROMA_QP_POINTS, top_qp
-from vcodec.encoder.tune import P
+from vcodec.encoder.quality import CHROMA_QP_POINTS, MAX_QP, chroma_qp_offset, top_qp
 from vcodec.extensions.config import enabled_parameters
-from vcodec.media.format import DEFAULT_FPS, VideoFormat
+from vcodec.media.format import DEFAULT_FPS, ChromaFormat, VideoFormat
 from vcodec.syntax.chroma_qp import ChromaQpTable
 from vcodec.syntax.extended import ExtensionHeader
 from vcodec.syntax.groups import Deblocking, PartitionLimits
@@ -23,7 +22,7 @@ from vcodec.syntax.sps import Sps, write_sps
 
 _SAME_NAME_IN_SPS = (
     "affine", "amvr", "bcw", "bdof", "cclm", "ciip", "dep_quant", "dmvr", "gpm", "isp", "joint_cbcr", "lfnst", "mip",
-    "mmvd", "mrl", "sao", "alf", "ccalf", "lmcs", "sbt", "sbtmvp", "smvd", "transform_skip",
+    "mmvd", "mrl", "sao", "alf", "ccalf", "lmcs", "sbt", "sbtmvp", "smvd", "transform_skip", "bdpcm", "ibc",
 )  # fmt: skip
 _MIN_CB_SIZE = 4
 _PIPELINE_SIZE = 64
@@ -102,6 +101,7 @@ def _set_tools(sps: Sps, config: Config) -> None:
     sps.five_minus_max_num_subblock_merge_cand = 5 - candidates.subblock_merge
     sps.mts_enabled_flag, sps.explicit_mts_intra_enabled_flag = tools.mts or tools.implicit_mts, tools.mts
     sps.log2_transform_skip_max_size_minus2 = 3
+    sps.palette_enabled_flag = tools.palette and sps.chroma_format_idc == ChromaFormat.YUV444
     sps.sign_data_hiding_enabled_flag = tools.sign_hiding and not tools.dep_quant
     sps.chroma_qp_tables = [ChromaQpTable.through(CHROMA_QP_POINTS)]
 
@@ -122,15 +122,17 @@ def _deblocking(config: Config) -> Deblocking:
 def _new_pps(sps: Sps, config: Config, plans: list[PicturePlan], qp: float) -> Pps:
     """The defaults suit the most common pictures, which are also the smallest."""
     usual_count = Counter(len(plan.references[0]) for plan in reversed(plans)).most_common(1)[0][0]
+    chroma_offset = chroma_qp_offset(config, sps.chroma_format_idc)
+    has_joint_cbcr = config.tools.joint_cbcr and sps.chroma_format_idc > 0
     return Pps(
         pic_width_in_luma_samples=sps.pic_width_max_in_luma_samples,
         pic_height_in_luma_samples=sps.pic_height_max_in_luma_samples,
         cabac_init_present_flag=True,
         num_ref_idx_default_active_minus1=[usual_count - 1] * 2,
-        init_qp_minus26=math.floor(top_qp(config, qp) + 0.5) - 26,
-        cu_qp_delta_enabled_flag=P["dqp"] > 0 and config.lookahead.propagation and sps.max_sublayers_minus1 > 0,
-        cb_qp_offset=P["cq"],
-        cr_qp_offset=P["cq"],
-        joint_cbcr_qp_offset_value=-1 + P["cq"] if config.tools.joint_cbcr and sps.chroma_format_idc else 0,
+        init_qp_minus26=min(math.floor(top_qp(config, qp) + 0.5), MAX_QP) - 26,
+        cu_qp_delta_enabled_flag=config.lookahead.propagation and sps.max_sublayers_minus1 > 0 and not config.lossless,
+        cb_qp_offset=chroma_offset,
+        cr_qp_offset=chroma_offset,
+        joint_cbcr_qp_offset_value=max(chroma_offset - 1, -12) if has_joint_cbcr else 0,
         deblocking=_deblocking(config),
     )

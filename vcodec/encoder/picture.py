@@ -18,11 +18,12 @@ from vcodec.encoder.filters.stage import FilterSearch
 from vcodec.encoder.headers import new_slice_header
 from vcodec.encoder.lookahead.pyramid import extend_edges
 from vcodec.encoder.lookahead.source_picture import SourcePicture
-from vcodec.encoder.quality import filter_strength, picture_quality
+from vcodec.encoder.lossless import LOSSLESS_LAMBDA, check_lossless, lossless_quality
+from vcodec.encoder.quality import AREA_SIZE, filter_strength, picture_quality
 from vcodec.encoder.search.stage import PictureSearch
 from vcodec.encoder.source import Target
-from vcodec.encoder.tune import P
 from vcodec.entropy.slice_data import write_slice_data
+from vcodec.extensions.search_hooks import choose_slice_values
 from vcodec.jit import kernel, pointer
 from vcodec.media.format import VideoFormat
 from vcodec.media.frame import Frame
@@ -80,9 +81,14 @@ class PictureCoder:
         self.plan, self.frame, self.done = plan, picture.frame, Progress()
         self.reconstruction = Reconstruction(PictureBuffer(layout, REFERENCE_PADDING))
         self._stream, self._picture, self._filter_sets, self.units = stream, picture, filter_sets, []
-        self._quality = picture_quality(config, base_qp, picture)
+        self._quality = (
+            lossless_quality(layout.sps.bit_depth) if config.lossless else picture_quality(config, base_qp, picture)
+        )
         self.header = new_slice_header(plan, layout, self._quality.slice_qp)
-        self._lambda = self._quality.rate_weight(layout.sps.bit_depth, self.header.dep_quant_used_flag) * P["lams"][6 if plan.is_intra else plan.rank]
+        self._lambda = self._quality.rate_weight(layout.sps.bit_depth, self.header.dep_quant_used_flag)
+        if config.lossless:
+            self._lambda = LOSSLESS_LAMBDA
+            self.header.ts_residual_coding_disabled_flag = not config.tools.ibc  # camera video leaves dense residuals
         self._target = Target(picture, layout, base_qp, filter_strength(config, plan))
         self._references = [[earlier[index] for index in entries] for entries in plan.references]
         self._started = Progress()
@@ -111,10 +117,14 @@ class PictureCoder:
         self._coded = coded = new_coded_picture(stream.layout)
         begin_picture(coded, self.reconstruction.buffer, stream.sequence, self.header.picture_header, aps, poc)
         buffers = [[(reference.buffer, False) for reference in entries] for entries in self._references]
+        if stream.sequence.extensions and not self.plan.is_intra:
+            choose_slice_values(stream.sequence, self.header, self._target.buffer, buffers)
         self._slice = new_slice(self.header, aps, poc, buffers)
         _cover(coded, self._slice)
         source = self._target.buffer.picture.planes
-        self._search = PictureSearch(stream.config, coded, source, self._slice, self._lambda, self._quality.offsets, P["area"])
+        self._search = PictureSearch(
+            stream.config, coded, source, self._slice, self._lambda, self._quality.offsets, AREA_SIZE
+        )
 
     def _search_row(self, row: int) -> Task:
         yield self._started, DONE
@@ -131,7 +141,7 @@ class PictureCoder:
             filter_steps(self._coded, row, DEBLOCK)
         source = self._target.unfiltered().picture.planes
         search = FilterSearch(self._stream.config.filters, self._coded, source, self.header, self._lambda)
-        yield from search.run(self._filter_sets)
+        yield from search.run(self._filter_sets, self.plan.temporal_id)
         if search.aps:
             self._send(search.aps)
 
@@ -165,6 +175,8 @@ class PictureCoder:
             )
             self.units.append(sei_nal([digest.message()], plan.temporal_id, suffix=True))
         self.recon = Frame.from_planes(planes, stream.format)
+        if stream.config.lossless:
+            check_lossless(self.frame, self.recon, plan.index)
         self.tool_usage = {
             tool: share for tool, share in tool_usage(self._coded).items() if hasattr(stream.config.tools, tool)
         }

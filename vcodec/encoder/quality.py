@@ -11,12 +11,22 @@ from vcodec.config import Config
 from vcodec.encoder.gop import TOP_SUBLAYER, PicturePlan
 from vcodec.encoder.lookahead.analysis import BLOCK_SIZE
 from vcodec.encoder.lookahead.source_picture import SourcePicture
-from vcodec.encoder.tune import P
-from vcodec.syntax.layout import Layout
 
 MAX_QP = 63
 CHROMA_QP_POINTS = [(17, 17), (22, 23), (34, 35), (42, 39)]
+AREA_SIZE = 32
+"""The side of the squares that have a QP of their own."""
+
 _INTRA_OFFSET = -3
+_CHROMA_OFFSETS = (0, -4, -2, 0)
+"""By chroma format. The fewer chroma samples there are, the less their share of the PSNR costs to raise."""
+_LAMBDA_FACTOR = 0.46
+_DEP_QUANT_LAMBDA_FACTOR = 0.57
+_QPS_PER_DOUBLING = 2.5
+"""Of importance. Three would keep lambda inversely proportional to it, but the model overrates long chains."""
+_UNIMPORTANT_OFFSET = 1
+"""From the top of the cascade, for a block that nothing inherits from."""
+_FILTER_STRENGTHS = (0.7, 0.5, 0.3, 0.1)  # by rank
 
 
 class _Step(NamedTuple):
@@ -47,7 +57,7 @@ class Quality:
     """How finely a picture is quantised. QPs are fractional: the stream rounds them, lambda does not."""
 
     qp: float
-    offsets: NDArray[np.int64] | None = None  # for each CTU
+    offsets: NDArray[np.float64] | None = None  # for each square of AREA_SIZE
 
     @property
     def slice_qp(self) -> int:
@@ -55,51 +65,54 @@ class Quality:
 
     def rate_weight(self, bit_depth: int, dep_quant: bool) -> float:
         """Lambda: the squared error that one bit is worth."""
-        return round(P["lam"] * 2 ** ((self.qp - 12 + 0.25 * dep_quant) / 3) * 4 ** (bit_depth - 8), 4)
+        factor = _DEP_QUANT_LAMBDA_FACTOR if dep_quant else _LAMBDA_FACTOR
+        return round(factor * 2 ** ((self.qp - 12) / 3) * 4 ** (bit_depth - 8), 4)
+
+
+def _is_all_intra(config: Config) -> bool:
+    return config.gop == "all-intra" or config.intra_period == 1
 
 
 def cascade_qp(config: Config, base: float, plan: PicturePlan) -> float:
     """The QP that a picture's place in the structure gives it."""
-    if config.gop == "all-intra" or config.intra_period == 1:
-        return base
     if plan.is_intra:
-        return base + _INTRA_OFFSET
+        return base if _is_all_intra(config) else base + _INTRA_OFFSET
     return (_LOW_DELAY if config.gop == "low-delay" else _RANDOM_ACCESS)[plan.rank].qp(base)
 
 
 def top_qp(config: Config, base: float) -> float:
     """The QP of the pictures that are most common and least referred to."""
-    if config.gop == "all-intra" or config.intra_period == 1:
+    if _is_all_intra(config):
         return base
-    return min(
-        (_LOW_DELAY[-1] if config.gop == "low-delay" else _RANDOM_ACCESS[TOP_SUBLAYER]).qp(base) + P["top"], MAX_QP
-    )
+    if config.gop == "low-delay":
+        return _LOW_DELAY[-1].qp(base)
+    return _RANDOM_ACCESS[TOP_SUBLAYER].qp(base) + _UNIMPORTANT_OFFSET * config.lookahead.propagation
 
 
-def picture_quality(config: Config, base: float, picture: SourcePicture, layout: Layout) -> Quality:
-    plan, importance = picture.plan, picture.importance
-    qp, offsets = cascade_qp(config, base, plan), None
-    if importance is not None:
-        # Lambda is inversely proportional to importance, and doubles every three QP.
-        steps = np.round(-P["gamma"] * 64 * np.log2(importance)) / 64
-        weights = picture.analysis.blocks.array["activity"].reshape(steps.shape) ** P["act"]
-        mean = float((steps * weights).sum() / weights.sum())
-        qp += P["mix"] * (_RANDOM_ACCESS[TOP_SUBLAYER].qp(base) + P["top"] + mean - qp) + P["iq"] * plan.is_intra
-        if layout.pps.cu_qp_delta_enabled_flag:
-            local = _ctu_sums(steps * weights, layout) / _ctu_sums(weights, layout)
-            offsets = np.round(P["local"] * (local - mean)).astype(np.int64).ravel()
-    return Quality(min(max(qp, 0), MAX_QP), offsets)
+def chroma_qp_offset(config: Config, chroma_format: int) -> int:
+    if config.lossless or not chroma_format:
+        return 0
+    return _CHROMA_OFFSETS[chroma_format] if config.chroma_qp_offset is None else config.chroma_qp_offset
 
 
-def _ctu_sums(blocks: NDArray[np.float64], layout: Layout) -> NDArray[np.float64]:
-    size = (1 << layout.sps.log2_ctu_size) // BLOCK_SIZE
-    rows, columns = (range(0, count, size) for count in blocks.shape)
+def picture_quality(config: Config, base: float, picture: SourcePicture) -> Quality:
+    if picture.importance is None:
+        return Quality(min(max(cascade_qp(config, base, picture.plan), 0), MAX_QP))
+    # Rounding makes the sums exact, and so the same on every CPU.
+    steps = np.round(-64 * _QPS_PER_DOUBLING * np.log2(picture.importance)) / 64
+    weights = picture.analysis.blocks.array["activity"].reshape(steps.shape).astype(np.float64) ** 2
+    mean = float((steps * weights).sum() / weights.sum())
+    offsets = _area_sums(steps * weights) / _area_sums(weights) - mean if picture.plan.is_reference else None
+    return Quality(min(max(top_qp(config, base) + mean, 0), MAX_QP), offsets)
+
+
+def _area_sums(blocks: NDArray[np.float64]) -> NDArray[np.float64]:
+    rows, columns = (np.arange(0, count, AREA_SIZE // BLOCK_SIZE) for count in blocks.shape)
     return np.add.reduceat(np.add.reduceat(blocks, rows, axis=0), columns, axis=1)
 
 
 def filter_strength(config: Config, plan: PicturePlan) -> float:
     """How strongly the temporal filter acts on a picture; 0 if not at all."""
-    ranks = P["ranks"]
-    if not config.tools.mctf or plan.rank >= len(ranks):
+    if not config.tools.mctf or plan.rank >= len(_FILTER_STRENGTHS):
         return 0
-    return config.lookahead.mctf_strength * ranks[plan.rank]
+    return config.lookahead.mctf_strength * _FILTER_STRENGTHS[plan.rank]

@@ -3,7 +3,6 @@
 from vcodec.coding.state.motion import Mv
 from vcodec.encoder.lookahead.motion import MotionField, estimate_motion, predict_block
 from vcodec.encoder.lookahead.pyramid import Plane
-from vcodec.encoder.tune import P
 from vcodec.jit import Int16, Int32, Ptr, Ref, Sample, Struct, allocate, array, count_ones, inline, kernel, local
 from vcodec.jit.simd import (
     Vec,
@@ -23,6 +22,8 @@ from vcodec.jit.simd import (
 BLOCK_SIZE = 8
 WHOLE_SHARE = 256
 OCTAVES = 12
+_REACH_IN_STEPS = 1.6
+_FLOOR_IN_STEPS = 0.2
 _AREA = BLOCK_SIZE * BLOCK_SIZE
 
 
@@ -42,8 +43,8 @@ class Analysis(Struct):
     columns: Int32
     rows: Int32
     step: Int32  # the quantiser's, as a magnitude
-    reach: Int32
-    floor: Int32
+    reach: Int32  # a residual this large keeps nothing of the reference's error
+    floor: Int32  # a reference spends no bits on coefficients below this
     census: Ptr[int] = array(OCTAVES)  # how many coefficients of the residual exceed 4 << i
     intra_cost: int  # sums of magnitudes
     best_cost: int
@@ -136,7 +137,7 @@ def analyse(pyramid: list[Plane], references: list[list[Plane]], qp: float) -> A
     luma, step = pyramid[0], min(max(round(step_of(qp)), 16), 4096)
     columns, rows = -(-luma.width // BLOCK_SIZE), -(-luma.height // BLOCK_SIZE)
     analysis = Analysis(blocks=allocate(Inheritance, columns * rows), columns=columns, rows=rows, step=step)
-    analysis.reach, analysis.floor = round(step * P["reach"]), round(step * P["floor"])
+    analysis.reach, analysis.floor = round(step * _REACH_IN_STEPS), round(step * _FLOOR_IN_STEPS)
     motion = [estimate_motion(pyramid, reference) for reference in references]
     planes = [reference[0] for reference in references]
     _analyse_picture(analysis, luma, _References(planes=planes, motion=motion, count=len(references)))

@@ -4,13 +4,13 @@ Pictures that others are predicted from are moved towards the mean of their neig
 out noise and flicker, which would cost bits once to code and again, in each later picture, to undo.
 """
 
+import math
 from collections.abc import Sequence
 
 from vcodec.coding.state.picture import Planes, sample_at
 from vcodec.dsp.interpolate import interpolate_chroma
 from vcodec.encoder.lookahead.motion import MAX_BLOCK_SIZE, MotionField, estimate_motion, predict_block
 from vcodec.encoder.lookahead.pyramid import BIT_DEPTH, Plane, planes_of, pyramid_of
-from vcodec.encoder.tune import P
 from vcodec.jit import Const, Int8, Int16, Int32, Ptr, Ref, Sample, Struct, array, clip, inline, kernel, local
 from vcodec.jit.simd import dot_pairs, load, load_rows, splat, store, store_rows, total, widen
 from vcodec.media.frame import Frame
@@ -19,12 +19,16 @@ MAX_NEIGHBOURS = 16
 _BLOCK_AREA = MAX_BLOCK_SIZE * MAX_BLOCK_SIZE
 _ONE = 256
 _WEIGHT_BITS = 12
+_TOLERANCE_AT_QP_32 = 800
+_LIMIT_AT_QP_32 = 100
+_DOUBLING_QPS = 8.5  # of the limit; tolerated differences grow a little more slowly than the quantiser's step
+_FADE_PER_FRAME = 0.15
 
 
 class _Neighbour(Struct):
     planes: Ptr[Ref[Plane]] = array(3)
     motion: Ref[MotionField]
-    weight: Int32  # of a perfect match, where the picture itself has _ONE
+    weight: Int32  # of a perfect match in luma, where the picture itself has _ONE; chroma gets half
 
 
 class _Filter(Struct):
@@ -33,10 +37,8 @@ class _Filter(Struct):
     neighbour_count: Int32
     shift_x: Ptr[Int8] = array(3)
     shift_y: Ptr[Int8] = array(3)
-    tolerance: Ptr[Int32] = array(3)  # the mean squared difference at which a neighbour's block has half its weight
-    gain: Ptr[Int32] = array(3)
+    tolerance: Int32  # the mean squared difference at which a neighbour's block has half its weight
     limit: Int32  # a sample's difference counts up to this
-    dc: Int32
     bit_depth: Int32  # of the result
 
 
@@ -60,17 +62,12 @@ def _take_difference(
     state: _Filter, aligned: Ptr[Sample], block: Ptr[Sample], stride: int, height: int, width: Const
 ) -> int:
     """Replace `aligned` by its difference from the block, and return the mean square of that."""
-    sums = squares = splat(0, Int32, 2 * width)
+    squares = splat(0, Int32, 2 * width)
     for y in range(0, height, 4):
         difference = load(aligned, y * width, 4 * width) - load_rows(block + y * stride, stride, width, 4)
-        sums += dot_pairs(difference, splat(1, Int16, 4 * width))
         squares += dot_pairs(difference, difference)
-        store(aligned, y * width, difference)
-    area = width * height
-    mean = (total(sums) * state.dc + 8 * area) // (16 * area)
-    for y in range(0, height, 4):
-        store(aligned, y * width, clip(load(aligned, y * width, 4 * width) - mean, -state.limit, state.limit))
-    return total(squares) // area - 2 * mean * total(sums) // area + mean * mean
+        store(aligned, y * width, clip(difference, -state.limit, state.limit))
+    return total(squares) // (width * height)
 
 
 @inline
@@ -78,14 +75,14 @@ def _filter_block(
     state: _Filter, component: int, column: int, row: int, height: int, target: Planes, width: Const
 ) -> None:
     differences, weights = local(Int16, MAX_NEIGHBOURS * _BLOCK_AREA), local(Int32, MAX_NEIGHBOURS)
-    plane, tolerance = state.planes[component], state.tolerance[component]
+    plane, tolerance = state.planes[component], state.tolerance
     block = plane.samples + (row * height * plane.stride + column * width)
     weight_sum = _ONE
     for index in range(state.neighbour_count):
         neighbour, difference = state.neighbours[index], differences + index * _BLOCK_AREA
         _align(state, neighbour, component, column, row, difference)
         error = _take_difference(state, difference, block, plane.stride, height, width)
-        weights[index] = neighbour.weight * state.gain[component] * tolerance // (tolerance + max(error, 0)) >> 8
+        weights[index] = neighbour.weight * tolerance // (tolerance + error) >> int(component > 0)
         weight_sum += weights[index]
     for index in range(state.neighbour_count):
         weights[index] = (weights[index] << _WEIGHT_BITS) // weight_sum
@@ -115,19 +112,20 @@ def _filter_plane(state: _Filter, component: int, target: Planes) -> None:
 class TemporalFilter:
     """Filters one frame. `match` each neighbour, in any order or at once, then `apply`."""
 
-    def __init__(self, frame: Frame, neighbours: Sequence[tuple[int, Frame]], qp: int, strength: float) -> None:
+    def __init__(self, frame: Frame, neighbours: Sequence[tuple[int, Frame]], qp: float, strength: float) -> None:
         """Each neighbour comes with its distance in frames."""
         self._neighbours = neighbours
         planes, chroma = planes_of(frame, range(len(frame.planes))), frame.format.chroma
         self._pyramid = pyramid_of(planes[0])
-        step = 100 * 2 ** (P["qpow"] * (qp - 32) / 6)
+        scale = 2 ** ((qp - 32) / _DOUBLING_QPS)
         self._state = state = _Filter(planes=planes, neighbour_count=len(neighbours))
         state.shift_x, state.shift_y = (0, chroma.shift_x, chroma.shift_x), (0, chroma.shift_y, chroma.shift_y)
-        state.tolerance = [1 + round(step**2 / 50 * P["noise"] * f) for f in (1, P["cnoise"], P["cnoise"])]
-        state.gain = [round(256 * f) for f in (1, P["chroma"], P["chroma"])]
-        state.limit, state.dc = min(1023, round(step / 2 * P["limit"]) + 1), P["dc"]
+        state.tolerance, state.limit = (
+            math.ceil(_TOLERANCE_AT_QP_32 * scale**2),
+            min(round(_LIMIT_AT_QP_32 * scale), 1023),
+        )
         for index, (distance, _) in enumerate(neighbours):
-            state.neighbours[index].weight = round(_ONE * strength * P["s"] / (1 + P["fall"] * (abs(distance) - 1)))
+            state.neighbours[index].weight = round(_ONE * strength / (1 + _FADE_PER_FRAME * (abs(distance) - 1)))
 
     def match(self, index: int) -> None:
         frame, neighbour = self._neighbours[index][1], self._state.neighbours[index]

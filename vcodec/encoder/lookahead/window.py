@@ -1,6 +1,7 @@
 """Holds frames back until enough of what follows them has been analysed, and hands them on in coding order."""
 
 from collections import deque
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from vcodec.coding.scheduler import DONE, NOTHING, Scheduler, Task
@@ -61,6 +62,15 @@ class Window:
         for picture in pictures:
             self._scheduler.wait(picture.analysed)
         return pictures
+
+    def analyse_all(self, frames: Iterable[Frame]) -> Iterator[SourcePicture]:
+        """Run a whole video through, for its analysis alone."""
+        for frame in frames:
+            self.add(frame)
+            yield from self.analyse_new()
+            self.release()
+        self.close()
+        yield from self.analyse_new()
 
     def release(self) -> list[SourcePicture]:
         """Return the pictures that need wait no longer."""
