@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 import tempfile
 import threading
 import warnings
@@ -47,16 +48,19 @@ def run_on_cluster(
 
 
 def _connect(address: str) -> Any:
+    match = re.fullmatch(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[0-9a-fA-F:]+\]):([0-9]{1,5})", address)
+    if not match or int(match[1]) > 0xFFFF:
+        raise ConfigError(f"--scheduler must be like tcp://HOST:8786, not {address!r}")
     try:
         from distributed import Client
     except ImportError:
         raise ConfigError("--scheduler needs Dask; in the checkout, run: pip install '.[cluster]'") from None
     warnings.filterwarnings("ignore", "Sending large graph")  # on purpose: see _send
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    logging.getLogger("distributed").handlers[:] = [logging.NullHandler()]  # its tracebacks; errors are raised too
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except ValueError as error:
-        raise ConfigError(f"--scheduler must be like tcp://HOST:8786: {error}") from None
+    except (ValueError, TypeError, RuntimeError) as error:  # such as TLS without certificates
+        raise ConfigError(f"{address}: Dask cannot connect: {error}") from None
     except OSError:
         raise Error(f"{address}: no Dask scheduler answers; start one with `dask scheduler`") from None
 

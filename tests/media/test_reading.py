@@ -139,6 +139,11 @@ def test_viewing_copy(tmp_path, size):
     assert max(mean_error(a.y, b.y) for a, b in zip(copies, frames, strict=True)) < 4
 
 
+def test_raw_planes_never_get_a_containers_name(tmp_path):
+    with pytest.raises(vcodec.ConfigError, match=r"cannot be written as \.webm"):
+        create_video(tmp_path / "a.webm")
+
+
 @pytest.mark.parametrize("full_range", [False, True])
 @pytest.mark.parametrize(("matrix", "name"), [(1, "bt709"), (6, "smpte170m"), (9, "bt2020nc")])
 def test_rgb_agrees_with_ffmpeg(matrix, name, full_range):

@@ -15,7 +15,21 @@ _ARCHIVES = {
     b"\x28\xb5\x2f\xfd": "zstd -dc",
     b"PK\x03\x04": "unzip -p",
 }
-_CONTAINER_SUFFIXES = (".mp4", ".mov", ".mkv", ".webm", ".avi", ".gif", ".ts", ".m2ts", ".mts", ".mpg", ".wmv", ".ivf")
+_CONTAINER_SUFFIXES = (
+    ".mp4",
+    ".m4v",
+    ".mov",
+    ".mkv",
+    ".webm",
+    ".avi",
+    ".gif",
+    ".ts",
+    ".m2ts",
+    ".mts",
+    ".mpg",
+    ".wmv",
+    ".ivf",
+)
 _FOREIGN_STREAM_SUFFIXES = (".264", ".h264", ".265", ".h265", ".hevc", ".obu")
 _TS_SYNC = 0x47
 _TS_PACKET_SIZES = (188, 192)

@@ -3,12 +3,13 @@
 import logging
 from pathlib import Path
 
-from vcodec.errors import Error
+from vcodec.errors import ConfigError, Error
 from vcodec.media import color_names, y4m
 from vcodec.media.ffmpeg import Writer
 from vcodec.media.files import IMAGE_SUFFIXES, Closing, Output, StrPath, is_pattern, suffix_of
 from vcodec.media.format import DEFAULT_FPS, ChromaFormat, VideoFormat, pix_fmt_name
 from vcodec.media.frame import Frame
+from vcodec.media.signatures import is_named_as_coded
 
 _VIEWING_MUXERS = {".mp4": "mp4", ".mov": "mov", ".mkv": "matroska", ".ts": "mpegts", ".avi": "avi", ".gif": "gif"}
 _log = logging.getLogger(__name__)
@@ -29,7 +30,11 @@ def create_video(path: StrPath, *, y4m: bool = False) -> FrameWriter:
         return _Y4mWriter(path)
     if suffix in IMAGE_SUFFIXES:
         return _ImageWriter(path)
-    return _ViewingCopyWriter(path) if suffix in _VIEWING_MUXERS else _RawWriter(path)
+    if suffix in _VIEWING_MUXERS:
+        return _ViewingCopyWriter(path)
+    if is_named_as_coded(str(path)):
+        raise ConfigError(f"{path}: frames cannot be written as {suffix}; use .y4m, .yuv, .mp4 or frames/%04d.png")
+    return _RawWriter(path)
 
 
 class _RawWriter(FrameWriter):
