@@ -17,7 +17,8 @@ from pathlib import Path
 from vcodec.jit.fingerprint import Unit, struct_fact
 
 FOLDER_VARIABLE = "VCODEC_CACHE_DIR"
-_VERSIONS_KEPT = 12
+_VERSIONS_KEPT = 24
+_VARIANTS = 6
 _DIGEST_SIZE = 32
 
 
@@ -50,14 +51,14 @@ def folder() -> Path:
     return path
 
 
-def _path(unit: Unit) -> Path:
-    return folder() / f"{unit.module}-{unit.key}.kernels"
+def _paths(unit: Unit) -> list[Path]:
+    """One key has room for several objects, since checkouts that differ only in their structs may share a cache."""
+    return [folder() / f"{unit.module}-{unit.key}-{variant}.kernels" for variant in range(_VARIANTS)]
 
 
-def read(unit: Unit) -> bytes | None:
-    """Return the unit's object code, or None if it is absent, damaged, stale or open to other users."""
+def _read_file(path: Path) -> bytes | None:
     try:
-        with _path(unit).open("rb") as file:
+        with path.open("rb") as file:
             if not _is_private(os.fstat(file.fileno())):
                 return None
             digest, body = file.read(_DIGEST_SIZE), file.read()
@@ -69,6 +70,15 @@ def read(unit: Unit) -> bytes | None:
     return code if all(struct_fact(name) == fact for name, fact in json.loads(facts).items()) else None
 
 
+def read(unit: Unit) -> bytes | None:
+    """Return the unit's object code, or None if it is absent, damaged, stale or open to other users."""
+    return next(filter(None, map(_read_file, _paths(unit))), None)
+
+
+def _age_rank(path: Path) -> float:
+    return path.stat().st_mtime if path.exists() else 0
+
+
 def write(unit: Unit, code: bytes, struct_names: set[str]) -> None:
     """Store object code in one step. A full disk costs only a later compilation, so it is no error."""
     body = json.dumps({name: struct_fact(name) for name in sorted(struct_names)}).encode() + b"\n" + code
@@ -76,8 +86,8 @@ def write(unit: Unit, code: bytes, struct_names: set[str]) -> None:
     try:
         with os.fdopen(os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
             file.write(hashlib.sha256(body).digest() + body)
-        partial.replace(_path(unit))
-        versions = sorted(folder().glob(f"{unit.module}-*.kernels"), key=os.path.getmtime)
+        partial.replace(min(_paths(unit), key=_age_rank))
+        versions = sorted(folder().glob(f"{unit.module}-*.kernels"), key=_age_rank)
         for old in versions[:-_VERSIONS_KEPT]:
             old.unlink()
     except OSError:
