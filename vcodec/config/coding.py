@@ -25,6 +25,7 @@ class Tools:
     bdof: bool = key(True, "bi-directional optical flow")
     mmvd: bool = key(True, "merge with a motion vector difference")
     smvd: bool = key(True, "symmetric motion vector differences")
+    weighted_prediction: bool = key(True, "weights and offsets for each reference, in fades")
     tmvp: bool = key(True, "temporal motion vector prediction")
     sbtmvp: bool = key(True, "subblock temporal motion vector prediction")
     cclm: bool = key(True, "chroma predicted from luma")
@@ -137,6 +138,8 @@ class Filters:
     deblocking_beta: int = key(0, "above 0 more edges are deblocked, below 0 fewer; in steps of two QP", -12, 12)
     deblocking_tc: int = key(0, "the same for how far deblocking may move a sample", -12, 12)
     alf_clipping: bool = key(True, "also try filters that clip their inputs")
+    alf_sublayers: int = key(4, "sublayers that train filters; the ones above only reuse them", 1, 6)
+    alf_fixed_sets: int = key(3, "fixed filter sets that are tried on the whole picture", 1, 16)
     alf_passes: int = key(2, "trainings of the luma filters, each on the CTUs that took the last", 1, 4)
 
 

@@ -1,13 +1,13 @@
 """Codes one picture: the search runs as a wavefront over its CTU rows, then come the loop filters and the bits."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from vcodec.coding.filters.stage import DEBLOCK, filter_steps
 from vcodec.coding.scheduler import DONE, NOTHING, Progress, Task
 from vcodec.coding.setup.buffers import PictureBuffer, new_coded_picture
 from vcodec.coding.setup.parameters import begin_picture
-from vcodec.coding.setup.slices import ctu_addresses, new_slice
+from vcodec.coding.setup.slices import ReferenceLists, ctu_addresses, new_slice
 from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.parameters import Sequence, Slice
 from vcodec.coding.usage import tool_usage
@@ -16,6 +16,7 @@ from vcodec.encoder.filter_sets import FilterSets
 from vcodec.encoder.filters.lmcs import choose_mapping
 from vcodec.encoder.filters.stage import FilterSearch
 from vcodec.encoder.headers import new_slice_header
+from vcodec.encoder.light.weights import choose_weights
 from vcodec.encoder.lookahead.pyramid import extend_edges
 from vcodec.encoder.lookahead.source_picture import SourcePicture
 from vcodec.encoder.lossless import LOSSLESS_LAMBDA, check_lossless, lossless_quality
@@ -31,6 +32,7 @@ from vcodec.syntax.aps import Aps, LmcsData, write_aps
 from vcodec.syntax.layout import Layout
 from vcodec.syntax.nal import NalType, NalUnit
 from vcodec.syntax.parameter_sets import SliceAps
+from vcodec.syntax.pps import write_pps
 from vcodec.syntax.sei import sei_nal
 from vcodec.syntax.sei.picture_hash import HashType, PictureHash
 from vcodec.syntax.slice_header import write_slice
@@ -117,8 +119,8 @@ class PictureCoder:
         self._coded = coded = new_coded_picture(stream.layout)
         begin_picture(coded, self.reconstruction.buffer, stream.sequence, self.header.picture_header, aps, poc)
         buffers = [[(reference.buffer, False) for reference in entries] for entries in self._references]
-        if stream.sequence.extensions and not self.plan.is_intra:
-            choose_slice_values(stream.sequence, self.header, self._target.buffer, buffers)
+        if not self.plan.is_intra:
+            self._choose_weights(buffers)
         self._slice = new_slice(self.header, aps, poc, buffers)
         _cover(coded, self._slice)
         source = self._target.buffer.picture.planes
@@ -144,6 +146,19 @@ class PictureCoder:
         yield from search.run(self._filter_sets, self.plan.temporal_id)
         if search.aps:
             self._send(search.aps)
+
+    def _choose_weights(self, references: ReferenceLists) -> None:
+        """A picture with weights brings a PPS of its own, so that the others need not spend bits on having none."""
+        stream, header, source = self._stream, self.header, self._target.buffer
+        if stream.config.tools.weighted_prediction:
+            header.pred_weight_table = choose_weights(source, references, header.qp)
+        if stream.sequence.extensions:
+            choose_slice_values(stream.sequence, header, source, references)
+        if header.pred_weight_table:
+            pps = replace(stream.layout.pps, pic_parameter_set_id=1, weighted_bipred_flag=True)
+            self.units.insert(0, NalUnit(NalType.PPS, write_pps(pps), self.plan.temporal_id))
+            header.picture_header.pic_parameter_set_id = pps.pic_parameter_set_id
+            header.picture_header.layout = Layout(stream.layout.sps, pps)
 
     def _choose_mapping(self) -> LmcsData | None:
         sps = self._stream.layout.sps
@@ -191,4 +206,4 @@ class PictureCoder:
             other = write_slice_data(self._coded, self._slice, pointer(addresses), len(addresses))
             if len(other) < len(data):
                 data, self.header.cabac_init_flag = other, not self.header.cabac_init_flag
-        return write_slice(self.header, self.plan.nal_type, self._stream.layout, [data])
+        return write_slice(self.header, self.plan.nal_type, self.header.layout, [data])

@@ -49,7 +49,7 @@ class Picture:
         for row in range(self.coded.pps.height_in_ctbs):
             filter_steps(self.coded, row, DEBLOCK)
         search = FilterSearch(Filters(), self.coded, self._source.picture.planes, self.header, 20.0)
-        list(search.run((history or FilterSetHistory(False)).view_of(plan)))
+        list(search.run((history or FilterSetHistory(False)).view_of(plan), 0))
         return search.aps
 
 

@@ -16,15 +16,14 @@ from vcodec.encoder.lookahead.source_picture import SourcePicture
 from vcodec.jit import Sample, allocate
 from vcodec.syntax.aps import LmcsData
 
-_LAST_RANK = 2
-_SLOPES = 0.75, 1.35
+_SLOPES = 0.9, 1.15
 _LEAST_SPREAD = 0.03
 _OVERHANG = 128
 
 
 def choose_mapping(picture: SourcePicture, luma: NDArray[np.int16], bit_depth: int) -> LmcsData | None:
-    """Return a curve for a picture, or None where it would be too straight, or the picture too small, to pay."""
-    if picture.importance is None or picture.plan.rank > _LAST_RANK:
+    """Return a curve for an anchor picture; None for the others, and where it would be nearly straight."""
+    if picture.importance is None or picture.plan.rank > 0:
         return None
     activity = picture.analysis.blocks.array["activity"].reshape(picture.importance.shape)
     slopes = piece_slopes(luma >> (bit_depth - 4), picture.importance, activity)

@@ -13,7 +13,12 @@ from vcodec.syntax.aps import Aps
 from vcodec.syntax.parameter_sets import SliceAps
 from vcodec.syntax.slice_header import SliceHeader
 
-_CHROMA_WEIGHT = 1.0
+
+def _chroma_weight(coded: CodedPicture, qp: int) -> float:
+    """Chroma's error counts as in the search for blocks: twice for every three QP that it is finer than luma."""
+    sps = coded.sps
+    chroma_qp = sps.chroma_qp_table[0][qp + sps.qp_bd_offset] + coded.ctus[0].slice.chroma_qp_offset[0]
+    return round(2 ** ((qp - chroma_qp) / 3), 4) if sps.component_count > 1 else 1.0
 
 
 class FilterSearch:
@@ -26,10 +31,10 @@ class FilterSearch:
         self, effort: Filters, coded: CodedPicture, source: Planes, header: SliceHeader, lambda_: float
     ) -> None:
         self._effort, self._coded, self._source, self._header = effort, coded, source, header
-        self._lambdas = lambda_, lambda_ / _CHROMA_WEIGHT
+        self._lambdas = lambda_, lambda_ / _chroma_weight(coded, header.qp)
         self.aps: Aps | None = None
 
-    def run(self, sets: FilterSets) -> Task:
+    def run(self, sets: FilterSets, temporal_id: int) -> Task:
         coded, header, sps, used = self._coded, self._header, self._header.layout.sps, SliceAps()
         if sps.sao_enabled_flag:
             components = choose_sao(coded, self._source, *self._lambdas)
@@ -38,8 +43,9 @@ class FilterSearch:
                 yield from self._apply(SAO)
         if sps.alf_enabled_flag:
             search = AlfSearch(self._effort, coded, self._source, *self._lambdas, sps.ccalf_enabled_flag)
+            trains = temporal_id < self._effort.alf_sublayers
             yield from sets.wait()
-            header.alf, used, data = search.choose(sets.usable(), sets.new_id)
+            header.alf, used, data = search.choose(sets.usable(), sets.new_id if trains else None)
             sets.publish(data)
             self.aps = Aps(data, sets.new_id, sps.chroma_format_idc > 0) if data else None
         set_slice_filters(coded.ctus[0].slice.filters, header, used)

@@ -121,13 +121,15 @@ def _luma_error(block: Block, classes: Ptr[Uint8], luma: AlfLumaSet) -> int:
 
 @kernel
 def measure_luma(
-    changes: Ptr[int], coded: CodedPicture, source: Planes, sets: Ptr[Ref[AlfLumaSet]], count: int
+    changes: Ptr[int], coded: CodedPicture, source: Planes, sets: Ptr[Ref[AlfLumaSet]], count: int, sampled: bool
 ) -> None:
-    """Add to `changes[CTU][set]` what each of `count` sets does to the squared error."""
+    """Add to `changes[CTU][set]` what each of `count` sets does to the squared error; if `sampled`, of an eighth."""
     block, classes = local(Block), local(Uint8, 32 * CLASS_STRIDE)
     for address in range(coded.pps.width_in_ctbs * coded.pps.height_in_ctbs):
-        for part in range(PARTS):
+        for part in range(1 if sampled else PARTS):
             if load_block(block, coded, source, Y, address, part):
+                if sampled:
+                    block.height = min(block.height, 1 << (coded.sps.log2_ctb_size - 3))
                 _classify(classes, block, coded.sps.bit_depth)
                 before = block_error(block, block.samples)
                 for i in range(count):

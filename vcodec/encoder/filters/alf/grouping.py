@@ -11,7 +11,7 @@ from vcodec.jit import Int8, Ptr, Struct, array, clear, copy, floor_log2, kernel
 
 _MOST_SUMS = MOST_FEATURES * (MOST_FEATURES + 1) // 2
 _ROUNDS = 3
-_PATIENCE = 2
+_PATIENCE = 4
 UNFILTERED = -1
 
 

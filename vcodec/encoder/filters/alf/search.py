@@ -26,12 +26,13 @@ from vcodec.syntax.parameter_sets import SliceAps
 Table = NDArray[np.int64]
 
 _SCALE = 256
-_FLAG_BITS = 0.8
+_FLAG_BITS = 0.6
+_ON_BITS = 1.0  # more for a flag that is on
 _ID_BITS = 3
-_APS_BITS = 64  # the start code, the NAL unit header and the fields before the filters
+_SWITCH_BITS = 7
+_APS_BITS = 32  # half of what precedes its filters, as later pictures share the gain
 _MOST_LUMA_SETS = 7
 _OFF = -1
-_SHARE = 1.0
 
 
 @dataclass(frozen=True)
@@ -75,9 +76,9 @@ def _without_new_set(offers: list[_Offer]) -> list[_Offer]:
 
 def _choose(offers: list[_Offer], changes: Table, bits: list[float], lambda_: float) -> _Plan:
     """Give each row of `changes` its cheapest column, or none. `bits` is what naming each column takes."""
-    costs = changes * _SCALE + np.array([round(_SCALE * lambda_ * each) for each in bits])
+    costs = changes * _SCALE + np.array([round(_SCALE * lambda_ * (each + _ON_BITS)) for each in bits])
     best = costs.min(axis=1)
-    header_bits = _FLAG_BITS * len(changes) + sum(_ID_BITS + _SHARE * offer.new_bits for offer in offers)
+    header_bits = _FLAG_BITS * len(changes) + sum(_ID_BITS + offer.new_bits for offer in offers)
     cost = int(np.minimum(best, 0).sum()) + round(_SCALE * lambda_ * header_bits)
     return _Plan(cost, offers, np.where(best < 0, costs.argmin(axis=1), _OFF))
 
@@ -86,6 +87,10 @@ def _choose_alternative(offer: _Offer, changes: Table, lambda_: float) -> _Plan:
     count = changes.shape[1]
     plan = _choose([offer], changes, [min(i + 1, count - 1) for i in range(count)], lambda_)
     return plan if plan.cost < 0 else _Plan()
+
+
+def _cross_taps(data: AlfData, component: int) -> list[list[int]]:
+    return data.cc_cb if component == CB else data.cc_cr
 
 
 class AlfSearch:
@@ -99,10 +104,13 @@ class AlfSearch:
         self._bit_depth, self._has_chroma = coded.sps.bit_depth, coded.sps.component_count > 1
         self._ctu_count = coded.pps.width_in_ctbs * coded.pps.height_in_ctbs
         self._ctus = coded.ctus.array["filters"][: self._ctu_count]
-        self._fixed = self._measure_luma([coded.filters.fixed_alf_sets[i] for i in range(ALF_FIXED_SETS)])
+        self._fixed = self._measure_fixed_sets()
 
-    def choose(self, earlier: dict[int, AlfData], new_id: int) -> tuple[AlfUse, SliceAps, AlfData | None]:
-        """Set the CTUs' choices. Return the slice's switches, the sets that it uses, and the one to send, if any."""
+    def choose(self, earlier: dict[int, AlfData], new_id: int | None) -> tuple[AlfUse, SliceAps, AlfData | None]:
+        """Set the CTUs' choices. Return the slice's switches, the sets that it uses, and the one to send, if any.
+
+        Without a `new_id` no filter is trained.
+        """
         luma = self._luma_offers(earlier, new_id)
         chroma = self._chroma_offers(earlier, new_id) if self._has_chroma else []
         crosses: list[list[_Offer]] = [[], []]
@@ -111,25 +119,37 @@ class AlfSearch:
             self._set_chroma(likely)
             crosses = [self._cross_offers(earlier, new_id, component, likely) for component in (CB, CR)]
         kinds = [luma, chroma, *crosses]
-        keeping = self._plan_all([_without_new_set(offers) for offers in kinds])
-        sending = self._plan_all([_with_new_set(offers, new_id) for offers in kinds])
-        return self._adopt(min([[_Plan()] * 4, keeping, sending], key=self._total_cost))
+        ways = [[_Plan()] * len(kinds), self._plan_all([_without_new_set(offers) for offers in kinds])]
+        if new_id is not None:
+            ways.append(self._plan_all([_with_new_set(offers, new_id) for offers in kinds]))
+        return self._adopt(min(ways, key=self._total_cost))
 
     def _plan_all(self, kinds: list[list[_Offer]]) -> list[_Plan]:
         return [self._plan_luma(kinds[0]), self._plan_chroma(kinds[1]), *map(self._plan_cross, kinds[2:])]
 
     def _total_cost(self, plans: list[_Plan]) -> float:
         """In bits, since luma and chroma have lambdas of their own."""
-        cost = plans[0].cost / self._lambda + sum(plan.cost for plan in plans[1:]) / self._chroma_lambda
-        switches = 7 * any(plan.is_used for plan in plans)
-        return cost / _SCALE + switches + _SHARE * _APS_BITS * any(plan.new_data for plan in plans)
+        bits = _SWITCH_BITS * any(plan.is_used for plan in plans) + _APS_BITS * any(plan.new_data for plan in plans)
+        return (
+            bits + (plans[0].cost / self._lambda + sum(plan.cost for plan in plans[1:]) / self._chroma_lambda) / _SCALE
+        )
 
-    def _measure_luma(self, sets: list[AlfLumaSet]) -> Table:
+    def _measure_fixed_sets(self) -> Table:
+        """Measure in full only those that do best on a sample. The others count as doing nothing."""
+        sets, chosen = [self._coded.filters.fixed_alf_sets[i] for i in range(ALF_FIXED_SETS)], np.arange(ALF_FIXED_SETS)
+        if self._effort.alf_fixed_sets < ALF_FIXED_SETS:
+            gains = np.minimum(self._measure_luma(sets, sampled=True), 0).sum(axis=0)
+            chosen = gains.argsort(kind="stable")[: self._effort.alf_fixed_sets]
+        changes = np.zeros((self._ctu_count, ALF_FIXED_SETS), np.int64)
+        changes[:, chosen] = self._measure_luma([sets[i] for i in chosen])
+        return changes
+
+    def _measure_luma(self, sets: list[AlfLumaSet], sampled: bool = False) -> Table:
         changes, addresses = np.zeros((self._ctu_count, len(sets)), np.int64), allocate(Ref[AlfLumaSet], len(sets))
         for i, one in enumerate(sets):
             addresses[i] = one
         if sets:
-            measure_luma(changes, self._coded, self._source, addresses, len(sets))
+            measure_luma(changes, self._coded, self._source, addresses, len(sets), sampled)
         return changes
 
     def _luma_sums(self, chosen: NDArray[np.bool_]) -> Table:
@@ -138,15 +158,17 @@ class AlfSearch:
         return sums
 
     def _new_luma(self, sums: Table, new_id: int) -> _Offer:
-        trained = train_filters(LUMA, sums, _SHARE * self._lambda, self._effort.alf_clipping)
+        trained = train_filters(LUMA, sums, self._lambda, self._effort.alf_clipping)
         data = AlfData(luma=trained.filters, luma_coeff_delta_idx=trained.groups, luma_clip_flag=trained.clips)
         return _Offer(new_id, data, self._measure_luma([build_alf_filters(data, self._bit_depth).luma]), trained.bits)
 
-    def _luma_offers(self, earlier: dict[int, AlfData], new_id: int) -> list[_Offer]:
+    def _luma_offers(self, earlier: dict[int, AlfData], new_id: int | None) -> list[_Offer]:
         """Return the earlier sets and a new one, trained again on just the CTUs that take it while those change."""
         old = {aps_id: data for aps_id, data in earlier.items() if data.luma}
         changes = self._measure_luma([alf_filters_of(data, self._bit_depth).luma for data in old.values()])
         offers = [_Offer(aps_id, data, changes[:, i : i + 1]) for i, (aps_id, data) in enumerate(old.items())]
+        if new_id is None:
+            return offers
         rivals, trained_on = _with_new_set(offers, new_id), np.ones(self._ctu_count, np.bool_)
         sums, tried = self._luma_sums(trained_on), []
         for _ in range(self._effort.alf_passes):
@@ -170,14 +192,15 @@ class AlfSearch:
             best = _cheapest([self._choose_luma([offer for offer in best.offers if offer is not dropped]), best])
         return best
 
-    def _chroma_offers(self, earlier: dict[int, AlfData], new_id: int) -> list[_Offer]:
-        clipping = self._effort.alf_clipping
-        sums = CHROMA.new_sums(2 * self._ctu_count, clipping)
-        gather_chroma(sums, self._coded, self._source, CHROMA.level_count(clipping))
-        trained = train_filters(CHROMA, sums, _SHARE * self._chroma_lambda, clipping)
+    def _chroma_offers(self, earlier: dict[int, AlfData], new_id: int | None) -> list[_Offer]:
         sets = [(aps_id, data, 0) for aps_id, data in earlier.items() if data.chroma]
-        if trained.cost < 0:
-            sets.append((new_id, AlfData(chroma=trained.filters, chroma_clip_flag=trained.clips), trained.bits))
+        if new_id is not None:
+            clipping = self._effort.alf_clipping
+            sums = CHROMA.new_sums(2 * self._ctu_count, clipping)
+            gather_chroma(sums, self._coded, self._source, CHROMA.level_count(clipping))
+            trained = train_filters(CHROMA, sums, self._chroma_lambda, clipping)
+            if trained.cost < 0:
+                sets.append((new_id, AlfData(chroma=trained.filters, chroma_clip_flag=trained.clips), trained.bits))
         offers = []
         for aps_id, data, bits in sets:
             changes = np.zeros((2, self._ctu_count, len(data.chroma)), np.int64)
@@ -187,23 +210,26 @@ class AlfSearch:
 
     def _plan_chroma(self, offers: list[_Offer]) -> _Plan:
         """The choices are those of Cb's CTUs and then of Cr's."""
-        lambda_ = self._chroma_lambda
-        plans = [_choose_alternative(offer, np.concatenate(offer.changes), lambda_) for offer in offers]
+        plans = [_choose_alternative(offer, np.concatenate(offer.changes), self._chroma_lambda) for offer in offers]
         return _cheapest([_Plan(), *plans])
 
-    def _cross_offers(self, earlier: dict[int, AlfData], new_id: int, component: int, chroma: _Plan) -> list[_Offer]:
+    def _cross_offers(
+        self, earlier: dict[int, AlfData], new_id: int | None, component: int, chroma: _Plan
+    ) -> list[_Offer]:
         picture = self._coded, self._source, component
         chroma_aps = alf_filters_of(chroma.offers[0].data, self._bit_depth) if chroma.offers else None
-        sums = CROSS.new_sums(self._ctu_count, False)
-        gather_cross(sums, *picture, chroma_aps)
-        trained = train_filters(CROSS, sums, _SHARE * self._chroma_lambda, False)
-        name = "cc_cb" if component == CB else "cc_cr"
-        sets = [(aps_id, data, 0) for aps_id, data in earlier.items() if getattr(data, name)]
-        if trained.cost < 0:
-            sets.append((new_id, AlfData(**{name: [one.coeff for one in trained.filters]}), trained.bits))
+        sets = [(aps_id, data, 0) for aps_id, data in earlier.items() if _cross_taps(data, component)]
+        if new_id is not None:
+            sums = CROSS.new_sums(self._ctu_count, False)
+            gather_cross(sums, *picture, chroma_aps)
+            trained = train_filters(CROSS, sums, self._chroma_lambda, False)
+            if trained.cost < 0:
+                new = AlfData()
+                _cross_taps(new, component).extend(one.coeff for one in trained.filters)
+                sets.append((new_id, new, trained.bits))
         if not sets:
             return []
-        taps = [getattr(data, name) for _, data, _ in sets]
+        taps = [_cross_taps(data, component) for _, data, _ in sets]
         filters = np.pad(np.concatenate(taps).astype(np.int16), ((0, 0), (0, 8 - CROSS_TAPS)))
         changes = np.zeros((self._ctu_count, len(filters)), np.int64)
         measure_cross(changes, *picture, chroma_aps, filters, len(filters))
