@@ -71,6 +71,10 @@ class Kernel(Function):
             return tuple(layout_of(item, namespace) for item in get_args(annotation))
         return None if annotation is None else layout_of(annotation, namespace)
 
+    @functools.cached_property
+    def _conversions(self) -> list[tuple[Callable[[Any], Any], bool]]:
+        return [(_conversion(layout), isinstance(layout, Pointer)) for layout in self.parameters]
+
     def bind(self, address: int) -> None:
         """Make the machine code at `address` this kernel's entry. ctypes releases the GIL around the call."""
         words: list[Any] = []
@@ -90,18 +94,24 @@ class Kernel(Function):
             bound.apply_defaults()
             arguments = bound.args
         words: list[Any] = []
-        for layout, argument in zip(self.parameters, arguments, strict=True):
-            if isinstance(layout, Pointer):
-                words += as_pointer(layout.element, argument).words()
-            elif isinstance(layout, Record):
-                words.append(struct_address(layout.struct, argument))
+        for (convert, is_pointer), argument in zip(self._conversions, arguments, strict=True):
+            if is_pointer:
+                words += convert(argument).words()
             else:
-                words.append(_CONVERSIONS.get(layout, operator.index)(argument))
+                words.append(convert(argument))
         value = self.entry(*words)
         return bool(value & 1) if self.result is BOOL else value
 
 
 _CONVERSIONS: dict[Layout, Callable[[Any], Any]] = {INT: operator.index, BOOL: bool, FLOAT: float}
+
+
+def _conversion(layout: Layout) -> Callable[[Any], Any]:
+    if isinstance(layout, Pointer):
+        return functools.partial(as_pointer, layout.element)
+    if isinstance(layout, Record):
+        return functools.partial(struct_address, layout.struct)
+    return _CONVERSIONS.get(layout, operator.index)
 
 
 def _word_count(layout: Layout) -> int:
@@ -134,7 +144,8 @@ def link_imported(*packages: str) -> None:
     """Link what has been imported of `packages` in one go, so that no worker thread has to wait for a compiler."""
     prefixes = tuple(f"{package}." for package in packages)
     modules = [kernels for module, kernels in list(KERNELS_BY_MODULE.items()) if module.startswith(prefixes)]
-    link(*(next(iter(kernels.values())) for kernels in modules if kernels))
+    firsts = (next(iter(kernels.values())) for kernels in modules if kernels)
+    link(*(first for first in firsts if first.entry is None))
 
 
 def address_of(function: Callable[..., Any]) -> int:

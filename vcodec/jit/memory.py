@@ -199,15 +199,21 @@ class Table(Ptr[Any]):
 class Field:
     """A struct's field; as a descriptor it reads and writes the bytes."""
 
-    __slots__ = ("layout", "offset")
+    __slots__ = ("cell_at", "layout", "offset")
 
     def __init__(self, layout: Layout, offset: int) -> None:
         self.layout, self.offset = layout, offset
+        self.cell_at = _CTYPES[layout.code].from_address if isinstance(layout, Scalar) else None
 
     def __get__(self, struct: "Struct | None", owner: type) -> Any:
         return self if struct is None else _read(self.layout, self._locate(struct), struct.block)
 
     def __set__(self, struct: "Struct", value: object) -> None:
+        if self.cell_at and struct.address:  # most of a picture's set-up, so it takes a short cut
+            cell = self.cell_at(struct.address + self.offset)
+            cell.value = value
+            if cell.value == value:
+                return
         _write(self.layout, self._locate(struct), struct.block, value)
 
     def _locate(self, struct: "Struct") -> int:
