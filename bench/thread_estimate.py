@@ -8,9 +8,9 @@ outside kernels is printed, since its inverse bounds the speed-up.
 import heapq
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from itertools import count, islice
-from typing import Any
+from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import click
@@ -104,39 +104,38 @@ class VirtualCores(Scheduler):
         return by_caller
 
 
-def speed_up(job: Callable[[int], None], threads: int) -> float:
-    """The work that `job(threads)` does, over the time that it would take on that many cores."""
-    cores, slot = VirtualCores(threads), vars(Progress)["value"]
+class Estimate(NamedTuple):
+    speed_up: float
+    outside_kernels: float  # share of the work
+
+
+def estimate(job: Callable[[int], None], threads: int) -> Estimate:
+    """Run `job(threads)`, and compare its work with the time that it would take on that many cores."""
+    slot = vars(Progress)["value"]
+    call, in_kernels = Kernel.__call__, 0.0
 
     def write(progress: Progress, value: int) -> None:
         slot.__set__(progress, value)
         cores.note_write(progress, value)
 
-    with ExitStack() as stack:
-        stack.enter_context(patch.object(Progress, "value", property(slot.__get__, write)))
-        for user in ("vcodec.decoder.decoder", "vcodec.encoder.encoder"):
-            stack.enter_context(patch(f"{user}.Scheduler", lambda _: cores))
+    def timed_call(*args: Any, **keywords: Any) -> Any:
+        nonlocal in_kernels
+        started = time.thread_time()
+        result = call(*args, **keywords)
+        in_kernels += time.thread_time() - started
+        return result
+
+    with (
+        patch.object(Progress, "value", property(slot.__get__, write)),
+        patch.object(Kernel, "__call__", timed_call),
+        patch("vcodec.decoder.stages.until", lambda progresses, value: ((one, value) for one in progresses)),
+        patch("vcodec.decoder.decoder.Scheduler", lambda _: cores),
+        patch("vcodec.encoder.encoder.Scheduler", lambda _: cores),
+    ):
+        cores = VirtualCores(threads)  # its clock starts here, after the imports that patching causes
         job(threads)
     cores.close()
-    return cores.busy / cores.caller_time
-
-
-def python_share(job: Callable[[int], None]) -> float:
-    """The share of one thread's time that is spent outside kernels."""
-    call, inside = Kernel.__call__, 0.0
-
-    def timed(*args: Any, **keywords: Any) -> Any:
-        nonlocal inside
-        started = time.thread_time()
-        try:
-            return call(*args, **keywords)
-        finally:
-            inside += time.thread_time() - started
-
-    started = time.thread_time()
-    with patch.object(Kernel, "__call__", timed):
-        job(1)
-    return 1 - inside / (time.thread_time() - started)
+    return Estimate(cores.busy / cores.caller_time, 1 - in_kernels / cores.busy)
 
 
 def _job(source: str, frames: int | None, settings: dict[str, str]) -> Callable[[int], None]:
@@ -167,8 +166,8 @@ def main(source: str, cores: tuple[int, ...], frames: int | None, assignments: t
     _job(source, 2, settings)(1)  # load the kernels
     job = _job(source, frames, settings)
     for threads in cores:
-        click.echo(f"{threads} cores: an estimated {speed_up(job, threads):.2f} times as fast as one")
-    click.echo(f"{python_share(job):.1%} of the time is outside kernels")
+        speed_up, outside = estimate(job, threads)
+        click.echo(f"{threads} cores: an estimated {speed_up:.2f} times as fast as one; {outside:.1%} outside kernels")
 
 
 if __name__ == "__main__":

@@ -24,4 +24,4 @@ def test_eight_tasks_of_one_second(monkeypatch, chained, threads, expected):
         for step in steps:
             scheduler.wait(step)
 
-    assert thread_estimate.speed_up(job, threads) == expected
+    assert thread_estimate.estimate(job, threads).speed_up == expected

@@ -24,7 +24,7 @@ from vcodec.errors import Error
 from vcodec.syntax.nal import nal_units
 
 SECONDS, BYTES = 30, 4 << 30
-SEEDS_PER_RANDOM_STREAM = 50
+SEEDS_PER_RANDOM_STREAM = 100
 CLIPS = [
     ({}, {"picture_hash": "md5", "original_fps": 240}),
     ({"width": 66, "height": 33, "bit_depth": 10}, {"gop": "low-delay"}),
@@ -41,7 +41,7 @@ def encode_corpus():
     streams = []
     for clip, keys in CLIPS:
         for extended in ({}, {"extended": True, "tools": dict.fromkeys(TOOLS, True)}):
-            frames = moving_frames(5, **clip)
+            frames = moving_frames(3, **clip)
             with vcodec.Encoder(frames[0].format, vcodec.Config(keys, extended, threads=1)) as encoder:
                 packets = [packet for frame in frames for packet in encoder.push(frame)] + list(encoder.flush())
             streams.append(b"".join(packet.data for packet in packets))
@@ -110,7 +110,7 @@ def main(first_seed, count):
         print(f"\rseed {seed}", end=" ", file=sys.stderr, flush=True)
         faulthandler.dump_traceback_later(SECONDS, exit=True)
         rng = random.Random(seed)
-        units = rng.choice(corpus) if seed % 10 else random_stream(seed // SEEDS_PER_RANDOM_STREAM)
+        units = rng.choice(corpus) if seed % 20 else random_stream(seed // SEEDS_PER_RANDOM_STREAM)
         outcomes[outcome(mutated(units, rng), 2 if rng.random() < 0.2 else 1)] += 1
     faulthandler.cancel_dump_traceback_later()
     print(dict(outcomes))

@@ -7,7 +7,7 @@ before the next: `yield progress, value` waits until a `Progress` has reached th
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 DONE = sys.maxsize
 _STACK_BYTES = 8 << 20  # kernels keep their scratch memory on the stack
@@ -25,6 +25,13 @@ class Progress:
 Need = tuple[Progress, int]
 Task = Iterator[Need]
 NOTHING: Need = (Progress(), 0)
+
+
+def until(progresses: Iterable[Progress], value: int) -> Task:
+    """For `yield from`: wait until all have reached `value`, with no visit to the scheduler for those that have."""
+    for progress in progresses:
+        if progress.value < value:
+            yield progress, value
 
 
 def available_cores() -> int:

@@ -54,7 +54,7 @@ class Pipeline:
             self._samples.pop(picture, None)
         self._in_flight.append((picture, stages))
         if stages:
-            self._scheduler.add(*stages.tasks())
+            self._scheduler.add(*stages.tasks(self._scheduler.threads))
 
     def settle_oldest(self) -> None:
         picture, stages = self._in_flight[0]

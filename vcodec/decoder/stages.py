@@ -1,4 +1,4 @@
-"""Decodes the samples of one picture: parsing, reconstruction and filtering follow each other down its CTU rows."""
+"""Decodes the samples of one picture: parsing, motion, reconstruction and filtering follow each other down its CTU rows."""
 
 from collections.abc import Callable
 
@@ -7,7 +7,7 @@ import numpy as np
 from vcodec.coding.filters.stage import filter_row
 from vcodec.coding.motion.derive import derive_row_motion
 from vcodec.coding.reconstruct import reconstruct_ctus
-from vcodec.coding.scheduler import DONE, NOTHING, Progress, Task
+from vcodec.coding.scheduler import DONE, NOTHING, Progress, Task, until
 from vcodec.coding.setup.buffers import PictureBuffer
 from vcodec.coding.setup.slices import ctu_addresses, new_slice
 from vcodec.coding.state.context import CodedPicture
@@ -20,6 +20,8 @@ from vcodec.jit import pointer
 from vcodec.syntax.sei.picture_hash import PictureHash
 
 _UNFILTERED_LINES = 4  # at the bottom of a filtered row, until the next one is filtered
+_FEW_THREADS = 3  # the stages and the pictures in flight keep this many busy; more need a wavefront within the rows
+_WAVEFRONT_SAMPLES = 384
 _READ_AHEAD = bytes(16)  # the arithmetic decoder may load this far past the slice data
 
 
@@ -46,7 +48,8 @@ class PictureStages:
         self.done = Progress()
         self.hash_mismatch: str | None = None
         self._check_hash = check_hash
-        self._parsed_rows = Progress()
+        self._parsed_rows, self._derived_rows = Progress(), Progress()
+        self._lowest_lines: list[int] = []  # that each row reads in its references
         self._slices = []
         self._references: set[Samples] = set()
         self._collocated: set[Samples] = set()
@@ -58,9 +61,13 @@ class PictureStages:
                 collocated = lists[not header.collocated_from_l0_flag][header.collocated_ref_idx]
                 self._collocated.add(samples_of(collocated.picture))
 
-    def tasks(self) -> tuple[Task, ...]:
-        """The last stage comes first, so that a row goes through all three while it is in the cache."""
-        return self._filter(), self._reconstruct(), self._parse()
+    def tasks(self, threads: int) -> list[Task]:
+        """The last stage comes first, so that a row goes through them all while it is in the cache."""
+        layout = self.picture.layout
+        step = _WAVEFRONT_SAMPLES >> layout.sps.log2_ctu_size if threads > _FEW_THREADS else layout.ctu_columns
+        progress = [Progress(DONE), *(Progress() for _ in range(layout.ctu_rows))]
+        rows = (self._reconstruct(row, progress[row], progress[row + 1], step) for row in range(layout.ctu_rows))
+        return [self._filter(), *rows, self._derive_motion(), self._parse()]
 
     def _parse(self) -> Task:
         layout, reader = self.picture.layout, SliceCoder()
@@ -82,20 +89,32 @@ class PictureStages:
                     yield NOTHING
         self._parsed_rows.value = DONE
 
-    def _reconstruct(self) -> Task:
-        layout, rows = self.picture.layout, self.samples.reconstructed_rows
-        for row in range(layout.ctu_rows):
+    def _derive_motion(self) -> Task:
+        for row in range(self.picture.layout.ctu_rows):
             yield self._parsed_rows, row + 1
+            yield from until((other.reconstructed_rows for other in self._collocated), row + 1)
             if self.picture.error:
                 break
-            for other in self._collocated:
-                yield other.reconstructed_rows, row + 1
-            lowest_line = derive_row_motion(self.coded, row)
-            for other in self._references:
-                yield other.final_lines, lowest_line
-            reconstruct_ctus(self.coded, row, 0, layout.ctu_columns)
-            rows.value = row + 1
-        rows.value = DONE
+            self._lowest_lines.append(derive_row_motion(self.coded, row))
+            self._derived_rows.value = row + 1
+        self._derived_rows.value = DONE
+
+    def _reconstruct(self, row: int, above: Progress, own: Progress, step: int) -> Task:
+        """`above` and `own` count the CTUs done in the two rows, which advance `step` at a time."""
+        layout = self.picture.layout
+        yield self._derived_rows, row + 1
+        if not self.picture.error:
+            yield from until((other.final_lines for other in self._references), self._lowest_lines[row])
+        for first in range(0, layout.ctu_columns, step):
+            end = min(first + step, layout.ctu_columns)
+            yield from until([above], end + 1)
+            if not self.picture.error:
+                reconstruct_ctus(self.coded, row, first, end)
+            if end < layout.ctu_columns:
+                own.value = end
+                yield NOTHING
+        self.samples.reconstructed_rows.value = row + 1 if row + 1 < layout.ctu_rows else DONE
+        own.value = DONE
 
     def _filter(self) -> Task:
         layout, samples = self.picture.layout, self.samples
@@ -106,7 +125,7 @@ class PictureStages:
             filter_row(self.coded, row)
             samples.final_lines.value = (row + 1 << layout.sps.log2_ctu_size) - _UNFILTERED_LINES
         yield samples.reconstructed_rows, DONE
-        yield self._parsed_rows, DONE
+        yield from until([self._derived_rows, self._parsed_rows], DONE)
         samples.finish()
         self._references.clear()
         self._collocated.clear()
