@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from vcodec.coding.inter.bdof import uses_bdof
 from vcodec.coding.inter.dmvr import uses_dmvr
+from vcodec.coding.inter.weights import has_explicit_weights
 from vcodec.coding.neighbours import enter_ctu
 from vcodec.coding.state.blocks import (
     CCLM_BOTH,
@@ -29,12 +30,12 @@ from vcodec.jit import Int16, Ptr, kernel, local, pointer, table
 _STANDARD_TOOLS = (
     "ciip", "dmvr", "gpm", "affine", "prof", "amvr", "bcw", "bdof", "mmvd", "smvd", "sbtmvp", "ibc", "palette", "cclm",
     "isp", "mip", "mrl", "bdpcm", "mts", "lfnst", "sbt", "transform_skip", "joint_cbcr", "act", "sao", "alf", "ccalf",
-    "lmcs",
+    "lmcs", "weighted_prediction",
 )  # fmt: skip
 (
     _CIIP, _DMVR, _GPM, _AFFINE, _PROF, _AMVR, _BCW, _BDOF, _MMVD, _SMVD, _SBTMVP, _IBC, _PALETTE, _CCLM,
     _ISP, _MIP, _MRL, _BDPCM, _MTS, _LFNST, _SBT, _TRANSFORM_SKIP, _JOINT_CBCR, _ACT, _SAO, _ALF, _CCALF,
-    _LMCS,
+    _LMCS, _WEIGHTED_PREDICTION,
 ) = range(len(_STANDARD_TOOLS))  # fmt: skip
 TOOLS = (*_STANDARD_TOOLS, *NAMES)
 _FIRST_EXTENDED, _EXTENDED_COUNT = len(_STANDARD_TOOLS), len(NAMES)
@@ -56,6 +57,9 @@ def _count_inter(context: Context, cu: CodingUnit, area: int, samples: Ptr[int])
     samples[_SMVD] += area * cu.symmetric_mvd
     samples[_DMVR] += area * uses_dmvr(context, cu)
     samples[_BDOF] += area * (cu.merge != MERGE_GPM and uses_bdof(context, cu))
+    samples[_WEIGHTED_PREDICTION] += area * (
+        cu.merge != MERGE_GPM and has_explicit_weights(context.slice, cu.motion, 0)
+    )
     samples[_SBT] += area * cu.sbt
 
 

@@ -96,6 +96,7 @@ def _set_tools(sps: Sps, config: Config) -> None:
     for name in _SAME_NAME_IN_SPS:
         setattr(sps, f"{name}_enabled_flag", getattr(tools, name))
     sps.temporal_mvp_enabled_flag = tools.tmvp
+    sps.weighted_bipred_flag = tools.weighted_prediction or "graded_slice_weights" in enabled_parameters(config)
     sps.six_param_affine_enabled_flag, sps.affine_prof_enabled_flag = tools.affine, tools.prof
     sps.six_minus_max_num_merge_cand = 6 - candidates.merge
     sps.five_minus_max_num_subblock_merge_cand = 5 - candidates.subblock_merge

@@ -13,7 +13,7 @@ from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.motion import PRED_BI, Mv
 from vcodec.dsp.distortion import satd
 from vcodec.encoder.search.inter.affine_fit import fit_affine
-from vcodec.encoder.search.inter.amvp import has_no_difference, reflect_source
+from vcodec.encoder.search.inter.amvp import has_no_difference, reflect
 from vcodec.encoder.search.inter.matching import difference_bits
 from vcodec.encoder.search.inter.shortlist import enter, predict_luma, within
 from vcodec.encoder.search.inter.state import InterSearch
@@ -113,7 +113,7 @@ def _refine_list(inter: InterSearch, cu: CodingUnit, lx: int) -> None:
         fit.target, fit.target_stride, fit.bit_cost = buffers + 2 * LARGEST_AREA, cu.width, 2 * inter.bit_cost
         drop_list(fit.alone.motion, lx)
         predict_luma(inter, fit.alone, fit.target)
-        reflect_source(inter, fit.target)
+        reflect(inter, (inter.source, inter.source_stride), (inter.source, inter.source_stride), fit.target)
         fit.alone.motion = cu.motion
         drop_list(fit.alone.motion, 1 - lx)
     build_affine_amvp_list(inter.context, cu, lx, cu.motion.ref_idx[lx], fit.predictors)

@@ -16,9 +16,10 @@ from vcodec.encoder.search.inter.estimation import (
 from vcodec.encoder.search.inter.matching import Match, begin_match, bits_from, descend, try_vector
 from vcodec.encoder.search.inter.shortlist import enter
 from vcodec.encoder.search.inter.state import InterSearch
+from vcodec.encoder.search.inter.weighting import Target, matching_target
 from vcodec.encoder.search.state import LARGEST_AREA, NO_COST
 from vcodec.entropy.inter import QUARTER_SAMPLE
-from vcodec.jit import Ptr, Sample, assign, clip, inline, kernel, local
+from vcodec.jit import Const, Ptr, Sample, assign, clip, inline, kernel, local
 from vcodec.jit.simd import load, store
 
 _LARGEST_ERROR = 1023
@@ -47,26 +48,30 @@ def set_differences(inter: InterSearch, cu: CodingUnit) -> bool:
     return moved
 
 
-@kernel
-def reflect_source(inter: InterSearch, luma: Ptr[Sample]) -> None:
-    """Turn one half of a bi-prediction into what the other half should be, within the range that SATD takes."""
+@inline
+def _reflect_strips(inter: InterSearch, own: Target, other: Target, luma: Ptr[Sample], lanes: Const) -> None:
     width, lowest = inter.blank.width, (1 << inter.context.sps.bit_depth) - 1 - _LARGEST_ERROR
-    if width == 4:
-        for y in range(inter.blank.height):
-            wanted = 2 * load(inter.source, y * inter.source_stride, 4) - load(luma, 4 * y, 4)
-            store(luma, 4 * y, clip(wanted, lowest, _LARGEST_ERROR))
-        return
     for y in range(inter.blank.height):
-        for x in range(0, width, 8):
-            row = 2 * load(inter.source, y * inter.source_stride + x, 8) - load(luma, y * width + x, 8)
-            store(luma, y * width + x, clip(row, lowest, _LARGEST_ERROR))
+        for x in range(0, width, lanes):
+            both = load(own[0], y * own[1] + x, lanes) + load(other[0], y * other[1] + x, lanes)
+            store(luma, y * width + x, clip(both - load(luma, y * width + x, lanes), lowest, _LARGEST_ERROR))
+
+
+@inline
+def reflect(inter: InterSearch, own: Target, other: Target, luma: Ptr[Sample]) -> None:
+    """Turn the other half of a bi-prediction into what this half should be, within the range that SATD takes."""
+    if inter.blank.width == 4:
+        _reflect_strips(inter, own, other, luma, 4)
+    else:
+        _reflect_strips(inter, own, other, luma, 8)
 
 
 @kernel
 def predict_complement(inter: InterSearch, cu: CodingUnit, lx: int, target: Ptr[Sample]) -> None:
     """Write the ideal prediction of one list of a bi-predicted unit, given its other."""
+    ref_idx = cu.motion.ref_idx
     predict_list(inter.context, cu.motion, 1 - lx, Y, (cu.x, cu.y, cu.width, cu.height), target, cu.width, True)
-    reflect_source(inter, target)
+    reflect(inter, matching_target(inter, lx, ref_idx[lx]), matching_target(inter, 1 - lx, ref_idx[1 - lx]), target)
 
 
 @inline
@@ -82,7 +87,7 @@ def _refine_half(inter: InterSearch, cu: CodingUnit, lx: int, any_reference: boo
     current, start_x, start_y = cu.motion.ref_idx[lx], cu.motion.mv[lx].x, cu.motion.mv[lx].y
     winner = local(Match)
     for ref_idx in range(searched_references(inter.context.slice, lx)):
-        if ref_idx == current or any_reference:
+        if ref_idx == current or (any_reference and not inter.context.slice.weighted):
             begin_match(match, inter, cu, lx, ref_idx)
             aim_at_complement(match, target)
             estimate = inter.estimates.of[lx][ref_idx].mv

@@ -17,6 +17,7 @@ from vcodec.encoder.search.inter.matching import (
 )
 from vcodec.encoder.search.inter.shortlist import within
 from vcodec.encoder.search.inter.state import InterSearch
+from vcodec.encoder.search.inter.weighting import unweight_source
 from vcodec.encoder.search.motion_memory import (
     CELL_SHIFT,
     CELLS_ACROSS,
@@ -110,6 +111,8 @@ def estimate_motion(inter: InterSearch, cu: CodingUnit) -> None:
         rival = NO_COST
         for ref_idx in range(searched_references(inter.context.slice, lx)):
             begin_match(match, inter, cu, lx, ref_idx)
+            if match.reference.luma_weighted:
+                unweight_source(inter, lx, ref_idx)
             known = _twin_in_list_0(inter, match.reference.poc) if lx else null(Estimate)
             if not known and memory.keys[slot] == key:
                 known = memory.blocks[slot].of[lx][ref_idx]

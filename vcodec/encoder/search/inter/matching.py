@@ -9,6 +9,7 @@ from vcodec.coding.state.parameters import Reference
 from vcodec.coding.state.picture import Y, sample_at
 from vcodec.dsp.distortion import sad_even_rows, satd, sse
 from vcodec.encoder.search.inter.state import InterSearch
+from vcodec.encoder.search.inter.weighting import matching_target
 from vcodec.encoder.search.state import LARGEST_AREA, NO_COST
 from vcodec.entropy.cabac import BIT_SHIFT
 from vcodec.jit import Int8, Ptr, Ref, Sample, Struct, array, clip, floor_log2, inline, kernel, local, table
@@ -61,7 +62,8 @@ def begin_match(match: Match, inter: InterSearch, cu: CodingUnit, lx: int, ref_i
     """Prepare to match the source with a reference, at the resolution of `cu`."""
     context = inter.context
     match.context, match.cu, match.reference = context, cu, context.slice.references[lx][ref_idx]
-    match.target, match.target_stride, match.bit_cost = inter.source, inter.source_stride, inter.bit_cost
+    match.target, match.target_stride = matching_target(inter, lx, ref_idx)
+    match.bit_cost = inter.bit_cost
     build_amvp_list(context, cu, lx, ref_idx, match.predictors)
     picture = match.reference.picture
     match.samples, match.stride = sample_at(picture.planes, Y, cu.x, cu.y), picture.planes.stride[Y]

@@ -5,6 +5,7 @@ from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion
 from vcodec.encoder.search.motion_memory import (
+    SEARCHED_REFERENCES,
     BlockEstimates,
     MotionMemory,
 )
@@ -51,3 +52,4 @@ class InterSearch(Struct):
     merge_costs: Ptr[int] = array(MAX_MERGE_CANDIDATES)
     estimates: BlockEstimates
     shortlist: Shortlist
+    unweighted: Ptr[Ptr[Ptr[Sample]]] = array(2, SEARCHED_REFERENCES, LARGEST_AREA)  # see weighting.py

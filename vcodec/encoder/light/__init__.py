@@ -1,0 +1,1 @@
+"""Changes of light between a picture and its references, and the weighted prediction that follows them."""

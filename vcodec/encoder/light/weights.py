@@ -1,0 +1,65 @@
+"""Chooses explicit weighted prediction for pictures in a fade."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vcodec.coding.setup.buffers import PictureBuffer
+from vcodec.coding.setup.slices import ReferenceLists
+from vcodec.encoder.light.fit import LOG2_DENOMINATOR, UNIT_WEIGHT, Fit, bits_without_weights, fit_light
+from vcodec.encoder.light.patches import Floats, match_patches
+from vcodec.syntax.weights import PredWeightTable, RefWeights
+
+_HEADER_BITS = 200
+_REFINEMENT_BITS_PER_SAMPLE = 0.004
+"""Weights rule out DMVR, BDOF and BCW, which would have saved about this much."""
+
+
+class LightChange:
+    """How a picture's light differs from that of each distinct picture in its reference lists."""
+
+    def __init__(self, source: PictureBuffer, references: ReferenceLists, qp: int) -> None:
+        self._source, self._qp = source, qp
+        self._pictures = list({id(each): each for entries in references for each, _ in entries}.values())
+        self.rows = [[self._pictures.index(each) for each, _ in entries] for entries in references]
+        self._opposite = self.rows[1][0] if self.rows[1] else 0
+        self._price = _HEADER_BITS + _REFINEMENT_BITS_PER_SAMPLE * source.layout.width * source.layout.height
+        self.patches = match_patches(source, self._pictures) if self._pictures else None
+
+    def fit(self, gradings: Floats | None = None) -> Fit:
+        """Fit the best of some gradings, or else one weight and one offset for each reference."""
+        assert self.patches is not None
+        if gradings is None:
+            gradings = np.ones((1, 1, len(self.patches.x)))
+        return fit_light(self.patches, gradings, self._qp, self._opposite)
+
+    def pays(self, fit: Fit) -> bool:
+        return fit.saved_bits > self._price
+
+    def may_pay(self) -> bool:
+        return self.patches is not None and bits_without_weights(self.patches, self._qp, self._opposite) > self._price
+
+    def table(self, fit: Fit) -> PredWeightTable:
+        """Return the table of each reference's first weight and offset."""
+        entries = [self._entry(*each) for each in zip(self._pictures, fit.weights, fit.offsets, strict=True)]
+        return PredWeightTable(LOG2_DENOMINATOR, 0, [[entries[row] for row in rows] for rows in self.rows])
+
+    def _entry(self, reference: PictureBuffer, weights: Sequence[int], offsets: Sequence[int]) -> RefWeights:
+        gains = [int(weight) - UNIT_WEIGHT for weight in weights]
+        entry = RefWeights(any(gains) or any(offsets), delta_luma_weight=gains[0], luma_offset=int(offsets[0]))
+        gain, before = sum(gains) // len(gains), _saturation(reference)
+        change = UNIT_WEIGHT * (_saturation(self._source) - before)
+        if abs(change - gain * before) < abs(change):  # the colours fade with the light
+            entry.chroma_weight_flag, entry.delta_chroma_weight = True, [gain, gain]
+        return entry
+
+
+def _saturation(picture: PictureBuffer) -> int:
+    grey = 1 << picture.layout.sps.bit_depth - 1
+    return sum(int(np.abs(plane[::4, ::4] - grey).sum()) for plane in picture.planes()[1:])
+
+
+def choose_weights(source: PictureBuffer, references: ReferenceLists, qp: int) -> PredWeightTable | None:
+    """Return the weights for a picture, if any pay."""
+    change = LightChange(source, references, qp)
+    return change.table(fit) if change.may_pay() and change.pays(fit := change.fit()) else None

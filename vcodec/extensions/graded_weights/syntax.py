@@ -1,0 +1,128 @@
+"""The syntax of graded weights, and the field that a unit's choice stands for."""
+
+from vcodec.coding.inter.ciip import ciip_weight
+from vcodec.coding.motion.vectors import is_bi
+from vcodec.coding.state.blocks import MERGE_CIIP, MERGE_GPM, MERGE_SUBBLOCK, MODE_INTER, NO_MERGE, CodingUnit
+from vcodec.coding.state.context import Context
+from vcodec.entropy.binarization import code_truncated_unary
+from vcodec.entropy.cabac import Cabac, code_bin, code_bits, code_flag_if
+from vcodec.entropy.contexts import context_index
+from vcodec.extensions.graded_weights import TOOL
+from vcodec.extensions.graded_weights.shapes import (
+    CENTRE_COUNT,
+    CURVED_ENDS,
+    LINE,
+    MATRIX,
+    PLANE,
+    RADIAL,
+    RECURSIVE,
+    Shape,
+    extent,
+)
+from vcodec.extensions.registry import field_index, parameter_index
+from vcodec.jit import floor_log2, inline, kernel
+
+_TOOL = "graded_weights"
+MODE, KIND, PLACE, POSITION, SLOPE, PROFILE, REVERSE, NARROW = (field_index(_TOOL, name) for name in TOOL.unit_fields)
+OFF, SIGNALLED, FROM_TEMPLATE = range(3)
+_CIIP_VARIANT = field_index("ciip_variants", "combined")
+
+TEMPLATE, SHAPES, WITH_CIIP, MIN_AREA, GRID = (
+    parameter_index(_TOOL, name) for name in ("template", "signalled", "ciip", "min_area", "grid")
+)
+FIT, CANDIDATES, NO_TEMPLATE = range(3)
+LINES_ONLY, ALL_SHAPES, NO_SHAPES = range(3)
+
+_MERGE_FLAG, _CIIP_FLAG, _EXPLICIT_FLAG, _TEMPLATE_FLAG, _FLAT, _KIND, _POSITION, _CENTRE, _SLOPE, _PROFILE, _NARROW = (
+    context_index(_TOOL, model.name) for model in TOOL.contexts
+)
+
+PAIR_SHIFT, SINGLE_SHIFT = 5, 8
+"""The bits of fraction in the weight of one of two predictions, and in the gain of a single one."""
+
+
+@inline
+def parameter(context: Context, index: int) -> int:
+    return context.sps.extensions.parameters[index]
+
+
+@inline
+def _serves(context: Context, cu: CodingUnit) -> bool:
+    is_large = min(cu.width, cu.height) >= 8 and cu.width * cu.height >= parameter(context, MIN_AREA)
+    return is_large and cu.pred_mode == MODE_INTER and cu.merge != MERGE_GPM and not cu.extension[_CIIP_VARIANT]
+
+
+@inline
+def _takes_field(context: Context, cu: CodingUnit) -> bool:
+    return _serves(context, cu) and cu.merge != MERGE_SUBBLOCK and not context.slice.weighted
+
+
+@kernel
+def may_signal(context: Context, cu: CodingUnit) -> bool:
+    has_host = cu.merge != MERGE_CIIP or parameter(context, WITH_CIIP) != 0
+    return parameter(context, SHAPES) != NO_SHAPES and has_host and _takes_field(context, cu)
+
+
+@kernel
+def may_derive(context: Context, cu: CodingUnit) -> bool:
+    """Fitted gains act on the finished prediction, so they also serve sub-block merges and weighted slices."""
+    if cu.merge == MERGE_CIIP or parameter(context, TEMPLATE) == NO_TEMPLATE:
+        return False
+    return _serves(context, cu) if parameter(context, TEMPLATE) == FIT else _takes_field(context, cu)
+
+
+@inline
+def steepest_slope(kind: int, place: int, width: int, height: int) -> int:
+    return min(floor_log2(extent(kind, place, width, height)) - 2, 2)
+
+
+@inline
+def _code_shape(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
+    fields, has_shapes = cu.extension, parameter(context, SHAPES) == ALL_SHAPES
+    fields[KIND] = kind = code_truncated_unary(cabac, RECURSIVE if has_shapes else LINE, fields[KIND], _KIND, 1)
+    if kind == LINE:
+        fields[PLACE] = code_bits(cabac, 3, fields[PLACE])
+        fields[POSITION] = code_truncated_unary(cabac, 2, fields[POSITION], _POSITION, 1)
+    elif kind == RADIAL:
+        fields[PLACE] = code_truncated_unary(cabac, CENTRE_COUNT - 1, fields[PLACE], _CENTRE, 1)
+    elif kind != RECURSIVE:
+        fields[PLACE] = code_bits(cabac, 2 if kind == MATRIX else 6, fields[PLACE])
+    if kind <= RADIAL:
+        steepest = steepest_slope(kind, fields[PLACE], cu.width, cu.height)
+        fields[SLOPE] = code_truncated_unary(cabac, steepest, fields[SLOPE], _SLOPE, 1)
+        fields[PROFILE] = code_truncated_unary(cabac, CURVED_ENDS if has_shapes else 0, fields[PROFILE], _PROFILE, 1)
+    if kind != PLANE:
+        fields[REVERSE] = code_bits(cabac, 1, fields[REVERSE])
+    fields[NARROW] = code_bin(cabac, _NARROW, fields[NARROW])
+
+
+@kernel
+def code_graded_weights(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
+    fields, signals, derives = cu.extension, may_signal(context, cu), may_derive(context, cu)
+    flag = _EXPLICIT_FLAG if cu.merge == NO_MERGE else _CIIP_FLAG if cu.merge == MERGE_CIIP else _MERGE_FLAG
+    if not code_flag_if(cabac, signals or derives, flag, fields[MODE] != OFF):
+        return
+    if code_flag_if(cabac, signals and derives, _TEMPLATE_FLAG, fields[MODE] == FROM_TEMPLATE, derives):
+        fields[MODE] = FROM_TEMPLATE
+        fields[NARROW] = code_flag_if(cabac, parameter(context, TEMPLATE) == FIT, _FLAT, fields[NARROW] != 0)
+    else:
+        fields[MODE] = SIGNALLED
+        _code_shape(cabac, context, cu)
+
+
+@kernel
+def set_limits(context: Context, cu: CodingUnit, narrow: int, shape: Shape) -> None:
+    """Set the weights between which a field runs: of CIIP's intra part, of list 0, or of the only prediction."""
+    if cu.merge == MERGE_CIIP:
+        middle, reach = 8 * ciip_weight(context, cu), 8 >> narrow
+    else:
+        middle, reach = 1 << (PAIR_SHIFT - 1 if is_bi(cu.motion) else SINGLE_SHIFT), 16 >> narrow
+    shape.width, shape.height, shape.low, shape.span = cu.width, cu.height, middle - reach, 2 * reach
+
+
+@kernel
+def signalled_shape(context: Context, cu: CodingUnit, shape: Shape) -> None:
+    fields = cu.extension
+    shape.kind, shape.place, shape.position = fields[KIND], fields[PLACE], fields[POSITION]
+    shape.slope, shape.profile, shape.reverse = fields[SLOPE], fields[PROFILE], fields[REVERSE]
+    set_limits(context, cu, fields[NARROW], shape)
