@@ -61,8 +61,8 @@ class Partition:
     max_mtt_size: Literal[16, 32, 64, 128] = key(128, "largest block with a binary or ternary split in inter pictures")
     intra_mtt_depth: int = key(3, "binary and ternary splits below the quadtree, in intra pictures", 0, 4)
     inter_mtt_depth: int = key(3, "the same in inter pictures", 0, 4)
-    intra_effort: float = key(8.0, "in intra pictures, each step tries splits that promise half as much", -8, 32)
-    inter_effort: float = key(8.0, "the same in inter pictures", -8, 32)
+    intra_effort: float = key(6.0, "in intra pictures, each step tries splits that promise half as much", -8, 32)
+    inter_effort: float = key(5.25, "the same in inter pictures", -8, 32)
 
 
 @dataclass(frozen=True)
