@@ -39,7 +39,9 @@ def _measure_vcodec(config: vcodec.Config) -> Measurement:
         started = time.process_time()
         comparing_seconds = check_reconstruction(_decode(decoder), recon)
         decode_seconds = time.process_time() - started - comparing_seconds
-    return Measurement(stats.bits, stats.psnr, stats.cpu_seconds, decode_seconds, stats.tool_usage)
+    return Measurement(
+        stats.bits, stats.psnr, stats.cpu_seconds, decode_seconds, stats.tool_usage, stats.fetches.per_sample()
+    )
 
 
 def _decode(decoder: vcodec.Decoder) -> Iterator[Frame]:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -36,6 +36,7 @@ class Measurement:
     encode_seconds: float
     decode_seconds: float
     tool_usage: dict[str, float]
+    fetched_per_sample: dict[str, float] = field(default_factory=dict)  # "mean" and "worst"
 
 
 Outcome = Measurement | str  # or why the point failed

@@ -36,6 +36,7 @@ class PointResult:
     decode_seconds: float = 0.0
     tool_usage: dict[str, float] = field(default_factory=dict)
     peer_options: list[str] | None = None
+    fetched_per_sample: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

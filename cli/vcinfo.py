@@ -83,6 +83,13 @@ def _facts(info: "StreamInfo") -> Iterator[tuple[str, str]]:
     if info.tool_usage is not None:
         shares = sorted(info.tool_usage.items(), key=lambda item: -item[1])
         yield "Tool usage", ", ".join(f"{tool}={share:.2%}" for tool, share in shares if share) or "none"
+    if info.fetched_per_sample and info.fetched_per_sample["mean"]:
+        yield (
+            "Bandwidth",
+            "{mean:.2f} reference samples for each predicted one; {worst:.2f} at worst".format(
+                **info.fetched_per_sample
+            ),
+        )
     yield "SEI", ", ".join(f"{name} ({count})" for name, count in info.sei.items()) or "none"
 
 

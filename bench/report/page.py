@@ -72,6 +72,9 @@ def _details(results: Results) -> Iterator[str]:
     usage = tables.usage_table(results)
     if usage.rows:
         yield "<h2>Share of luma samples that each tool predicts</h2>" + _table("usage", usage)
+    bandwidth = tables.bandwidth_table(results)
+    if bandwidth.rows:
+        yield "<h2>Reference samples fetched for each predicted sample</h2>" + _table("bandwidth", bandwidth)
     yield "<h2>Points</h2><p>PSNR and SSIM are in dB; times are CPU seconds.</p>"
     yield _table("points", tables.point_table(results))
     clips = [

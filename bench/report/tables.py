@@ -80,6 +80,22 @@ def usage_table(results: Results) -> Table:
     return Table(columns, [[tool, *(usage.get(tool, 0.0) for usage in shares)] for tool in tools])
 
 
+def bandwidth_table(results: Results) -> Table:
+    """For each vcodec variant with inter prediction, the mean and the worst over clips and QPs."""
+    columns = [Column("Variant"), Column("GOP"), Column("Mean fetches", "{:.2f}"), Column("Worst fetches", "{:.2f}")]
+    rows: list[list[Value]] = []
+    for variant in results.variants:
+        curves = (results.curve(clip["name"], variant["name"], variant["gop"]) for clip in results.clips)
+        ratios = [
+            point.fetched_per_sample for curve in curves for point in curve if point.fetched_per_sample.get("mean")
+        ]
+        if ratios:
+            rows.append(
+                [variant["name"], variant["gop"], mean_by_key(ratios)["mean"], max(one["worst"] for one in ratios)]
+            )
+    return Table(columns, rows)
+
+
 def meanings(results: Results) -> dict[str, str]:
     return {comparison.kind: comparison.meaning for comparison in results.comparisons}
 
@@ -107,10 +123,11 @@ def to_csv(results: Results) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     heads = ["clip", "variant", "gop", "qp", "bits", "kbps", *quality, "encode_seconds", "decode_seconds"]
-    writer.writerow([*heads, *(f"usage_{tool}" for tool in tools), "error"])
+    writer.writerow([*heads, *(f"usage_{tool}" for tool in tools), "fetched_mean", "fetched_worst", "error"])
     for point in results.points:
         figures = [point.bits, point.kbps, *map(point.quality.get, results.metrics)]
         figures += [point.encode_seconds, point.decode_seconds, *map(point.tool_usage.get, tools)]
+        figures += map(point.fetched_per_sample.get, ("mean", "worst"))
         shown = [None if point.error or value is None else round(value, 6) for value in figures]
         writer.writerow(
             [_inert(point.clip), _inert(point.variant), point.gop, point.qp, *shown, _inert(point.error or "")]

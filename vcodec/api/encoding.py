@@ -135,6 +135,7 @@ class _Outputs(Closing):
     def add(self, packet: Packet) -> None:
         quality, bits = psnr(packet.source, packet.recon), 8 * len(packet.data)
         self._stream.write(packet.data, packet.index)
+        self.stats.fetches += packet.fetches
         self.stats.add(
             FrameStats(
                 packet.index,

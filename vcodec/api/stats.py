@@ -10,6 +10,7 @@ from itertools import islice
 
 import numpy as np
 
+from vcodec.fetches import Fetches
 from vcodec.media.format import DEFAULT_FPS, VideoFormat
 from vcodec.media.frame import Frame
 
@@ -85,7 +86,7 @@ class Stats:
 
     def __init__(self, format: VideoFormat) -> None:
         self.format = format  # of the stream
-        self.bits = 0
+        self.bits, self.fetches = 0, Fetches()
         self.seconds = self.cpu_seconds = 0.0
         self._table = _FrameTable()
 
@@ -124,7 +125,7 @@ class Stats:
             **summary,
             "pix_fmt": format.pix_fmt,
             "fps": str(format.fps),
-            "total": {"frames": self.frame_count, **total},
+            "total": {"frames": self.frame_count, **total, "fetched_per_sample": self.fetches.per_sample()},
         }
         yield json.dumps(head, indent=1).removesuffix("\n}") + ',\n "frames": [\n'
         for number, frame in enumerate(self._table.in_display_order(), 1):

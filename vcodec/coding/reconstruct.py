@@ -7,12 +7,14 @@ from vcodec.coding.inter.predict import CHROMA, LUMA, predict_inter
 from vcodec.coding.intra.palette import reconstruct_palette
 from vcodec.coding.intra.predict import predict_block, predict_chroma_blocks, predict_mode
 from vcodec.coding.intra.references import References, gather_references
+from vcodec.coding.motion.derive import commit_motion, derive_motion, reset_history
 from vcodec.coding.neighbours import enter_ctu
 from vcodec.coding.residual.inverse import decode_residual
 from vcodec.coding.residual.joint import derive_joint_residual, joint_component
 from vcodec.coding.state.blocks import (
     MERGE_CIIP,
     MODE_IBC,
+    MODE_INTER,
     MODE_INTRA,
     MODE_PALETTE,
     PLANAR,
@@ -164,3 +166,20 @@ def reconstruct_ctus(coded: CodedPicture, row: int, first_column: int, end_colum
         enter_ctu(context, coded, row * coded.pps.width_in_ctbs + column)
         for index in range(context.ctu.unit_count):
             reconstruct_unit(context, context.ctu.units[index])
+
+
+@kernel
+def derive_and_reconstruct_row(coded: CodedPicture, row: int) -> None:
+    """Do both unit by unit, for extended tools whose motion depends on samples. The references must be complete."""
+    context = local(Context)
+    reset_history(context)
+    for address in range(row * coded.pps.width_in_ctbs, (row + 1) * coded.pps.width_in_ctbs):
+        enter_ctu(context, coded, address)
+        if context.ctu.starts_tile_row:
+            reset_history(context)
+        for index in range(context.ctu.unit_count):
+            cu = context.ctu.units[index]
+            if cu.pred_mode in (MODE_INTER, MODE_IBC):
+                derive_motion(context, cu)
+            commit_motion(context, cu)
+            reconstruct_unit(context, cu)

@@ -63,6 +63,7 @@ class StreamInfo:
     pictures: list[PictureInfo] = field(default_factory=list)
     frames: int = 0
     tool_usage: dict[str, float] | None = None  # share of the luma samples
+    fetched_per_sample: dict[str, float] | None = None  # reference samples for each one predicted: mean and worst
     damage: list[str] = field(default_factory=list)
 
     @property
@@ -114,6 +115,7 @@ class StreamInfo:
             "sublayers": [self._sublayer_json(sublayer) for sublayer in self.sublayers],
             "tools": self.tools,
             "tool_usage": self.tool_usage,
+            "fetched_per_sample": self.fetched_per_sample,
             "sei": dict(self.sei),
             "damage": self.damage,
             "pictures": [vars(picture) for picture in self.pictures],
@@ -150,6 +152,7 @@ def describe_stream(
         with UsageCounter(threads) as counter:
             info = _describe_headers(StreamReader().read_all(counter.watch(chunks)), on_picture)
     info.tool_usage, info.damage = counter.shares(), counter.damage
+    info.fetched_per_sample = counter.fetches.per_sample()
     return info
 
 

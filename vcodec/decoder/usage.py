@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
+from vcodec.coding.bandwidth import picture_fetches
 from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.usage import tool_usage
 from vcodec.decoder.decoder import Decoder
 from vcodec.decoder.picture import Picture
+from vcodec.fetches import Fetches
 
 
 class UsageCounter(Decoder):
@@ -14,7 +16,7 @@ class UsageCounter(Decoder):
         self.damage: list[str] = []
         super().__init__(threads, on_damage=lambda error: self.damage.append(str(error)))
         self._samples_by_tool: dict[str, float] = defaultdict(float)
-        self._samples = 0
+        self._samples, self.fetches = 0, Fetches()
 
     def watch(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
         """Decode the chunks as they pass."""
@@ -31,5 +33,6 @@ class UsageCounter(Decoder):
     def _observe(self, picture: Picture, coded: CodedPicture) -> None:
         samples = picture.layout.width * picture.layout.height
         self._samples += samples
+        self.fetches += picture_fetches(coded)
         for tool, share in tool_usage(coded).items():
             self._samples_by_tool[tool] += share * samples

@@ -12,10 +12,29 @@ _CENTRE = SEARCH_RANGE * (SEARCH_STRIDE + 1)
 
 
 @inline
-def _bilinear_row(source: Ptr[Sample], fraction: int, bit_depth: int) -> Vec:
+def _bilinear_row(source: Ptr[Sample], fraction: int, bit_depth: int, lanes: Const) -> Vec:
     prefetch(source + LOOK_AHEAD)
-    sums = load(source, 0, SEARCH_STRIDE) * (16 - fraction) + load(source, 1, SEARCH_STRIDE) * fraction
+    sums = load(source, 0, lanes) * (16 - fraction) + load(source, 1, lanes) * fraction
     return (sums + (1 << (bit_depth - 7))) >> (bit_depth - 6)
+
+
+@inline
+def bilinear_strip(
+    source: Ptr[Sample],
+    source_stride: int,
+    target: Ptr[Int16],
+    stride: int,
+    height: int,
+    fractions: tuple[int, int],
+    bit_depth: int,
+    lanes: Const,
+) -> None:
+    """Write `lanes` columns at 10 bits, for a position in sixteenths past `source`."""
+    upper = _bilinear_row(source, fractions[0], bit_depth, lanes)
+    for y in range(height):
+        lower = _bilinear_row(source + (y + 1) * source_stride, fractions[0], bit_depth, lanes)
+        store(target, y * stride, upper + (((lower - upper) * fractions[1] + 8) >> 4))
+        upper = lower
 
 
 @kernel
@@ -23,11 +42,7 @@ def interpolate_bilinear(
     source: Ptr[Sample], stride: int, target: Ptr[Int16], height: int, fraction_x: int, fraction_y: int, bit_depth: int
 ) -> None:
     """Write `height` rows of SEARCH_STRIDE samples at 10 bits."""
-    upper = _bilinear_row(source, fraction_x, bit_depth)
-    for y in range(height):
-        lower = _bilinear_row(source + (y + 1) * stride, fraction_x, bit_depth)
-        store(target, y * SEARCH_STRIDE, upper + (((lower - upper) * fraction_y + 8) >> 4))
-        upper = lower
+    bilinear_strip(source, stride, target, SEARCH_STRIDE, height, (fraction_x, fraction_y), bit_depth, SEARCH_STRIDE)
 
 
 @inline

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from vcodec.config import Config
 from vcodec.encoder.parameter_sets import ParameterSets, tier_and_level
 from vcodec.encoder.picture import PictureCoder
+from vcodec.fetches import Fetches
 from vcodec.media.format import DEFAULT_FPS, VideoFormat
 from vcodec.media.frame import Frame
 from vcodec.syntax.extended import rate_units, wrap_slice
@@ -32,6 +33,7 @@ class Packet:
     source: Frame
     recon: Frame  # what a decoder gives
     tool_usage: dict[str, float]  # the share of luma samples on which each tool acts
+    fetches: Fetches
 
 
 class Packer:
@@ -66,7 +68,16 @@ class Packer:
         self._pictures += 1
         kind, qp = "I" if plan.is_intra else "B", coder.header.qp
         return Packet(
-            data, plan.index, plan.poc, kind, qp, plan.temporal_id, coder.frame, coder.recon, coder.tool_usage
+            data,
+            plan.index,
+            plan.poc,
+            kind,
+            qp,
+            plan.temporal_id,
+            coder.frame,
+            coder.recon,
+            coder.tool_usage,
+            coder.fetches,
         )
 
     def check_bit_rate(self) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from vcodec.coding.bandwidth import picture_fetches
 from vcodec.coding.filters.stage import DEBLOCK, filter_steps
 from vcodec.coding.scheduler import DONE, NOTHING, Progress, Task
 from vcodec.coding.setup.buffers import PictureBuffer, new_coded_picture
@@ -25,6 +26,7 @@ from vcodec.encoder.search.stage import PictureSearch
 from vcodec.encoder.source import Target
 from vcodec.entropy.slice_data import write_slice_data
 from vcodec.extensions.search_hooks import choose_slice_values
+from vcodec.fetches import Fetches
 from vcodec.jit import kernel, pointer
 from vcodec.media.format import VideoFormat
 from vcodec.media.frame import Frame
@@ -65,11 +67,12 @@ def _cover(coded: CodedPicture, slice_: Slice) -> None:
 
 
 class PictureCoder:
-    """Once its `tasks` have run and `done` is, `units`, `recon` and `tool_usage` hold the result."""
+    """Once its `tasks` have run and `done` is, `units`, `recon`, `tool_usage` and `fetches` hold the result."""
 
     units: list[NalUnit]
     recon: Frame
     tool_usage: dict[str, float]
+    fetches: Fetches
 
     def __init__(
         self,
@@ -192,6 +195,7 @@ class PictureCoder:
         self.recon = Frame.from_planes(planes, stream.format)
         if stream.config.lossless:
             check_lossless(self.frame, self.recon, plan.index)
+        self.fetches = picture_fetches(self._coded)
         self.tool_usage = {
             tool: share for tool, share in tool_usage(self._coded).items() if hasattr(stream.config.tools, tool)
         }

@@ -132,7 +132,7 @@ ALF_CTB_CC_IDC = _contexts("18 30 31 18 30 31", "18 21 38 18 21 38", "25 35 38 2
 
 _FIRST_EXTENDED = len(_ROWS)
 _ROWS.extend([model.init_value] * 3 + [model.shift_idx] for _, model in CONTEXTS)
-_ROWS.extend([35, 35, 35, 5] for _ in range(len(CONTEXTS), with_room(len(CONTEXTS), 32)))
+_ROWS.extend([35, 35, 35, 5] for _ in range(len(CONTEXTS), with_room(len(CONTEXTS), 40)))
 
 
 def context_index(tool: str, name: str) -> int:

@@ -15,7 +15,8 @@ from vcodec.entropy.cabac import Cabac
 from vcodec.jit import Int16, Ptr, Sample, call_at, inline, kernel
 
 _CODE_LUMA_INTRA, _CODE_CHROMA_INTRA, _PREPARE_INTRA, _REPLACE_INTRA, _FILTER_INTRA = range(5)
-_CODE_INTER, _REPLACE_INTER, _REPLACE_WEIGHTING, _REPLACE_CIIP, _MARK_USAGE, FIRST_SEARCH_HOOK = range(5, 11)
+_CODE_INTER, _REPLACE_INTER, _REPLACE_WEIGHTING, _REPLACE_CIIP, _MARK_USAGE = range(5, 10)
+VARY_MERGE_LIST, REFINE_MOTION, _COUNT_FETCHES, FIRST_SEARCH_HOOK = range(10, 14)
 
 EXTRA_REACH = 48
 """How many more luma lines of a reference picture a tool may read, below those of the standard's prediction."""
@@ -94,6 +95,18 @@ def code_inter(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
 
 
 @kernel
+def vary_merge_list(context: Context, cu: CodingUnit, candidates: Ptr[Motion]) -> None:
+    """Change a unit's full list of regular merge candidates. The units before it are reconstructed."""
+    call_each(context, VARY_MERGE_LIST, vary_merge_list, (context, cu, candidates))
+
+
+@kernel
+def refine_motion(context: Context, cu: CodingUnit) -> None:
+    """Change the motion that a merge without sub-blocks has derived, for the unit and for all that inherit from it."""
+    call_each(context, REFINE_MOTION, refine_motion, (context, cu))
+
+
+@kernel
 def replace_inter(context: Context, cu: CodingUnit, target: Planes, components: int, trial: bool) -> bool:
     """Do the work of `predict_inter` in place of `predict_standard_inter`, or return false."""
     return call_until_done(context, _REPLACE_INTER, replace_inter, (context, cu, target, components, trial))
@@ -133,6 +146,12 @@ def mark_usage(context: Context, cu: CodingUnit) -> None:
     call_each(context, _MARK_USAGE, mark_usage, (context, cu))
 
 
+@kernel
+def count_fetches(context: Context, cu: CodingUnit, fetched: Ptr[int]) -> None:
+    """Correct the luma samples that an inter unit reads from references: [0] to predict, and [1] for all else."""
+    call_each(context, _COUNT_FETCHES, count_fetches, (context, cu, fetched))
+
+
 HOOKS = {
     _CODE_LUMA_INTRA: code_luma_intra,
     _CODE_CHROMA_INTRA: code_chroma_intra,
@@ -144,4 +163,7 @@ HOOKS = {
     _REPLACE_WEIGHTING: replace_weighting,
     _REPLACE_CIIP: replace_ciip,
     _MARK_USAGE: mark_usage,
+    VARY_MERGE_LIST: vary_merge_list,
+    REFINE_MOTION: refine_motion,
+    _COUNT_FETCHES: count_fetches,
 }

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from vcodec.coding.state.extensions import Extensions
-from vcodec.extensions.hooks import HOOKS
+from vcodec.extensions.hooks import HOOKS, REFINE_MOTION, VARY_MERGE_LIST
 from vcodec.extensions.registry import TOOLS, parameter_index
 from vcodec.jit import address_of, link
 from vcodec.syntax.extended import ExtensionHeader
@@ -19,6 +19,7 @@ def new_extensions(header: ExtensionHeader) -> Extensions:
             value = getattr(parameters, key)
             extensions.parameters[parameter_index(name, key)] = values.index(value) if isinstance(value, str) else value
     attach(extensions, "coding", HOOKS)
+    extensions.motion_reads_samples = any(extensions.kernels[hook][0] for hook in (VARY_MERGE_LIST, REFINE_MOTION))
     return extensions
 
 

@@ -4,7 +4,15 @@ from importlib import import_module
 
 from vcodec.extensions.tool import Tool
 
-NAMES = ("ipf", "ips", "ciip_variants", "graded_weights", "graded_slice_weights")
+NAMES = (
+    "ipf",
+    "ips",
+    "ciip_variants",
+    "graded_weights",
+    "graded_slice_weights",
+    "template_matching",
+    "windowed_refinement",
+)
 
 TOOLS: dict[str, Tool] = {name: import_module(f"vcodec.extensions.{name}").TOOL for name in NAMES}
 

@@ -38,7 +38,7 @@ def uses_dmvr(context: Context, cu: CodingUnit) -> bool:
 
 
 @inline
-def _parabola_minimum(before: int, best: int, after: int) -> int:
+def parabola_minimum(before: int, best: int, after: int) -> int:
     """Return where the parabola through three costs is lowest, in sixteenths of a sample."""
     curvature = before + after - 2 * best
     if curvature == 0:
@@ -70,8 +70,8 @@ def _search(first: Source, second: Source, width: int, height: int, bit_depth: i
     x, y = best % SEARCH_SIDE - SEARCH_RANGE, best // SEARCH_SIDE - SEARCH_RANGE
     if max(abs(x), abs(y)) == SEARCH_RANGE:
         return 16 * x, 16 * y, cost
-    fraction_x = _parabola_minimum(costs[best - 1], cost, costs[best + 1])
-    fraction_y = _parabola_minimum(costs[best - SEARCH_SIDE], cost, costs[best + SEARCH_SIDE])
+    fraction_x = parabola_minimum(costs[best - 1], cost, costs[best + 1])
+    fraction_y = parabola_minimum(costs[best - SEARCH_SIDE], cost, costs[best + SEARCH_SIDE])
     return 16 * x + fraction_x, 16 * y + fraction_y, cost
 
 
@@ -109,7 +109,7 @@ def _predict_chroma(context: Context, cu: CodingUnit, area: Area, refined: Ptr[M
 
 
 @inline
-def _store_refined(picture: Picture, x: int, y: int, width: int, height: int, refined: Ptr[Mv]) -> None:
+def store_refined(picture: Picture, x: int, y: int, width: int, height: int, refined: Ptr[Mv]) -> None:
     """Keep the vectors for temporal prediction. Neighbours and deblocking go on using the unrefined ones."""
     for row in range((y + 7) >> 3, (y + height + 7) >> 3):
         for column in range((x + 7) >> 3, (x + width + 7) >> 3):
@@ -137,4 +137,4 @@ def predict_dmvr(context: Context, cu: CodingUnit, target: Planes, components: i
             if components & CHROMA:
                 _predict_chroma(context, cu, (x, y, width, height), refined, target)
             if not trial:
-                _store_refined(context.picture, cu.x + x, cu.y + y, width, height, refined)
+                store_refined(context.picture, cu.x + x, cu.y + y, width, height, refined)

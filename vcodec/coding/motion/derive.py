@@ -33,7 +33,7 @@ from vcodec.coding.state.blocks import (
 from vcodec.coding.state.context import CodedPicture, Context
 from vcodec.coding.state.motion import Motion
 from vcodec.coding.state.parameters import Slice
-from vcodec.extensions.hooks import EXTRA_REACH
+from vcodec.extensions.hooks import EXTRA_REACH, refine_motion
 from vcodec.jit import inline, kernel, local
 
 ALL_LINES = 1 << 30
@@ -65,6 +65,8 @@ def _derive_unit_motion(context: Context, cu: CodingUnit) -> None:
         apply_subblock_merge(cu, candidates[cu.merge_idx[0]])
     elif cu.merge != NO_MERGE:
         _derive_merge(context, cu)
+        if context.sps.extensions:
+            refine_motion(context, cu)
     elif cu.affine:
         derive_affine_amvp_motion(context, cu)
     else:

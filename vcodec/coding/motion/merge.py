@@ -7,6 +7,7 @@ from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion
 from vcodec.coding.state.parameters import B_SLICE, Slice
+from vcodec.extensions.hooks import vary_merge_list
 from vcodec.jit import Ptr, inline, kernel, null
 
 MAX_MERGE_CANDIDATES = 6
@@ -54,6 +55,15 @@ def zero_candidate(slice_: Slice, number: int, motion: Motion) -> None:
 @kernel
 def build_merge_list(context: Context, cu: CodingUnit, candidates: Ptr[Motion], count: int) -> None:
     """Derive the first `count` candidates, at least one and at most the sequence's max_num_merge_cand."""
+    if context.sps.extensions and context.sps.extensions.motion_reads_samples:
+        _build_standard_list(context, cu, candidates, context.sps.max_num_merge_cand)
+        vary_merge_list(context, cu, candidates)
+    else:
+        _build_standard_list(context, cu, candidates, count)
+
+
+@kernel
+def _build_standard_list(context: Context, cu: CodingUnit, candidates: Ptr[Motion], count: int) -> None:
     none = null(Motion)
     above = neighbour_motion(context, cu, B1, True)
     found = _append_new(candidates, 0, above, none, none)

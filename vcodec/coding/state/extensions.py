@@ -9,7 +9,7 @@ def with_room(count: int, step: int) -> int:
     return count + -count % step
 
 
-FIELD_COUNT = with_room(len(FIELDS), 24)
+FIELD_COUNT = with_room(len(FIELDS), 32)
 SLICE_VALUE_COUNT = with_room(len(SLICE_VALUES) + 1, 128)
 MOST_HOOKS = 24
 
@@ -17,6 +17,7 @@ MOST_HOOKS = 24
 class Extensions(Struct):
     """A parameter that is a number or a boolean has its value here, and a word its position in its `Literal`."""
 
+    motion_reads_samples: bool  # so the motion of a unit can be derived only once those before it are reconstructed
     enabled: Ptr[bool] = array(with_room(len(TOOLS), 16))
     parameters: Ptr[Int32] = array(with_room(len(PARAMETERS), 128))
     kernels: Ptr[Ptr[int]] = array(

@@ -1,0 +1,24 @@
+"""Template matching: the decoded samples above and left of a block tell how well a vector will predict it."""
+
+from dataclasses import dataclass
+
+from vcodec.config.keys import key
+from vcodec.extensions.tool import ContextModel, Tool
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Its window and its search are those of windowed_refinement, if that is on."""
+
+    reorder: bool = key(True, "also sort every merge list by how well the candidates match")
+
+
+TOOL = Tool(
+    "merge candidates refined against the neighbouring samples",
+    Parameters,
+    unit_fields=("flag", "x0", "y0", "x1", "y1"),  # and how far each list's vector has moved
+    contexts=tuple(
+        ContextModel(f"flag {neighbours}", init_value, 9) for neighbours, init_value in enumerate((33, 34, 35))
+    ),
+    pays=True,
+)

@@ -1,0 +1,97 @@
+"""The syntax of template matching, and its part in motion derivation and prediction."""
+
+from vcodec.coding.inter.bdof import uses_bdof
+from vcodec.coding.neighbours import unit_above, unit_left_of
+from vcodec.coding.state.blocks import MERGE_REGULAR, MERGE_SUBBLOCK, NO_MERGE, CodingUnit
+from vcodec.coding.state.context import Context
+from vcodec.coding.state.motion import Motion
+from vcodec.coding.state.picture import Planes
+from vcodec.entropy.cabac import Cabac, code_flag_if
+from vcodec.entropy.contexts import context_index
+from vcodec.extensions.registry import field_index, parameter_index
+from vcodec.extensions.template_matching.order import has_scaled_reference, sort_candidates, sorting_fetches
+from vcodec.extensions.template_matching.refinement import describe_block, refine_vectors
+from vcodec.extensions.template_matching.template import has_left, has_top
+from vcodec.extensions.windowed_refinement.prediction import predict_refined
+from vcodec.extensions.windowed_refinement.window import Refinement, luma_fetches
+from vcodec.jit import Ptr, inline, kernel, local
+
+FLAG, _OFFSETS = field_index("template_matching", "flag"), field_index("template_matching", "x0")
+_FLAG_CONTEXT = context_index("template_matching", "flag 0")
+_REORDER = parameter_index("template_matching", "reorder")
+_LEAST_AREA = 64
+
+
+@kernel
+def has_template(context: Context, cu: CodingUnit) -> bool:
+    return cu.width * cu.height >= _LEAST_AREA and (has_top(context, cu) or has_left(context, cu))
+
+
+@inline
+def _has_flag(unit: CodingUnit) -> int:
+    return int(bool(unit) and unit.extension[FLAG] != 0)
+
+
+@kernel
+def code_inter(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
+    neighbours = _has_flag(unit_left_of(context, cu.x, cu.y)) + _has_flag(unit_above(context, cu.x, cu.y))
+    present = cu.merge == MERGE_REGULAR and has_template(context, cu)
+    cu.extension[FLAG] = code_flag_if(cabac, present, _FLAG_CONTEXT + neighbours, cu.extension[FLAG] != 0)
+
+
+@inline
+def _sorts(context: Context, cu: CodingUnit) -> bool:
+    return context.sps.extensions.parameters[_REORDER] != 0 and has_template(context, cu)
+
+
+@kernel
+def vary_merge_list(context: Context, cu: CodingUnit, candidates: Ptr[Motion]) -> None:
+    if _sorts(context, cu):
+        sort_candidates(context, cu, candidates)
+
+
+@inline
+def _is_refined(context: Context, cu: CodingUnit) -> bool:
+    return cu.extension[FLAG] != 0 and not has_scaled_reference(context, cu.motion)
+
+
+@kernel
+def refine_motion(context: Context, cu: CodingUnit) -> None:
+    if _is_refined(context, cu):
+        block, offsets = local(Refinement), cu.extension + _OFFSETS
+        describe_block(context, cu, block)
+        for lx in range(2):
+            block.anchors[lx] = block.refined[lx] = cu.motion.mv[lx]
+        refine_vectors(context, cu, block)
+        for lx in range(2):
+            anchor, refined = block.anchors[lx], block.refined[lx]
+            cu.motion.mv[lx], offsets[2 * lx], offsets[2 * lx + 1] = refined, refined.x - anchor.x, refined.y - anchor.y
+
+
+@inline
+def _refined_block(context: Context, cu: CodingUnit, block: Refinement) -> Refinement:
+    describe_block(context, cu, block)
+    for lx in range(2):
+        mv, offsets = cu.motion.mv[lx], cu.extension + (_OFFSETS + 2 * lx)
+        block.refined[lx], block.anchors[lx].x, block.anchors[lx].y = mv, mv.x - offsets[0], mv.y - offsets[1]
+    return block
+
+
+@kernel
+def replace_inter(context: Context, cu: CodingUnit, target: Planes, components: int, _trial: bool) -> bool:
+    if not _is_refined(context, cu):
+        return False
+    predict_refined(
+        context, cu, _refined_block(context, cu, local(Refinement)), target, components, uses_bdof(context, cu)
+    )
+    return True
+
+
+@kernel
+def count_fetches(context: Context, cu: CodingUnit, fetched: Ptr[int]) -> None:
+    if _is_refined(context, cu):
+        block, fetched[0] = _refined_block(context, cu, local(Refinement)), 0
+        for lx in range(2):
+            fetched[0] += luma_fetches(context, block, lx) if cu.motion.ref_idx[lx] >= 0 else 0
+    if cu.merge not in (NO_MERGE, MERGE_SUBBLOCK) and _sorts(context, cu):
+        fetched[1] += sorting_fetches(context, cu)

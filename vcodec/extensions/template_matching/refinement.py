@@ -1,0 +1,89 @@
+"""Refines a merge candidate's vectors against the template."""
+
+from vcodec.coding.motion.vectors import is_bi
+from vcodec.coding.state.blocks import CodingUnit
+from vcodec.coding.state.context import Context
+from vcodec.extensions.template_matching.template import (
+    STRIP_SIZE,
+    THICKNESS,
+    Template,
+    gather_template,
+    has_left,
+    has_top,
+)
+from vcodec.extensions.windowed_refinement.kernels import LANES
+from vcodec.extensions.windowed_refinement.matching import (
+    PLANE_SIZE,
+    Match,
+    add_patch,
+    cost_at,
+    move_vector,
+    patch_at,
+    search_offset,
+)
+from vcodec.extensions.windowed_refinement.window import (
+    CROSS,
+    FOOTPRINT,
+    NEAREST,
+    NOT_ROUNDED,
+    QUARTER,
+    TOOL_INDEX,
+    Refinement,
+    read_rules,
+)
+from vcodec.jit import Int16, Ptr, inline, kernel, local
+from vcodec.jit.simd import load, store
+
+
+@kernel
+def describe_block(context: Context, cu: CodingUnit, block: Refinement) -> None:
+    """Set all but the vectors."""
+    rules = block.rules
+    if context.sps.extensions.enabled[TOOL_INDEX]:
+        read_rules(context, rules)
+    else:
+        rules.window, rules.margin, rules.padding, rules.rounding = FOOTPRINT, 0, NEAREST, NOT_ROUNDED
+        rules.shape, rules.range, rules.fractions = CROSS, 3, QUARTER
+    block.x, block.y, block.width, block.height = cu.x, cu.y, cu.width, cu.height
+    block.template_left, block.template_top = THICKNESS * has_left(context, cu), THICKNESS * has_top(context, cu)
+
+
+@inline
+def _start(context: Context, cu: CodingUnit, block: Refinement, template: Template, lx: int, match: Match) -> None:
+    reference = context.slice.references[lx][cu.motion.ref_idx[lx]]
+    match.bilateral, match.count, match.x, match.y = False, 0, 0, 0
+    for index in range(template.count):
+        strip = template.strips[index]
+        add_patch(
+            context, match, block, lx, reference, strip.x, strip.y, strip.width, strip.height
+        ).template = strip.samples
+
+
+@kernel
+def _aim_at_the_rest(template: Template, other: Match, match: Match, rests: Ptr[Int16]) -> None:
+    """Have `match` look for what, averaged with the other list's prediction, gives the template."""
+    for index in range(template.count):
+        strip, rest = template.strips[index], rests + index * STRIP_SIZE
+        predicted = patch_at(other, other.patches[index], other.x, other.y, local(Int16, PLANE_SIZE))
+        for y in range(0, strip.height * strip.stride, strip.stride):
+            for at in range(y, y + strip.width, LANES):
+                store(rest, at, (load(strip.samples, at, LANES) << 1) - load(predicted, at, LANES))
+        match.patches[index].template = rest
+
+
+@kernel
+def refine_vectors(context: Context, cu: CodingUnit, block: Refinement) -> None:
+    """Set the refined vectors of the lists in use. Of two, list 0 moves first, and list 1 then makes up the rest."""
+    template, matches, rests = local(Template), local(Match, 2), local(Int16, 2 * STRIP_SIZE)
+    gather_template(context, cu, 2 * block.rules.range, template)
+    for lx in range(2):
+        if cu.motion.ref_idx[lx] >= 0:
+            _start(context, cu, block, template, lx, matches[lx])
+    for lx in range(2):
+        if cu.motion.ref_idx[lx] >= 0:
+            match = matches[lx]
+            if is_bi(cu.motion):
+                _aim_at_the_rest(template, matches[1 - lx], match, rests)
+            match.cost = cost_at(match, 0, 0)
+            search_offset(match)
+            move_vector(block, lx, match.x, match.y)

@@ -1,0 +1,28 @@
+"""The encoder's choice of template matching."""
+
+from vcodec.coding.motion.merge import apply_merge
+from vcodec.coding.motion.vectors import same_motion
+from vcodec.coding.state.blocks import MERGE_REGULAR, CodingUnit
+from vcodec.encoder.search.inter.shortlist import enter, lowest_cost, within
+from vcodec.encoder.search.inter.state import InterSearch
+from vcodec.extensions.template_matching.coding import FLAG, has_template, refine_motion
+from vcodec.jit import assign, kernel, local
+
+_CANDIDATES = 3
+_MARGIN = 40
+"""How far above the best candidate of any kind an unrefined one may be, in percent."""
+
+
+@kernel
+def search_inter_variants(inter: InterSearch) -> None:
+    context, cu, left, limit = inter.context, local(CodingUnit), _CANDIDATES, lowest_cost(inter)
+    if not has_template(context, inter.blank):
+        return
+    for index in range(context.sps.max_num_merge_cand):
+        if left and within(inter.merge_costs[index], limit, _MARGIN):
+            assign(cu, inter.blank)
+            cu.merge, cu.merge_idx[0], cu.extension[FLAG], left = MERGE_REGULAR, index, 1, left - 1
+            apply_merge(cu, inter.merge_list[index])
+            refine_motion(context, cu)
+            if not same_motion(cu.motion, inter.merge_list[index]):
+                enter(inter, cu)

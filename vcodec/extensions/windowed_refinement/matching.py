@@ -1,0 +1,196 @@
+"""The search for the offset at which patches of the references match each other, or their templates."""
+
+from vcodec.coding.inter.dmvr import parabola_minimum
+from vcodec.coding.motion.vectors import clip_mv
+from vcodec.coding.state.context import Context
+from vcodec.coding.state.parameters import Reference
+from vcodec.coding.state.picture import Y
+from vcodec.dsp.distortion import sad
+from vcodec.extensions.windowed_refinement.kernels import LANES, TILE, interpolate_for_matching
+from vcodec.extensions.windowed_refinement.padding import PADDED_SIZE, read_padded
+from vcodec.extensions.windowed_refinement.window import (
+    CONDITIONAL,
+    CROSS,
+    DIAMOND,
+    HALF,
+    KEEP,
+    MOST_RANGE,
+    NOT_ROUNDED,
+    PARABOLA,
+    Refinement,
+    Rules,
+    Window,
+    find_window,
+)
+from vcodec.jit import Int8, Int16, Int32, Ptr, Ref, Sample, Struct, array, fill, inline, kernel, local, table
+
+_SIDE = 2 * MOST_RANGE + 3
+PLANE_SIZE = (TILE + 2 * MOST_RANGE + 2) * 2 * LANES
+_UNTRIED = -1
+_STEPS = table(Int8, [(0, -1), (-1, 0), (1, 0), (0, 1), (-1, -1), (1, -1), (-1, 1), (1, 1)])
+
+
+class Patch(Struct):
+    """A rectangle of one reference, with at least one side of at most 16. Its samples start at the range's corner."""
+
+    width: int
+    height: int
+    source: Ptr[Sample]
+    source_stride: int
+    fraction_x: int
+    fraction_y: int
+    stride: int
+    plane: Ptr[Int16] = array(PLANE_SIZE)  # its predictions at all whole offsets
+    template: Ptr[Int16]  # what it should equal, `stride` to a row
+    scratch: Ptr[Sample] = array(PADDED_SIZE)
+
+
+class Match(Struct):
+    """Bilateral: the second patch moves against the first, and they are compared. Else each has a template."""
+
+    rules: Ref[Rules]
+    bilateral: bool
+    bit_depth: int
+    count: int
+    patches: Ptr[Patch] = array(2)
+    x: int  # the best offset so far, in sixteenths
+    y: int
+    cost: int
+    costs: Ptr[Int32] = array(_SIDE * _SIDE)  # of whole offsets
+
+
+@inline
+def _start_of(rules: Rules, mv: int) -> int:
+    return mv if rules.rounding == NOT_ROUNDED else (mv + 8) & -16
+
+
+@inline
+def patch_stride(rules: Rules, width: int) -> int:
+    return (width + 2 * rules.range + LANES - 1) & -LANES
+
+
+@kernel
+def add_patch(
+    context: Context,
+    match: Match,
+    block: Refinement,
+    lx: int,
+    reference: Reference,
+    x: int,
+    y: int,
+    width: int,
+    height: int,
+) -> Patch:
+    """Add the patch that one list's anchor gives a rectangle of the current picture."""
+    patch, rules, window = match.patches[match.count], block.rules, local(Window)
+    match.count, match.rules, match.bit_depth = match.count + 1, rules, context.sps.bit_depth
+    mv_x, mv_y = _start_of(rules, block.anchors[lx].x), _start_of(rules, block.anchors[lx].y)
+    left, top = x + (mv_x >> 4) - rules.range, y + (mv_y >> 4) - rules.range
+    columns, rows = width + 2 * rules.range, height + 2 * rules.range
+    find_window(context, block, lx, Y, window)
+    source, step = read_padded(context, reference, Y, window, left, top, columns + 1, rows + 1, patch.scratch)
+    patch.width, patch.height, patch.stride = width, height, patch_stride(rules, width)
+    patch.source, patch.source_stride, patch.fraction_x, patch.fraction_y = source, step, mv_x & 15, mv_y & 15
+    interpolate_for_matching(
+        source, step, patch.plane, patch.stride, columns, rows, mv_x & 15, mv_y & 15, match.bit_depth
+    )
+    return patch
+
+
+@kernel
+def patch_at(match: Match, patch: Patch, x: int, y: int, scratch: Ptr[Int16]) -> Ptr[Int16]:
+    """Return a patch's prediction at an offset in sixteenths."""
+    x, y = x + 16 * match.rules.range, y + 16 * match.rules.range
+    if (x | y) & 15 == 0:
+        return patch.plane + ((y >> 4) * patch.stride + (x >> 4))
+    mv_x, mv_y, step = x + patch.fraction_x, y + patch.fraction_y, patch.source_stride
+    interpolate_for_matching(
+        patch.source, step, scratch, patch.stride, patch.width, patch.height, mv_x, mv_y, match.bit_depth
+    )
+    return scratch
+
+
+@kernel
+def cost_at(match: Match, x: int, y: int) -> int:
+    scratch, first = local(Int16, 2 * PLANE_SIZE), match.patches[0]
+    if match.bilateral:
+        one, other = (
+            patch_at(match, first, x, y, scratch),
+            patch_at(match, match.patches[1], -x, -y, scratch + PLANE_SIZE),
+        )
+        return sad(one, 2 * first.stride, other, 2 * first.stride, first.width, first.height >> 1)
+    cost = 0
+    for index in range(match.count):
+        patch = match.patches[index]
+        cost += sad(
+            patch_at(match, patch, x, y, scratch), patch.stride, patch.template, patch.stride, patch.width, patch.height
+        )
+    return cost
+
+
+@inline
+def _whole_costs(match: Match, x: int, y: int) -> Ptr[Int32]:
+    return match.costs + ((y + _SIDE // 2) * _SIDE + x + _SIDE // 2)
+
+
+@inline
+def _offer(match: Match, x: int, y: int) -> int:
+    cost = cost_at(match, x, y)
+    if cost < match.cost:
+        match.x, match.y, match.cost = x, y, cost
+    return cost
+
+
+@kernel
+def _offer_whole(match: Match, x: int, y: int) -> None:
+    if _whole_costs(match, x, y)[0] == _UNTRIED:
+        _whole_costs(match, x, y)[0] = _offer(match, 16 * x, 16 * y)
+
+
+@inline
+def _search_whole(match: Match) -> None:
+    reach = match.rules.range
+    if match.rules.shape == CROSS:
+        for _ in range(reach):
+            x, y = match.x >> 4, match.y >> 4
+            for step in range(4):
+                _offer_whole(match, x + _STEPS[step][0], y + _STEPS[step][1])
+            if 16 * x == match.x and 16 * y == match.y:
+                return
+        return
+    for y in range(-reach, reach + 1):
+        across = reach - abs(y) if match.rules.shape == DIAMOND else reach
+        for x in range(-across, across + 1):
+            _offer_whole(match, x, y)
+
+
+@inline
+def _search_fractions(match: Match) -> None:
+    rules, around = match.rules, _whole_costs(match, match.x >> 4, match.y >> 4)
+    if rules.fractions == PARABOLA and min(around[-1], around[1], around[-_SIDE], around[_SIDE]) != _UNTRIED:
+        match.x += parabola_minimum(around[-1], match.cost, around[1])
+        match.y += parabola_minimum(around[-_SIDE], match.cost, around[_SIDE])
+    for level in range(rules.fractions - HALF + 1):
+        centre_x, centre_y = match.x, match.y
+        for step in range(4 if rules.shape == CROSS else 8):
+            x, y = centre_x + _STEPS[step][0] * (8 >> level), centre_y + _STEPS[step][1] * (8 >> level)
+            if max(abs(x), abs(y)) <= 16 * rules.range:
+                _offer(match, x, y)
+
+
+@kernel
+def search_offset(match: Match) -> None:
+    """Move from the offset (0, 0), whose cost is set, to the best one. Only a lower cost wins."""
+    fill(match.costs, _UNTRIED, _SIDE * _SIDE)
+    _whole_costs(match, 0, 0)[0] = match.cost
+    _search_whole(match)
+    _search_fractions(match)
+
+
+@kernel
+def move_vector(block: Refinement, lx: int, x: int, y: int) -> None:
+    """Set one list's refined vector from the offset that the search found."""
+    rules, anchor = block.rules, block.anchors[lx]
+    stays_rounded = rules.rounding == KEEP or (rules.rounding == CONDITIONAL and x | y != 0)
+    block.refined[lx].x = clip_mv(x + (_start_of(rules, anchor.x) if stays_rounded else anchor.x))
+    block.refined[lx].y = clip_mv(y + (_start_of(rules, anchor.y) if stays_rounded else anchor.y))

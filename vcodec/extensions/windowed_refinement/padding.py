@@ -1,0 +1,67 @@
+"""Reads an area of a reference picture as a window shows it."""
+
+from vcodec.coding.inter.block import Area
+from vcodec.coding.inter.window import reference_window, window_size
+from vcodec.coding.state.context import Context
+from vcodec.coding.state.parameters import Reference
+from vcodec.dsp.edges import COLUMNS, copy_clamped
+from vcodec.extensions.windowed_refinement.kernels import TILE, extrapolate
+from vcodec.extensions.windowed_refinement.window import BORDER, DEPTH, Window
+from vcodec.jit import Ptr, Sample, inline, kernel, local
+
+_SURROUND = 3
+"""An estimate draws on samples this far from the edge."""
+PADDED_SIZE = window_size(TILE + 32)
+
+
+@inline
+def holds(window: Window, area: Area) -> bool:
+    x, y, width, height = area
+    return (x - window.left) | (y - window.top) | (window.right - x - width) | (window.bottom - y - height) >= 0
+
+
+@inline
+def seen_from(window: Window, x: int, y: int, moved: Window) -> Window:
+    """Return `moved`, set to the window in coordinates that start at (x, y)."""
+    moved.left, moved.top, moved.right, moved.bottom = (
+        window.left - x,
+        window.top - y,
+        window.right - x,
+        window.bottom - y,
+    )
+    moved.padding = window.padding
+    return moved
+
+
+@kernel
+def read_padded(
+    context: Context,
+    reference: Reference,
+    component: int,
+    window: Window,
+    x: int,
+    y: int,
+    width: int,
+    height: int,
+    scratch: Ptr[Sample],
+) -> tuple[Ptr[Sample], int]:
+    """Like `reference_window`, for an area in or near `window`. MIRROR and BLEND start from the nearest samples."""
+    if holds(window, (x, y, width, height)):
+        return reference_window(context, reference, component, x, y, width, height, scratch)
+    estimates = window.padding in (DEPTH, BORDER)
+    surround = _SURROUND if estimates else 0
+    left, right = min(x, window.right - 1) - surround, max(x + width, window.left + 1) + surround
+    top, bottom = min(y, window.bottom - 1) - surround, max(y + height, window.top + 1) + surround
+    inside = seen_from(window, left, top, local(Window))
+    inside.left, inside.right = max(inside.left, 0), min(inside.right, right - left)
+    inside.top, inside.bottom = max(inside.top, 0), min(inside.bottom, bottom - top)
+
+    columns, rows, fetched = inside.right - inside.left, inside.bottom - inside.top, local(Sample, PADDED_SIZE)
+    source, step = reference_window(
+        context, reference, component, left + inside.left, top + inside.top, columns, rows, fetched
+    )
+    padded, stride = scratch + COLUMNS, (right - left + COLUMNS - 1) & -COLUMNS
+    copy_clamped(source, step, columns, rows, -inside.left, -inside.top, padded, stride, right - left, bottom - top)
+    if estimates:
+        extrapolate(padded, stride, right - left, bottom - top, inside)
+    return padded + ((y - top) * stride + x - left), stride
