@@ -1,0 +1,275 @@
+"""Bilateral and template matching in a padded window, against NumPy forms of their specification."""
+
+import random
+from itertools import product
+
+import numpy as np
+import pytest
+
+from tests.coding.inter.scene import DEPTH, EDGES, MARGIN, SIZE, SUBSAMPLING, Scene, assert_planes_equal
+from vcodec.coding.bandwidth import unit_fetches
+from vcodec.coding.neighbours import mark_area
+from vcodec.coding.state.blocks import MERGE_REGULAR, SINGLE_TREE, CodingUnit
+from vcodec.coding.state.motion import Motion
+from vcodec.extensions.hooks import refine_motion, vary_merge_list
+from vcodec.extensions.loading import new_extensions
+from vcodec.extensions.registry import TOOLS, field_index, parameter_index
+from vcodec.jit import Ref, allocate
+from vcodec.syntax.extended import ExtensionHeader
+from vcodec.tables.interpolation import CHROMA, FILTER_SETS, REGULAR
+from vcodec_bench.kernels.cases.biprediction import bilinear, optical_flow, rounded
+from vcodec_bench.kernels.cases.padded_windows import PADDINGS, filter_across, filtered, padded
+
+CHOICES = TOOLS["windowed_refinement"].parameter_values()
+STANDARD = {
+    "window": "footprint",
+    "padding": "nearest",
+    "shape": "square",
+    "range": 2,
+    "fractions": "parabola",
+    "rounding": "off",
+}
+CROSS = [(0, -1), (-1, 0), (1, 0), (0, 1)]
+CORNERS = [(-1, -1), (1, -1), (-1, 1), (1, 1)]
+
+
+class Refining(Scene):
+    """One unit at (32, 32), with a template or for bilateral matching."""
+
+    def __init__(self, seed, template, edges="picture", chroma="4:2:0", **keys):
+        super().__init__(seed, edges, chroma)
+        self.template, self.rules = template, TOOLS["windowed_refinement"].parameters(**STANDARD | keys)
+        tools = {"template_matching": TOOLS["template_matching"].parameters(), "windowed_refinement": self.rules}
+        context = self.context
+        context.sps.extensions, context.sps.max_num_merge_cand = new_extensions(ExtensionHeader(tools)), 6
+        context.pps.dmvr = context.pps.bdof = True
+        context.coded.unit_maps[0], self.neighbour = allocate(Ref[CodingUnit], (SIZE // 4) ** 2), CodingUnit()
+        mark_area(context.coded, SINGLE_TREE, 0, 0, SIZE, SIZE, self.neighbour)
+
+    def place(self, size, anchors):
+        self.size, self.anchors = size, anchors
+        cu = self.unit(*size, anchors, merge=MERGE_REGULAR)
+        cu.extension[field_index("template_matching", "flag")] = self.template
+        return cu
+
+    def run(self, cu):
+        """Return the refined vectors and the prediction."""
+        refine_motion(self.context, cu)
+        planes = self.predict(cu)
+        motion = cu.motion if self.template else self.context.picture.motion[4 * (SIZE // 8) + 4]
+        return [anchor and (motion.mv[lx].x, motion.mv[lx].y) for lx, anchor in enumerate(self.anchors)], planes
+
+    def spans(self, lx, component):
+        """Return the first and the last column of the window, and the same for its rows."""
+        for size, mv, shift in zip(self.size, self.anchors[lx], self.shifts[component], strict=True):
+            taps, rules = (1, 2) if component else (3, 4), self.rules
+            before, after = {
+                "footprint": taps,
+                "strict": taps if mv % (16 << shift) else (0, 0),
+                "margin": (rules.margin >> shift,) * 2,
+                "reach": (rules.range >> shift,) * 2,
+                "unbounded": (20, 20),
+            }[rules.window]
+            first = (32 >> shift) + (mv >> (4 + shift))
+            yield first - before - 4 * (self.template and not component), first + (size >> shift) - 1 + after
+
+    def read(self, lx, component, columns, rows):
+        (left, right), (top, bottom) = self.spans(lx, component)
+        inside = self.fetch(lx, component, np.arange(left, right + 1), np.arange(top, bottom + 1)).astype(np.int64)
+        return padded(inside, columns - left, rows - top, self.rules.padding)
+
+    def start(self, lx):
+        return np.array(self.anchors[lx]) if self.rules.rounding == "off" else (np.array(self.anchors[lx]) + 8) & -16
+
+    def matching(self, lx, area, offset):
+        mv = self.start(lx) + offset
+        axes = (area[axis] + (mv[axis] >> 4) + np.arange(area[2 + axis] + 1) for axis in range(2))
+        return bilinear(self.read(lx, 0, *axes), *(mv & 15), DEPTH)
+
+    def search(self, cost_of, centre):
+        rules, best, costs = self.rules, (0, 0), {(0, 0): centre}
+
+        def offer(offsets):
+            nonlocal best
+            for offset in offsets:
+                if offset not in costs and max(map(abs, offset)) <= 16 * rules.range:
+                    costs[offset] = cost_of(np.array(offset))
+                    best = offset if costs[offset] < costs[best] else best
+
+        def around(steps, size):
+            return [(best[0] + size * x, best[1] + size * y) for x, y in steps]
+
+        whole = [(x, y) for y, x in product(range(-rules.range, rules.range + 1), repeat=2)]
+        if rules.shape == "cross":
+            for _ in range(rules.range):
+                offer(around(CROSS, 16))
+        else:
+            offer(around([step for step in whole if rules.shape == "square" or sum(map(abs, step)) <= rules.range], 16))
+        for size in {"half": (8,), "quarter": (8, 4), "eighth": (8, 4, 2)}.get(rules.fractions, ()):
+            offer(around(CROSS if rules.shape == "cross" else CROSS + CORNERS, size))
+        offset = np.array(best)
+        if rules.fractions == "parabola" and all(place in costs for place in around(CROSS, 16)):
+            up, left, right, down = (costs[place] for place in around(CROSS, 16))
+            offset += [int(8 * (a - b) / max(a + b - 2 * costs[best], 1)) for a, b in ((left, right), (up, down))]
+        return offset, costs[best]
+
+    def moved(self, lx, offset):
+        rounded_start = self.rules.rounding == "keep" or (self.rules.rounding == "conditional" and offset.any())
+        return tuple(offset + (self.start(lx) if rounded_start else self.anchors[lx]))
+
+    def match_each_other(self):
+        area = (32, 32, *self.size)
+
+        def cost_of(offset):
+            return abs(self.matching(0, area, offset) - self.matching(1, area, -offset))[::2].sum()
+
+        offset, cost = np.zeros(2, int), cost_of(np.zeros(2, int))
+        cost -= cost >> 2
+        if cost >= np.prod(self.size):
+            offset, cost = self.search(cost_of, cost)
+        return [self.moved(0, offset), self.moved(1, -offset)], cost >= 2 * np.prod(self.size)
+
+    def strips(self, thickness):
+        areas = [
+            (32, 32 - thickness, min(self.size[0], 64), thickness),
+            (32 - thickness, 32, thickness, min(self.size[1], 64)),
+        ]
+        return [
+            (area, self.planes[1][0][MARGIN + area[1] :, MARGIN + area[0] :][: area[3], : area[2]]) for area in areas
+        ]
+
+    def match_the_template(self):
+        offsets, both = [np.zeros(2, int)] * 2, all(self.anchors)
+        for lx in (lx for lx in range(2) if self.anchors[lx]):
+            aims = [
+                (area, 2 * t - self.matching(1 - lx, area, offsets[1 - lx]) if both else t)
+                for area, t in self.strips(4)
+            ]
+
+            def cost_of(offset, lx=lx, aims=aims):
+                return sum(abs(self.matching(lx, area, offset) - aim).sum() for area, aim in aims)
+
+            offsets[lx] = self.search(cost_of, cost_of(offsets[lx]))[0]
+        return [anchor and self.moved(lx, offsets[lx]) for lx, anchor in enumerate(self.anchors)], both
+
+    def final(self, lx, component, mv):
+        """Return the 14-bit prediction, with BDOF's border."""
+        axes, spans, taps, nearest, bits = [], [], [], [], 5 if component else 4
+        for size, part, shift, span in zip(
+            self.size, mv, self.shifts[component], self.spans(lx, component), strict=True
+        ):
+            whole, phase = divmod(part << (bits - 4 - shift), 1 << bits)
+            axes.append((32 >> shift) + whole + np.arange(-3, (size >> shift) + 4))
+            spans.append((span[0] - axes[-1][0], span[1] - axes[-1][0]))
+            taps.append(FILTER_SETS[CHROMA if component else REGULAR][phase])
+            nearest.insert(0, slice(2 + (phase >> (bits - 1)), 4 + (phase >> (bits - 1)) + (size >> shift)))
+        samples = self.read(lx, component, *axes)
+        block = samples[tuple(nearest)] << (14 - DEPTH)
+        block[1:-1, 1:-1] = filtered(samples, spans, taps, self.rules.padding, DEPTH)
+        return block
+
+    def expected(self):
+        vectors, flows = self.match_the_template() if self.template else self.match_each_other()
+        blocks = [[self.final(lx, component, mv) for lx, mv in enumerate(vectors) if mv] for component in range(3)]
+        planes = [rounded(sum(lists)[1:-1, 1:-1], 13 + len(lists) - DEPTH, DEPTH) for lists in blocks]
+        if flows and min(self.size) >= 8 and np.prod(self.size) >= 128:
+            planes[0] = optical_flow(*blocks[0], DEPTH)
+        return vectors, planes
+
+    def near_anchors(self):
+        """Return vectors close to those at which the three pictures agree; some point at whole samples."""
+        anchors = self.rng.integers(-50, 50, (2, 2)) + np.outer([1, -1], [32, 16])
+        return [tuple(mv) for mv in np.where(self.rng.random((2, 2)) < 0.25, anchors & -16, anchors).tolist()]
+
+
+@pytest.mark.parametrize(
+    ("padding", "outside", "total"),
+    [("nearest", [250, 250], 12230), ("mirror", None, 11720), ("blend", None, 11975), ("depth", [225, 220], 12160)],
+)
+def test_the_specifications_vector(padding, outside, total):
+    samples = padded(np.array([[10, 20, 40, 70, 110, 160, 220, 250]]), np.arange(2, 10), np.zeros(1, int), padding)
+    assert outside in (None, samples[0, -2:].tolist())
+    assert filter_across(samples, (-2, 5), FILTER_SETS[REGULAR][8], padding).item() == total
+
+
+@pytest.mark.parametrize("edges", EDGES)
+def test_the_standards_rules_give_the_standards_dmvr(edges):
+    ours, theirs = Refining(1, False, edges), Scene(1, edges)
+    theirs.context.pps.dmvr = theirs.context.pps.bdof = True
+    for size in [(8, 16), (16, 8), (64, 32)] * 5:
+        cu = ours.place(size, ours.near_anchors() if size[0] == 64 else [ours.vector()] * 2)
+        assert_planes_equal(ours.predict(cu), theirs.predict(cu))
+        assert ours.context.picture.motion.array.tobytes() == theirs.context.picture.motion.array.tobytes()
+
+
+@pytest.mark.parametrize("template", [False, True])
+@pytest.mark.parametrize("seed", range(40))
+def test_random_rules_equal_their_reference(seed, template):
+    rng = random.Random(seed)
+    keys = {key: rng.choice(values) for key, values in CHOICES.items()} | {"padding": PADDINGS[seed % 5]}
+    scene = Refining(seed, template, rng.choice(EDGES), rng.choice(list(SUBSAMPLING)), **keys)
+    anchors, size = scene.near_anchors(), rng.choice([(16, 16), (8, 16), (16, 8)])
+    if template and seed % 2:
+        anchors[rng.randrange(2)], size = None, rng.choice([(4, 16), (16, 4), (8, 8), (64, 32), (32, 64)])
+    vectors, planes = scene.run(scene.place(size, anchors))
+    expected_vectors, expected_planes = scene.expected()
+    assert vectors == expected_vectors
+    assert_planes_equal(planes, expected_planes)
+
+
+def changes_with_noise_outside(template, seed, **keys):
+    """Tell whether the result changes when all outside the bounded windows becomes noise."""
+    scene = Refining(seed, template, range=4, margin=2, fractions="quarter", **keys)
+    anchors = scene.near_anchors()
+    vectors, planes = scene.run(scene.place((16, 16), anchors))
+    if keys["window"] == "unbounded":
+        scene.rules = TOOLS["windowed_refinement"].parameters(window="footprint")
+    for lx, component in product(range(2), range(3)):
+        plane, ((left, right), (top, bottom)) = scene.planes[2 * lx][component], scene.spans(lx, component)
+        window = np.s_[MARGIN + top : MARGIN + bottom + 1, MARGIN + left : MARGIN + right + 1]
+        noise = scene.rng.integers(0, 1 << DEPTH, plane.shape)
+        noise[window] = plane[window]
+        plane[:] = noise
+    new_vectors, new_planes = scene.run(scene.place((16, 16), anchors))
+    return vectors != new_vectors or not all(map(np.array_equal, planes, new_planes))
+
+
+@pytest.mark.parametrize("template", [False, True])
+@pytest.mark.parametrize("padding", PADDINGS)
+@pytest.mark.parametrize("window", CHOICES["window"])
+def test_nothing_outside_a_bounded_window_matters(window, padding, template):
+    changes = [changes_with_noise_outside(template, seed, window=window, padding=padding) for seed in range(3)]
+    assert any(changes) == (window == "unbounded")
+
+
+@pytest.mark.parametrize(
+    ("size", "figures"),
+    [((8, 8), (225, 361, 529, 256)), ((16, 8), (345, 513, 713, 384)), ((16, 16), (529, 729, 961, 576))],
+)
+def test_worst_case_fetches(size, figures):
+    """An 8x8 unit has no DMVR, so its figures come from the window of a template match that has no template."""
+    windows = [{}, {"window": "unbounded"}, {"window": "unbounded", "range": 4}, {"window": "margin", "margin": 4}]
+    for keys, figure in zip(windows, figures, strict=True):
+        scene = Refining(0, size == (8, 8), **keys)
+        scene.context.sps.extensions.parameters[parameter_index("template_matching", "reorder")] = False
+        scene.context.ctu.x = scene.context.ctu.y = 32
+        assert unit_fetches(scene.context, scene.place(size, [(5, 7), (3, 9)])) == 2 * figure
+
+
+@pytest.mark.parametrize("size", [(8, 8), (4, 16), (64, 32)])
+def test_merge_candidates_are_sorted_by_their_match(size):
+    scene, candidates = Refining(2, True, window="unbounded"), allocate(Motion, 6)
+    lists = [scene.near_anchors() for _ in range(5)]
+    lists[0][1], lists[3][0] = None, None
+    lists.insert(2, lists[1])
+    costs = []
+    for index, anchors in enumerate(lists):
+        cu = scene.place(size, anchors)
+        candidates[index], used, cost = cu.motion, [lx for lx in range(2) if anchors[lx]], 0
+        for area, template in scene.strips(2):
+            total = sum(scene.matching(lx, area, np.zeros(2, int)) for lx in used)
+            cost += abs((total + len(used) - 1) // len(used) - template).sum()
+        costs.append(np.inf if index == 2 else cost * (16 + index))
+    expected = candidates.array[np.argsort(costs, kind="stable")]
+    vary_merge_list(scene.context, cu, candidates)
+    assert (candidates.array == expected).all()
