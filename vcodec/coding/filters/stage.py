@@ -19,7 +19,6 @@ from vcodec.jit import Ptr, Sample, Struct, array, clear, inline, kernel, local,
 
 DEBLOCK, SAO, ALF = 1, 2, 4
 _MARGIN = 4
-_LINE_SAMPLES = 32
 
 
 class _Column(Struct):
@@ -101,19 +100,8 @@ def _unmap(coded: CodedPicture, ctu: Ctu) -> None:
 
 
 @kernel
-def _fetch_samples(coded: CodedPicture, ctu: Ctu, component: int) -> None:
-    """Ask for a CTU's samples ahead of their use. The CPU does not foresee reads that go down a picture."""
-    sps, planes = coded.sps, coded.picture.planes
-    shift_x, shift_y, size = sps.shift_x[component], sps.shift_y[component], 1 << sps.log2_ctb_size
-    row = sample_at(planes, component, ctu.x >> shift_x, ctu.y >> shift_y)
-    for _ in range(size >> shift_y):
-        for x in range(0, size >> shift_x, _LINE_SAMPLES):
-            prefetch(row + x)
-        row += planes.stride[component]
-
-
-@kernel
 def _fetch_units(ctu: Ctu) -> None:
+    """Ask for the parts of a CTU's units that deblocking reads; they left the cache a row ago."""
     for i in range(ctu.unit_count):
         prefetch(ctu.units[i].chroma_qp)
         prefetch(ctu.units[i].motion.ref_idx)
@@ -141,7 +129,6 @@ def filter_steps(coded: CodedPicture, row: int, steps: int) -> None:
             deblock_ctu(edges, coded, ctus[index - 1], HORIZONTAL)
             save_seams(coded, ctus[index - 1])
         if steps & DEBLOCK and index + 1 < count:
-            _fetch_samples(coded, ctus[index + 1], Y)
             _fetch_units(ctus[index + 1])
         if band_steps and index >= 2:
             _advance_band(columns, coded, row, index - 2, band_steps)

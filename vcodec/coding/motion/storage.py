@@ -28,7 +28,7 @@ def fill_subblock_motion(context: Context, cu: CodingUnit) -> None:
 
 @kernel
 def fill_motion_map(context: Context, cu: CodingUnit) -> None:
-    """Write the motion of an inter or IBC unit to the map."""
+    """Write the motion of an inter or IBC unit to the map; if it moves as one, only where later units touch it."""
     if has_subblock_motion(cu):
         fill_subblock_motion(context, cu)
     elif cu.merge == MERGE_GPM:
@@ -37,10 +37,11 @@ def fill_motion_map(context: Context, cu: CodingUnit) -> None:
         motion, coded = local(Motion), context.coded
         assign(motion, cu.motion)
         row, columns, stride = coded.motion + map_index(coded, cu.x, cu.y), cu.width >> 2, coded.map_stride
-        for _ in range(cu.height >> 2):
-            for i in range(columns):
-                row[i] = motion
+        for _ in range((cu.height >> 2) - 1):
+            row[columns - 1] = motion
             row += stride
+        for i in range(columns):
+            row[i] = motion
 
 
 @inline

@@ -17,7 +17,7 @@ class CodedPicture(Struct):
     ctus: Ptr[Ctu]
     map_stride: Int32
     unit_maps: Ptr[Ptr[Ref[CodingUnit]]] = array(2)  # luma and single-tree units; chroma-tree units
-    motion: Ptr[Motion]  # unrefined; valid only under inter and IBC units
+    motion: Ptr[Motion]  # unrefined; under inter and IBC units, of those that move as one only right and bottom
     filters: PictureFilters
 
 
