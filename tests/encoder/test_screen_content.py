@@ -119,3 +119,13 @@ def test_lossless_is_an_alternative_to_a_rate(make_clip, tmp_path):
         Encoder(moving_frames(1, bit_depth=10)[0].format, Config(lossless=True, internal_bit_depth=8))
     result = run("vcenc", make_clip(), "--lossless", "--qp", 20, "-o", tmp_path / "out.bit")
     assert (result.returncode, "alternatives" in result.stderr) == (2, True)
+
+
+def test_a_long_scroll_is_followed():
+    page = text_frames(1, 128, 330, chroma=0)[0]
+    format = moving_frames(1, 128, 256, chroma=0)[0].format
+    frames = [Frame.from_planes([page.y[top : top + 256]], format) for top in (0, 71)]
+    sizes = [
+        len(encode(frames, preset="fast", gop="low-delay", inter={"scroll_range": reach})[1].data) for reach in (0, 128)
+    ]
+    assert sizes[1] < 0.7 * sizes[0]

@@ -113,6 +113,7 @@ class Inter:
     """The effort of the search for motion."""
 
     search_range: int = key(64, "longest step of motion estimation, in samples", 4, 512)
+    scroll_range: int = key(384, "in screen content, how far it looks straight up, down, left and right", 0, 1024)
     effort: float = key(8.0, "each step also tries the inter modes that promise half as much for their time", 0, 32)
     trials: int = key(2, "candidates coded in full, besides the best regular merge", 1, 6)
     margin: int = key(6, "of those, only the ones within this percentage of the lowest SATD cost", 0, 100)

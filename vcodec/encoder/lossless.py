@@ -4,6 +4,7 @@ import numpy as np
 
 from vcodec.config import Config
 from vcodec.encoder.quality import Quality
+from vcodec.encoder.screen_content import with_more_splits
 from vcodec.errors import ConfigError, Error
 from vcodec.media.format import VideoFormat
 from vcodec.media.frame import Frame
@@ -16,6 +17,7 @@ _LOSSY_TOOLS = (
     "implicit_mts", "lfnst",
 )  # fmt: skip
 _LARGEST_SKIPPED_BLOCK = 32
+_MORE_EFFORT = 8
 
 
 def lossless_config(config: Config, format: VideoFormat) -> Config:
@@ -24,7 +26,9 @@ def lossless_config(config: Config, format: VideoFormat) -> Config:
         raise ConfigError(f"lossless coding keeps all {format.bit_depth} bits; drop --internal-bit-depth")
     tools = dict.fromkeys(_LOSSY_TOOLS, False) | {"transform_skip": True}
     rate = {"lossless": True, "qp": 0, "bitrate": None}
-    return config.updated(rate | {"tools": tools, "partition.ctu_size": _LARGEST_SKIPPED_BLOCK})
+    return with_more_splits(config, _MORE_EFFORT).updated(
+        rate | {"tools": tools, "partition.ctu_size": _LARGEST_SKIPPED_BLOCK}
+    )
 
 
 def lossless_quality(bit_depth: int) -> Quality:

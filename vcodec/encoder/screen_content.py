@@ -11,6 +11,7 @@ _BLOCK_SIZE = 8
 _SHARP_STEP = 48  # at 8 bits
 _LEAST_SHARE = 0.03
 _FRAMES_LOOKED_AT = 3
+_MORE_EFFORT = 2
 
 
 def drawn_share(frame: Frame) -> float:
@@ -36,10 +37,16 @@ def is_screen_content(config: Config, first_frames: Sequence[Frame]) -> bool:
     return any(drawn_share(frame) >= _LEAST_SHARE for frame in first_frames[::-step])
 
 
+def with_more_splits(config: Config, steps: float) -> Config:
+    """The split model knows lossy camera video, and expects too little from the splits of anything else."""
+    efforts = {name: min(getattr(config.partition, name) + steps, 32) for name in ("intra_effort", "inter_effort")}
+    return config.updated({"partition": efforts})
+
+
 def config_for_content(config: Config, first_frames: Sequence[Frame]) -> Config:
     """Return the config without the tools that do not suit the video."""
     if is_screen_content(config, first_frames):
-        unsuited = ["mctf", "lmcs"]  # they would spoil exact matches and colours
-    else:
-        unsuited = ["ibc", "palette"] + ([] if config.lossless else ["transform_skip", "bdpcm"])
-    return config.updated({"tools": dict.fromkeys(unsuited, False)})
+        # These two would spoil exact matches and colours.
+        return with_more_splits(config, _MORE_EFFORT).updated({"tools": {"mctf": False, "lmcs": False}})
+    unsuited = ["ibc", "palette"] + ([] if config.lossless else ["transform_skip", "bdpcm"])
+    return config.updated({"tools": dict.fromkeys(unsuited, False), "inter.scroll_range": 0})

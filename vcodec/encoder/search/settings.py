@@ -44,6 +44,7 @@ class InterSettings(Struct):
     bi_rounds: Int32
     gpm_trials: Int32
     affine_rounds: Int32
+    scroll_range: Int32
 
 
 class Settings(Struct):

@@ -8,6 +8,7 @@ from vcodec.encoder.search.inter.matching import (
     Match,
     begin_match,
     refine_to_quarters,
+    scan_axes,
     scan_whole,
     search_whole,
     try_nearest_whole,
@@ -30,6 +31,7 @@ from vcodec.jit import Ptr, assign, floor_log2, inline, kernel, local, null
 
 _SCANNED_AREA = 64 * 64
 _SCAN_STEP = 8
+_SMALLEST_SCROLLED_SIZE = 32
 _REFERENCE_MARGIN = 10
 
 
@@ -77,6 +79,8 @@ def _search_reference(inter: InterSearch, match: Match, lx: int, ref_idx: int, r
     """Return the cost at whole samples. Only a reference that comes close to the `rival` cost gets fractions."""
     reach, start = inter.settings.search_range, local(Mv)
     _try_starts(inter, match, lx, ref_idx)
+    if inter.settings.scroll_range and match.cu.width == match.cu.height >= _SMALLEST_SCROLLED_SIZE:
+        scan_axes(match, inter.settings.scroll_range)
     assign(start, match.best)
     search_whole(match, reach)
     travelled = max(abs(match.best.x - start.x), abs(match.best.y - start.y)) >> 4

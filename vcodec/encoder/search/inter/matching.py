@@ -132,6 +132,15 @@ def scan_whole(match: Match, reach: int, step: int) -> None:
 
 
 @kernel
+def scan_axes(match: Match, reach: int) -> None:
+    """Try every purely vertical or horizontal vector. Scrolled text matches at one, and gives no slope to follow."""
+    for y in range(max(-reach, match.low.y), min(reach, match.high.y) + 1):
+        try_whole(match, 0, y)
+    for x in range(max(-reach, match.low.x), min(reach, match.high.x) + 1):
+        try_whole(match, x, 0)
+
+
+@kernel
 def try_vector(match: Match, x: int, y: int) -> bool:
     """Judge any vector by SATD; tell whether it is the new best."""
     cost, cu = vector_cost(match, x, y), match.cu
