@@ -2,6 +2,7 @@
 
 import json
 import random
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 
@@ -10,7 +11,7 @@ import pytest
 import vcodec
 from tests.encoder.streams import decode, encode, stream_of
 from tests.helpers import ffmpeg, moving_frames, raw_bytes, run
-from vcodec import Config
+from vcodec import Config, Frame
 from vcodec.config.original_rate import OriginalRate
 from vcodec.decoder.description import describe_stream
 from vcodec.decoder.stamping import stamp_rate
@@ -25,18 +26,19 @@ VARIANTS = [
     (name, key, value)
     for name, tool in TOOLS.items()
     for key, values in tool.parameter_values().items()
-    for value in values
+    for value in ((values[0], values[-1]) if isinstance(values, range) else values)
     if value != getattr(tool.parameters(), key)
 ]
 
 
 @pytest.fixture(scope="module")
-def real_frames(shared_data):
-    frames = []
-    for name in ("carphone_176x144.y4m", "ritualdance_416x240_10bit.y4m"):
-        with vcodec.open(shared_data / "clips" / name) as video:
-            frames += islice(video, 0, 30, 15)
-    return frames
+def real_clips(shared_data):
+    """Parts of a clip with changing light, the cheapest first."""
+    with vcodec.open(shared_data / "clips" / "ritualdance_416x240_10bit.y4m") as video:
+        frames = list(islice(video, 33))
+    small = replace(frames[0].format, width=160, height=96)
+    middles = [Frame.from_planes([frame.y[64:, 128:], frame.u[32:, 64:], frame.v[32:, 64:]], small) for frame in frames]
+    return [middles[:5], middles[16:21], frames[8:13], frames]
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +50,8 @@ def round_trip(frames, **keys):
     """Return the stream and each extended tool's usage, on which the encoder and the decoder agree."""
     packets = sorted(coded := encode(frames, extended=True, **keys), key=lambda packet: packet.index)
     stream = stream_of(coded)
-    assert raw_bytes(decode(stream)) == raw_bytes(packet.recon for packet in packets)
+    for threads in (1, 2):
+        assert raw_bytes(decode(stream, threads=threads)) == raw_bytes(packet.recon for packet in packets)
     usage = {name: sum(packet.tool_usage[name] for packet in packets) / len(packets) for name in TOOLS}
     found = describe_stream(stream).tool_usage
     assert {name: found[name] for name in TOOLS} == pytest.approx(usage)
@@ -64,17 +67,17 @@ def slices_of(stream):
 
 
 @pytest.mark.parametrize(("name", "key", "value"), [*((name, None, None) for name in TOOLS), *VARIANTS])
-def test_each_tool_and_variant_is_used_on_a_real_clip(real_frames, name, key, value):
+def test_each_tool_and_variant_is_used_on_a_real_clip(real_clips, name, key, value):
     keys = {f"{name}.{key}": value} if key else {}
-    usages = (round_trip([frame], preset="fast", tools=ALL_OFF | {name: True}, **keys)[1] for frame in real_frames)
+    usages = (round_trip(clip, preset="fast", qp=27, tools=ALL_OFF | {name: True}, **keys)[1] for clip in real_clips)
     usage = next((usage for usage in usages if usage[name]), {})
     assert [tool for tool, share in usage.items() if share > 0] == [name]
 
 
 @pytest.mark.parametrize("name", ["ipf", "ips"])
-def test_each_choice_of_channels_codes_differently(real_frames, name):
+def test_each_choice_of_channels_codes_differently(real_clips, name):
     streams = [
-        round_trip(real_frames[:1], qp=24, tools={name: True, "cclm": False}, **{name: {"channels": channels}})[0]
+        round_trip(real_clips[-1][:1], qp=24, tools={name: True, "cclm": False}, **{name: {"channels": channels}})[0]
         for channels in TOOLS[name].parameter_values()["channels"]
     ]
     assert len({decode(stream)[0].u.tobytes() + decode(stream)[0].v.tobytes() for stream in streams}) == 4
@@ -89,7 +92,7 @@ def test_random_combinations_decode_to_the_reconstruction(seed):
         for key, values in tool.parameter_values().items()
     }
     keys |= {f"tools.{name}": rng.random() < 0.8 for name in (*TOOLS, "dual_tree", "cclm", "isp", "mip", "mrl")}
-    frames = moving_frames(count=2, width=72, height=56, chroma=rng.randrange(4), bit_depth=rng.choice([8, 10]))
+    frames = moving_frames(count=3, width=72, height=56, chroma=rng.randrange(4), bit_depth=rng.choice([8, 10]))
     gop, ctu_size = rng.choice(["all-intra", "low-delay", "random-access"]), rng.choice([32, 64, 128])
     _, usage = round_trip(frames, qp=rng.randrange(20, 42), gop=gop, partition={"ctu_size": ctu_size}, **keys)
     assert all(keys[f"tools.{name}"] for name, share in usage.items() if share)

@@ -8,8 +8,8 @@ import pytest
 
 from tests.coding.inter.scene import DEPTH, EDGES, MARGIN, SIZE, SUBSAMPLING, Scene, assert_planes_equal
 from vcodec.coding.bandwidth import unit_fetches
-from vcodec.coding.neighbours import mark_area
-from vcodec.coding.state.blocks import MERGE_REGULAR, SINGLE_TREE, CodingUnit
+from vcodec.coding.neighbours import OWN_CTU, mark_area
+from vcodec.coding.state.blocks import MERGE_REGULAR, MODE_INTER, MODE_INTRA, SINGLE_TREE, CodingUnit
 from vcodec.coding.state.motion import Motion
 from vcodec.extensions.hooks import refine_motion, vary_merge_list
 from vcodec.extensions.loading import new_extensions
@@ -44,6 +44,7 @@ class Refining(Scene):
         context.sps.extensions, context.sps.max_num_merge_cand = new_extensions(ExtensionHeader(tools)), 6
         context.pps.dmvr = context.pps.bdof = True
         context.coded.unit_maps[0], self.neighbour = allocate(Ref[CodingUnit], (SIZE // 4) ** 2), CodingUnit()
+        self.neighbour.pred_mode = MODE_INTRA
         mark_area(context.coded, SINGLE_TREE, 0, 0, SIZE, SIZE, self.neighbour)
 
     def place(self, size, anchors):
@@ -257,19 +258,28 @@ def test_worst_case_fetches(size, figures):
 
 
 @pytest.mark.parametrize("size", [(8, 8), (4, 16), (64, 32)])
-def test_merge_candidates_are_sorted_by_their_match(size):
+def test_the_merge_list_holds_the_best_matches_near_and_distant(size):
     scene, candidates = Refining(2, True, window="unbounded"), allocate(Motion, 6)
-    lists = [scene.near_anchors() for _ in range(5)]
-    lists[0][1], lists[3][0] = None, None
-    lists.insert(2, lists[1])
-    costs = []
-    for index, anchors in enumerate(lists):
+    pool = [scene.near_anchors() for _ in range(5)]
+    pool[0][1], pool[3][0] = None, None
+    pool.insert(2, pool[1])
+    if size == (
+        8,
+        8,
+    ):  # the second ring's left neighbour has the true motion, and the first ring's upper one nothing new
+        pool.append([(32, 16), (-32, -16)])
+        scene.context.ctu.available, scene.distant = OWN_CTU, CodingUnit(pred_mode=MODE_INTER, index=-1)
+        for (x, y), anchors in (((15, 36), pool[6]), ((36, 23), [(pool[0][0][0] + 3, pool[0][0][1]), None])):
+            mark_area(scene.context.coded, SINGLE_TREE, x, y, 4, 4, scene.distant)
+            scene.context.coded.motion[y // 4 * (SIZE // 4) + x // 4] = scene.place(size, anchors).motion
+    motions, costs = allocate(Motion, len(pool)), []
+    for index, anchors in enumerate(pool):
         cu = scene.place(size, anchors)
-        candidates[index], used, cost = cu.motion, [lx for lx in range(2) if anchors[lx]], 0
+        motions[index], used, cost = cu.motion, [lx for lx in range(2) if anchors[lx]], 0
         for area, template in scene.strips(2):
             total = sum(scene.matching(lx, area, np.zeros(2, int)) for lx in used)
             cost += abs((total + len(used) - 1) // len(used) - template).sum()
-        costs.append(np.inf if index == 2 else cost * (16 + index))
-    expected = candidates.array[np.argsort(costs, kind="stable")]
+        costs.append(np.inf if index == 2 else cost * (32 + index))
+    candidates.array[:] = motions.array[:6]
     vary_merge_list(scene.context, cu, candidates)
-    assert (candidates.array == expected).all()
+    assert (candidates.array == motions.array[np.argsort(costs, kind="stable")[:6]]).all()

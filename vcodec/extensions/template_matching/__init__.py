@@ -11,6 +11,7 @@ class Parameters:
     """Its window and its search are those of windowed_refinement, if that is on."""
 
     reorder: bool = key(True, "also sort every merge list by how well the candidates match")
+    rings: int = key(2, "with reorder: rings of five more distant neighbours whose motion competes for the list", 0, 3)
 
 
 TOOL = Tool(

@@ -18,7 +18,7 @@ from vcodec.jit import Ptr, inline, kernel, local
 
 FLAG, _OFFSETS = field_index("template_matching", "flag"), field_index("template_matching", "x0")
 _FLAG_CONTEXT = context_index("template_matching", "flag 0")
-_REORDER = parameter_index("template_matching", "reorder")
+_REORDER, _RINGS = parameter_index("template_matching", "reorder"), parameter_index("template_matching", "rings")
 _LEAST_AREA = 64
 
 
@@ -47,7 +47,7 @@ def _sorts(context: Context, cu: CodingUnit) -> bool:
 @kernel
 def vary_merge_list(context: Context, cu: CodingUnit, candidates: Ptr[Motion]) -> None:
     if _sorts(context, cu):
-        sort_candidates(context, cu, candidates)
+        sort_candidates(context, cu, context.sps.extensions.parameters[_RINGS], candidates)
 
 
 @inline
@@ -94,4 +94,4 @@ def count_fetches(context: Context, cu: CodingUnit, fetched: Ptr[int]) -> None:
         for lx in range(2):
             fetched[0] += luma_fetches(context, block, lx) if cu.motion.ref_idx[lx] >= 0 else 0
     if cu.merge not in (NO_MERGE, MERGE_SUBBLOCK) and _sorts(context, cu):
-        fetched[1] += sorting_fetches(context, cu)
+        fetched[1] += sorting_fetches(context, cu, context.sps.extensions.parameters[_RINGS])

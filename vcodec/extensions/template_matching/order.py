@@ -1,10 +1,11 @@
-"""Sorts a merge list by how well each candidate predicts the template's inner rows and columns."""
+"""Fills a merge list with the motion, near and distant, that best predicts the template's inner lines."""
 
 from vcodec.coding.inter.block import Area
 from vcodec.coding.inter.window import reference_window, window_size
 from vcodec.coding.motion.merge import MAX_MERGE_CANDIDATES
 from vcodec.coding.motion.vectors import is_bi, same_motion
-from vcodec.coding.state.blocks import CodingUnit
+from vcodec.coding.neighbours import map_index, neighbour
+from vcodec.coding.state.blocks import MODE_INTER, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion
 from vcodec.coding.state.picture import Y
@@ -19,11 +20,16 @@ from vcodec.extensions.template_matching.template import (
     has_top,
 )
 from vcodec.extensions.windowed_refinement.kernels import LANES, TILE, interpolate_for_matching
-from vcodec.jit import Int16, Ptr, Sample, copy, inline, kernel, local
+from vcodec.jit import Int8, Int16, Ptr, Sample, copy, inline, kernel, local, table
 from vcodec.jit.simd import load, store
 
 _LINES = 2
+_RING = 5
+_POOL = MAX_MERGE_CANDIDATES + 3 * _RING
+_DISTINCT = 4
+"""How far a distant vector must lie from the others, in sixteenths of a sample."""
 _LAST = 1 << 40
+_DIRECTIONS = table(Int8, [(-1, 0), (0, -1), (1, -1), (-1, 1), (-1, -1)])
 _SCRATCH = window_size(TILE + 1)
 
 
@@ -75,25 +81,56 @@ def _is_matched(context: Context, candidates: Ptr[Motion], index: int) -> bool:
     return not has_scaled_reference(context, candidates[index])
 
 
-@kernel
-def sort_candidates(context: Context, cu: CodingUnit, candidates: Ptr[Motion]) -> None:
-    """The first order counts a little too. Repeats, and candidates with a scaled reference, go last."""
-    template, count = local(Template), context.sps.max_num_merge_cand
-    unsorted, costs = local(Motion, MAX_MERGE_CANDIDATES), local(int, MAX_MERGE_CANDIDATES)
-    gather_template(context, cu, 0, template)
-    copy(unsorted, candidates, count)
+@inline
+def _is_new(pool: Ptr[Motion], count: int, motion: Motion) -> bool:
     for index in range(count):
-        matched, place = _is_matched(context, unsorted, index), index
-        cost = _cost(context, cu, template, unsorted[index]) * (16 + index) if matched else _LAST
-        while place and costs[place - 1] > cost:
-            costs[place], candidates[place] = costs[place - 1], candidates[place - 1]
-            place -= 1
-        costs[place], candidates[place] = cost, unsorted[index]
+        other, distance = pool[index], 0
+        for lx in range(2):
+            distance = max(distance, abs(other.mv[lx].x - motion.mv[lx].x), abs(other.mv[lx].y - motion.mv[lx].y))
+        if distance < _DISTINCT and other.ref_idx[0] == motion.ref_idx[0] and other.ref_idx[1] == motion.ref_idx[1]:
+            return False
+    return True
+
+
+@inline
+def _place(start: int, size: int, direction: int, distance: int) -> int:
+    return start + (size >> 1 if direction == 0 else size - 1 + distance if direction > 0 else -1 - distance)
 
 
 @kernel
-def sorting_fetches(context: Context, cu: CodingUnit) -> int:
+def _add_distant(context: Context, cu: CodingUnit, rings: int, pool: Ptr[Motion], count: int) -> int:
+    furthest = (1 << context.sps.log2_ctb_size) - 1
+    for index in range(rings * _RING):
+        ring, direction = 1 + index // _RING, _DIRECTIONS[index % _RING]
+        x = _place(cu.x, cu.width, direction[0], min(ring * cu.width, furthest))
+        y = _place(cu.y, cu.height, direction[1], min(ring * cu.height, furthest))
+        unit = neighbour(context, cu, x, y)
+        if unit and unit.pred_mode == MODE_INTER:
+            pool[count] = context.coded.motion[map_index(context.coded, x, y)]
+            count += _is_new(pool, count, pool[count])
+    return count
+
+
+@kernel
+def sort_candidates(context: Context, cu: CodingUnit, rings: int, candidates: Ptr[Motion]) -> None:
+    """The first order counts a little too. Repeats, and candidates with a scaled reference, go last."""
+    template, pool, ranks = local(Template), local(Motion, _POOL), local(int, _POOL)
+    gather_template(context, cu, 0, template)
+    copy(pool, candidates, context.sps.max_num_merge_cand)
+    for index in range(_add_distant(context, cu, rings, pool, context.sps.max_num_merge_cand)):
+        matched, place = _is_matched(context, pool, index), index
+        rank = (_cost(context, cu, template, pool[index]) * (32 + index) if matched else _LAST) * _POOL + index
+        while place and ranks[place - 1] > rank:
+            ranks[place] = ranks[place - 1]
+            place -= 1
+        ranks[place] = rank
+    for index in range(context.sps.max_num_merge_cand):
+        candidates[index] = pool[ranks[index] % _POOL]
+
+
+@kernel
+def sorting_fetches(context: Context, cu: CodingUnit, rings: int) -> int:
     """Return the most luma samples that sorting reads: every candidate, with every list of the slice."""
     top, left = has_top(context, cu) * (min(cu.width, TILE) + 1), has_left(context, cu) * (min(cu.height, TILE) + 1)
     lists = 1 + (context.slice.reference_count[1] > 0)
-    return (top + left) * (_LINES + 1) * lists * context.sps.max_num_merge_cand
+    return (top + left) * (_LINES + 1) * lists * (context.sps.max_num_merge_cand + rings * _RING)
