@@ -27,7 +27,8 @@ _SCAN = sorted(_raster(4), key=lambda at: (at[0] + at[1], at[1]))
 def _reorder(matrices: NDArray[np.int16], coded: _Places, primary: _Places) -> NDArray[np.int16]:
     """Return [set][index][transposed][coded][primary], with both kinds of coefficient in the given orders."""
     rows, raster = matrices[:, :, [_SCAN.index(at) for at in coded]], sorted(primary)
-    return np.stack([rows[..., [raster.index(at[::step]) for at in primary]] for step in (1, -1)], axis=2)
+    straight, transposed = [raster.index((y, x)) for y, x in primary], [raster.index((x, y)) for y, x in primary]
+    return np.stack([rows.take(straight, axis=-1), rows.take(transposed, axis=-1)], axis=2)
 
 
 def _flat(matrices: NDArray[np.int16]) -> Ptr[Ptr[Int16]]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,7 @@ from vcodec.tables.lfnst import LFNST_4X4, LFNST_8X8
 from vcodec.tables.transforms import DCT2, DCT8, DST7, transform_matrix
 from vcodec_bench.kernels import Case, random_samples, stride_of
 
-Values = NDArray[np.int64]
+Values = Any  # arrays of 64-bit integers
 _SCAN_Y, _SCAN_X = [0, 1, 0, 2, 1, 0, 3, 2, 1, 0, 3, 2, 1, 3, 2, 3], [0, 0, 1, 0, 1, 2, 0, 1, 2, 3, 1, 2, 3, 2, 3, 3]
 
 
@@ -65,9 +66,9 @@ def _transform_cases(rng: np.random.Generator, width: int, height: int, kinds: t
         inverse = partial(inverse_reference, coefficients, width, height, *kinds)
         yield Case(f"inverse {name} of {columns}x{rows}", inverse_transform, arguments, out.size, inverse, out, timed)
     residual, result = rng.integers(-1023, 1024, (height, width)), np.zeros((tall, wide), np.int32)
-    arguments = (residual.astype(np.int16), width, height, result, wide, tall, *kinds, 10)
+    given = (residual.astype(np.int16), width, height, result, wide, tall, *kinds, 10)
     forward = partial(forward_reference, residual, *kinds)
-    yield Case(f"forward {name}", forward_transform, arguments, residual.size, forward, result, timed)
+    yield Case(f"forward {name}", forward_transform, given, residual.size, forward, result, timed)
 
 
 def _lfnst_basis(matrix: int, size: int) -> Values:

@@ -27,10 +27,10 @@ _FOUR_BANDS, _NO_RAMP = word("ramp", "four"), word("ramp", "none")
 _FAR_ENDS, _NEAR_ENDS, _MIDDLES = 1, 2, 4
 _PROBE_SETS = table(Int8, (_FAR_ENDS, _NEAR_ENDS, _MIDDLES, _FAR_ENDS | _MIDDLES, _FAR_ENDS | _NEAR_ENDS))
 _BANDS = table(Int8, ((6, 5, 3, 2), (6, 6, 2, 2), (5, 5, 3, 3)))
-_RISING = table(Int8, (2, 3, 5, 6))
+_RISING: Ptr[int] = table(Int8, (2, 3, 5, 6))
 _SIGNALLED_WEIGHTS = ((3, 4, 5, 6, 2), (), (3, 4, 5, -2, 10), (1, 3, 4, 5, 6, 2, 7))
 SIGNALLED_COUNTS = table(Int8, [len(weights) for weights in _SIGNALLED_WEIGHTS])
-_SIGNALLED = table(Int8, [(0, *weights, *[0] * (7 - len(weights))) for weights in _SIGNALLED_WEIGHTS])
+_SIGNALLED: Ptr[Ptr[int]] = table(Int8, [(0, *weights, *[0] * (7 - len(weights))) for weights in _SIGNALLED_WEIGHTS])
 
 
 class Weights(Struct):
