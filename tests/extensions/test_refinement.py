@@ -9,7 +9,7 @@ import pytest
 from tests.coding.inter.scene import DEPTH, EDGES, MARGIN, SIZE, SUBSAMPLING, Scene, assert_planes_equal
 from vcodec.coding.bandwidth import unit_fetches
 from vcodec.coding.neighbours import OWN_CTU, mark_area
-from vcodec.coding.state.blocks import MERGE_REGULAR, MODE_INTER, MODE_INTRA, SINGLE_TREE, CodingUnit
+from vcodec.coding.state.blocks import MERGE_REGULAR, MODE_INTRA, SINGLE_TREE, CodingUnit
 from vcodec.coding.state.motion import Motion
 from vcodec.extensions.hooks import refine_motion, vary_merge_list
 from vcodec.extensions.loading import new_extensions
@@ -268,10 +268,12 @@ def test_the_merge_list_holds_the_best_matches_near_and_distant(size):
         8,
     ):  # the second ring's left neighbour has the true motion, and the first ring's upper one nothing new
         pool.append([(32, 16), (-32, -16)])
-        scene.context.ctu.available, scene.distant = OWN_CTU, CodingUnit(pred_mode=MODE_INTER, index=-1)
-        for (x, y), anchors in (((15, 36), pool[6]), ((36, 23), [(pool[0][0][0] + 3, pool[0][0][1]), None])):
-            mark_area(scene.context.coded, SINGLE_TREE, x, y, 4, 4, scene.distant)
-            scene.context.coded.motion[y // 4 * (SIZE // 4) + x // 4] = scene.place(size, anchors).motion
+        scene.context.ctu.available = OWN_CTU
+        distant = [
+            scene.unit(8, 8, anchors, index=-1) for anchors in (pool[6], [(pool[0][0][0] + 3, pool[0][0][1]), None])
+        ]
+        for (x, y), unit in zip(((15, 36), (36, 23)), distant, strict=True):
+            mark_area(scene.context.coded, SINGLE_TREE, x, y, 4, 4, unit)
     motions, costs = allocate(Motion, len(pool)), []
     for index, anchors in enumerate(pool):
         cu = scene.place(size, anchors)

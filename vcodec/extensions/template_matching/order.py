@@ -3,9 +3,10 @@
 from vcodec.coding.inter.block import Area
 from vcodec.coding.inter.window import reference_window, window_size
 from vcodec.coding.motion.merge import MAX_MERGE_CANDIDATES
+from vcodec.coding.motion.storage import has_subblock_motion
 from vcodec.coding.motion.vectors import is_bi, same_motion
 from vcodec.coding.neighbours import map_index, neighbour
-from vcodec.coding.state.blocks import MODE_INTER, CodingUnit
+from vcodec.coding.state.blocks import MERGE_GPM, MODE_INTER, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion
 from vcodec.coding.state.picture import Y
@@ -106,7 +107,8 @@ def _add_distant(context: Context, cu: CodingUnit, rings: int, pool: Ptr[Motion]
         y = _place(cu.y, cu.height, direction[1], min(ring * cu.height, furthest))
         unit = neighbour(context, cu, x, y)
         if unit and unit.pred_mode == MODE_INTER:
-            pool[count] = context.coded.motion[map_index(context.coded, x, y)]
+            in_parts = has_subblock_motion(unit) or unit.merge == MERGE_GPM  # the map lacks the inside of other units
+            pool[count] = context.coded.motion[map_index(context.coded, x, y)] if in_parts else unit.motion
             count += _is_new(pool, count, pool[count])
     return count
 
