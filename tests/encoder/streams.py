@@ -6,9 +6,17 @@ from dataclasses import replace
 from tests.helpers import ffmpeg_decode
 from vcodec import Config, Decoder, Encoder, Frame
 
+_COSTLY_TOOLS = "ciip gpm affine amvr bcw mmvd smvd isp mip mrl mts lfnst sbt dep_quant joint_cbcr".split()
+QUICK = {
+    "preset": "fast",
+    "tools": dict.fromkeys(_COSTLY_TOOLS, False),
+    "partition": {"min_qt_size": 16, "intra_mtt_depth": 0, "inter_mtt_depth": 0},
+}
+"""A shallow search, for tests of what surrounds it."""
 
-def encode(frames, **keys):
-    with Encoder(frames[0].format, Config(**keys)) as encoder:
+
+def encode(frames, *layers, **keys):
+    with Encoder(frames[0].format, Config(*layers, **keys)) as encoder:
         if encoder.config.passes == 2:
             encoder.survey(frames)
         return [packet for frame in frames for packet in encoder.push(frame)] + list(encoder.flush())
@@ -23,8 +31,8 @@ def decode(stream, **options):
         return [*decoder.push(stream), *decoder.flush()]
 
 
-def assert_round_trip(frames, **keys):
-    packets = encode(frames, **keys)
+def assert_round_trip(frames, *layers, **keys):
+    packets = encode(frames, *layers, **keys)
     in_order = sorted(packets, key=lambda packet: packet.index)
     assert [packet.index for packet in in_order] == list(range(len(frames)))
     stream, recon = stream_of(packets), [packet.recon for packet in in_order]

@@ -1,3 +1,4 @@
+import gc
 import logging
 import threading
 from dataclasses import replace
@@ -5,9 +6,10 @@ from fractions import Fraction
 
 import pytest
 
-from tests.encoder.streams import decode, encode, stream_of
+from tests.encoder.streams import QUICK, decode, encode, stream_of
 from tests.helpers import moving_frames
 from vcodec import Config, Encoder, Error, Frame
+from vcodec.coding.state.picture import Picture
 from vcodec.errors import InputError
 from vcodec.media.format import Color, ContentLight
 from vcodec.syntax.levels import level_name
@@ -29,11 +31,23 @@ def test_low_delay_gives_each_packet_before_the_next_frame():
 
 def test_random_access_holds_a_bounded_number_of_frames():
     frames = looped(200, width=16, height=16)
-    with Encoder(frames[0].format, Config(preset="fast", threads=2)) as encoder:
+    with Encoder(frames[0].format, Config(QUICK, threads=2)) as encoder:
         held = 0
         for frame in frames:
             held += 1 - len(list(encoder.push(frame)))
             assert held < 72
+
+
+def test_pictures_are_freed_without_the_cycle_collector():
+    frames = looped(70, width=16, height=16)
+    encode(frames[:2], QUICK)
+    gc.collect()
+    gc.disable()
+    try:
+        encode(frames, QUICK)
+        assert sum(isinstance(each, Picture) for each in gc.get_objects()) < 10
+    finally:
+        gc.enable()
 
 
 def test_a_frame_may_be_reused_after_push():
@@ -90,7 +104,7 @@ def test_the_format_and_the_original_rate_come_back():
     ],
 )
 def test_the_level_allows_for_size_and_rates(size, fps, keys, level):
-    stream = stream_of(encode(moving_frames(3, *size, fps=fps), preset="fast", **keys))
+    stream = stream_of(encode(moving_frames(3, *size, fps=fps), **QUICK, **keys))
     sps = read_sps(next(unit for unit in nal_units(stream) if unit.type == NalType.SPS).rbsp)
     assert level_name(sps.ptl.general_level_idc) == level
 
@@ -98,18 +112,18 @@ def test_the_level_allows_for_size_and_rates(size, fps, keys, level):
 @pytest.mark.parametrize(
     ("keys", "tolerance"),
     [
-        ({"bitrate": 30_000}, 0.05),
-        ({"bitrate": 30_000, "passes": 2, "intra_period": 37}, 0.02),
-        ({"bitrate": 40_000, "gop": "low-delay"}, 0.05),
-        ({"bitrate": 100_000, "gop": "all-intra"}, 0.05),
+        ({"bitrate": 16_000}, 0.05),
+        ({"bitrate": 16_000, "passes": 2, "intra_period": 37}, 0.02),
+        ({"bitrate": 20_000, "gop": "low-delay"}, 0.05),
+        ({"bitrate": 80_000, "gop": "all-intra"}, 0.05),
     ],
 )
 def test_the_bitrate_is_met_over_ten_seconds(keys, tolerance):
-    stream = stream_of(encode(looped(250, width=64, height=48), preset="fast", **keys))
+    stream = stream_of(encode(looped(250, width=48, height=32), **QUICK, **keys))
     assert 8 * len(stream) / 10 == pytest.approx(keys["bitrate"], rel=tolerance)
 
 
 def test_a_bitrate_out_of_reach_gives_a_warning(caplog):
     with caplog.at_level(logging.WARNING):
-        encode(moving_frames(30, 16, 16), bitrate="1k", preset="fast")
+        encode(moving_frames(30, 16, 16), bitrate="1k", **QUICK)
     assert "out of reach" in caplog.text

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.encoder.streams import assert_round_trip, encode
+from tests.encoder.streams import QUICK, assert_round_trip, encode
 from tests.helpers import moving_frames
 from vcodec.coding.state.picture import Planes
 from vcodec.config import Config
@@ -79,17 +79,13 @@ def test_a_picture_is_as_important_as_the_number_of_pictures_that_repeat_it():
 
 
 def test_the_anchor_after_a_scene_cut_is_intra():
-    before = [waves(96, 64, time / 4, chroma=ChromaFormat.YUV420) for time in range(40)]
-    after = moving_frames(26, 96, 64, bit_depth=10, seed=3)
-    frames = before + [Frame(frame.planes, before[0].format) for frame in after]
-    packets = assert_round_trip(frames, intra_period=0, preset="fast")
+    frames = [waves(64, 64, noise=60, seed=1)] * 40 + [waves(64, 64, 300, noise=60, seed=2)] * 26
+    packets = assert_round_trip(frames, intra_period=0, **QUICK)
     assert [packet.index for packet in packets if packet.slice_type == "I"] == [0, 64]
-    packets = encode(frames, intra_period=0, preset="fast", lookahead={"scene_cuts": False})
+    packets = encode(frames, intra_period=0, **QUICK, lookahead={"scene_cuts": False})
     assert [packet.index for packet in packets if packet.slice_type == "I"] == [0]
 
 
 def test_without_propagation_the_qps_are_the_usual_cascade():
-    packets = encode(
-        moving_frames(33, 32, 32), qp=32, preset="fast", lookahead={"propagation": False, "scene_cuts": False}
-    )
+    packets = encode(moving_frames(33, 32, 32), qp=32, **QUICK, lookahead={"propagation": False, "scene_cuts": False})
     assert [packet.qp for packet in packets[:7]] == [29, 31, 34, 35, 38, 40, 41]

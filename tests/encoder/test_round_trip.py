@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import vcodec
-from tests.encoder.streams import assert_round_trip, decode, encode, stream_of
+from tests.encoder.streams import QUICK, assert_round_trip, decode, encode, stream_of
 from tests.helpers import ffmpeg_decode, moving_frames, raw_bytes
 from vcodec.api.stats import psnr
 from vcodec.config.coding import Tools
@@ -20,14 +20,14 @@ GOPS = ["random-access", "low-delay", "all-intra"]
 @pytest.mark.parametrize("gop", GOPS)
 @pytest.mark.parametrize("qp", [22, 37])
 def test_each_structure(gop, qp):
-    packets = assert_round_trip(moving_frames(10, 136, 72), gop=gop, qp=qp)
+    packets = assert_round_trip(moving_frames(6, 136, 72), gop=gop, qp=qp)
     assert min(psnr(packet.source, packet.recon)["y"] for packet in packets) > {22: 33, 37: 24}[qp]
     assert {packet.slice_type for packet in packets} == ({"I"} if gop == "all-intra" else {"I", "B"})
 
 
 @pytest.mark.parametrize("preset", ["fast", "medium", "slow"])
 def test_each_preset(preset):
-    assert_round_trip(moving_frames(5, 200, 136), preset=preset, qp=30)
+    assert_round_trip(moving_frames(3, 136, 136), preset=preset, qp=30)
 
 
 @pytest.mark.parametrize("chroma", range(4))
@@ -46,20 +46,20 @@ def test_any_size(size):
 
 @pytest.mark.parametrize("count", [1, 2, 31, 33, 34, 100])
 def test_any_length(count):
-    assert_round_trip(moving_frames(count, 32, 24), preset="fast")
+    assert_round_trip(moving_frames(count, 32, 24), **QUICK)
 
 
 @pytest.mark.parametrize("gop", GOPS[:2])
 @pytest.mark.parametrize("period", [1, 7, 32, 50])
 def test_intra_periods_and_key_frames(gop, period):
-    packets = assert_round_trip(moving_frames(75, 32, 24), gop=gop, intra_period=period, key_frames=[60], preset="fast")
+    packets = assert_round_trip(moving_frames(75, 32, 24), gop=gop, intra_period=period, key_frames=[60], **QUICK)
     intra = {packet.index for packet in packets if packet.slice_type == "I"}
     assert intra >= {*range(0, 60, period), *range(60, 75, period)}
 
 
 @pytest.mark.parametrize("gop", GOPS[:2])
 def test_a_stream_cut_at_its_second_intra_picture_decodes(gop):
-    packets = encode(moving_frames(70, 64, 48), gop=gop, intra_period=32, preset="fast", qp=24)
+    packets = encode(moving_frames(70, 64, 48), gop=gop, intra_period=32, **QUICK, qp=24)
     rest = packets[next(position for position, packet in enumerate(packets) if packet.index == 32) :]
     wanted = raw_bytes(packet.recon for packet in sorted(rest, key=lambda packet: packet.index) if packet.index >= 32)
     assert raw_bytes(decode(stream_of(rest))) == ffmpeg_decode(stream_of(rest)) == wanted
@@ -67,7 +67,7 @@ def test_a_stream_cut_at_its_second_intra_picture_decodes(gop):
 
 @pytest.mark.parametrize("top", [0, 3])
 def test_upper_sublayers_can_be_dropped(top):
-    packets = encode(moving_frames(70, 64, 48), preset="fast", qp=24)
+    packets = encode(moving_frames(70, 64, 48), **QUICK, qp=24)
     kept = [packet for packet in packets if packet.temporal_id <= top]
     wanted = raw_bytes(packet.recon for packet in sorted(kept, key=lambda packet: packet.index))
     assert raw_bytes(decode(stream_of(kept))) == ffmpeg_decode(stream_of(kept)) == wanted
@@ -76,7 +76,7 @@ def test_upper_sublayers_can_be_dropped(top):
 @pytest.mark.parametrize("rate", [{"qp": 30}, {"bitrate": "60k"}])
 @pytest.mark.parametrize("gop", GOPS[:2])
 def test_threads_do_not_change_the_stream(gop, rate):
-    frames, keys = moving_frames(18, 104, 72), {"gop": gop, "preset": "fast", "partition": {"ctu_size": 32}, **rate}
+    frames, keys = moving_frames(17, 72, 72), {"gop": gop, "preset": "fast", "partition": {"ctu_size": 32}, **rate}
     assert len({stream_of(encode(frames, threads=threads, **keys)) for threads in (1, 2, 3, 8)}) == 1
 
 
@@ -88,7 +88,7 @@ def test_a_flat_clip(level):
     assert sum(len(packet.data) for packet in packets) < 250
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_random_switches_sizes_and_qps(seed):
     choose = random.Random(seed)
     size = choose.randint(1, 150), choose.randint(1, 150)

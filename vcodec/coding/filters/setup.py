@@ -4,6 +4,7 @@ import functools
 import threading
 from collections import OrderedDict
 from itertools import accumulate
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,7 +72,7 @@ def set_slice_filters(filters: SliceFilters, header: SliceHeader, aps: SliceAps)
     filters.alf_luma_count = len(aps.alf_luma)
     for i, data in enumerate(aps.alf_luma):
         filters.alf_luma[i] = alf_filters_of(data, sps.bit_depth)
-    none = AlfFilters.at(0, filters.block)
+    none = cast(AlfFilters, None)  # a null reference
     filters.alf_chroma = alf_filters_of(aps.alf_chroma, sps.bit_depth) if aps.alf_chroma else none
     for component, cross in ((CB, aps.alf_cc_cb), (CR, aps.alf_cc_cr)):
         filters.cc_alf[component] = alf_filters_of(cross, sps.bit_depth) if cross else none

@@ -14,7 +14,7 @@ from vcodec.encoder.lookahead.source_picture import SourcePicture
 from vcodec.encoder.quality import cascade_qp
 from vcodec.media.frame import Frame
 
-_SCENE_CUT_PERCENT = 90
+_SCENE_CUT_PERCENT = 92
 """An anchor whose references leave more than this of its intra cost shows another scene."""
 
 
