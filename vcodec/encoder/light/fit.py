@@ -16,7 +16,7 @@ LOG2_DENOMINATOR = 7
 UNIT_WEIGHT = 1 << LOG2_DENOMINATOR
 _ROUNDS = 3
 _CONTRAST_SHARE = 0.25
-_SINGLE_SHARE = 0.25
+_SINGLE_SHARE = 0.05
 """About this much of a picture is predicted from one reference even where two would do."""
 
 
@@ -44,7 +44,7 @@ def _bits(patches: Patches, errors: Floats, qp: int, opposite: int) -> Floats:
     both = np.log2(1 + (errors[:, 0] + errors[:, opposite]) ** 2 / (2 * (floor[0] + floor[opposite])))
     nearest = (single[:, 0] + single[:, opposite]) / 2
     each = _SINGLE_SHARE * nearest + (1 - _SINGLE_SHARE) * np.minimum(nearest, both)
-    return np.asarray(each.sum(-1) * patches.area / 64)
+    return np.asarray(each.sum(-1) * patches.area / 200)
 
 
 def bits_without_weights(patches: Patches, qp: int, opposite: int) -> float:

@@ -10,9 +10,9 @@ from vcodec.encoder.light.fit import LOG2_DENOMINATOR, UNIT_WEIGHT, Fit, bits_wi
 from vcodec.encoder.light.patches import Floats, match_patches
 from vcodec.syntax.weights import PredWeightTable, RefWeights
 
-_HEADER_BITS = 200
-_REFINEMENT_BITS_PER_SAMPLE = 0.004
-"""Weights rule out DMVR, BDOF and BCW, which would have saved about this much."""
+_PPS_BITS, _ENTRY_BITS = 110.0, 40
+_REFINEMENT_BITS_PER_SAMPLE = 0.01
+"""Between two references, weights rule out DMVR and BDOF, which would have saved about this much."""
 
 
 class LightChange:
@@ -23,7 +23,9 @@ class LightChange:
         self._pictures = list({id(each): each for entries in references for each, _ in entries}.values())
         self.rows = [[self._pictures.index(each) for each, _ in entries] for entries in references]
         self._opposite = self.rows[1][0] if self.rows[1] else 0
-        self._price = _HEADER_BITS + _REFINEMENT_BITS_PER_SAMPLE * source.layout.width * source.layout.height
+        self._price = _PPS_BITS + _ENTRY_BITS * sum(map(len, references))
+        if self._opposite:
+            self._price += _REFINEMENT_BITS_PER_SAMPLE * source.layout.width * source.layout.height
         self.patches = match_patches(source, self._pictures) if self._pictures else None
 
     def fit(self, gradings: Floats | None = None) -> Fit:

@@ -11,10 +11,10 @@ from vcodec.extensions.tool import ContextModel, Tool
 class Parameters:
     """Which kinds of weight field a block may choose from."""
 
-    template: Literal["fit", "candidates", "off"] = key(
+    template: Literal["fit", "candidates", "none"] = key(
         "fit", "derive a field from the block's border: a fitted plane of gains, or the best of 32 lines"
     )
-    signalled: Literal["lines", "shapes", "off"] = key(
+    signalled: Literal["lines", "shapes", "none"] = key(
         "lines", "code a field: linear ramps alone; or also circles, matrices, planes, a recursion and curved ramps"
     )
     ciip: bool = key(True, "code a field between the inter and the intra part of CIIP too")
@@ -23,7 +23,8 @@ class Parameters:
 
 
 _FIELDS = ("mode", "kind", "place", "position", "slope", "profile", "reverse", "narrow")
-_FLAGS = ContextModel("merge", 25, 5), ContextModel("ciip", 33, 5), ContextModel("explicit", 33, 5)
-_OTHERS = ("template", "flat", "kind", "position", "centre", "slope", "profile", "narrow")
+_FLAGS = (("merge", 17), ("merge beside one", 34), ("other", 25), ("other beside one", 34), ("template", 37))
+_OTHERS = ("flat", "kind", "position", "slope", "profile", "narrow")
+_CONTEXTS = (*(ContextModel(name, value, 5) for name, value in _FLAGS), *map(ContextModel, _OTHERS))
 
-TOOL = Tool("weights that vary within a block", Parameters, _FIELDS, (*_FLAGS, *map(ContextModel, _OTHERS)))
+TOOL = Tool("weights that vary within a block", Parameters, _FIELDS, _CONTEXTS)

@@ -5,18 +5,19 @@ from vcodec.coding.motion.storage import fill_subblock_motion, has_subblock_moti
 from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.state.blocks import MERGE_CIIP, CodingUnit
 from vcodec.coding.state.picture import Y
+from vcodec.dsp.distortion import sse
 from vcodec.encoder.search.inter.shortlist import (
-    cost_with,
     enter,
     enter_predicted,
     lowest_cost,
     new_candidate,
     predict_luma,
+    syntax_cost,
     within,
 )
 from vcodec.encoder.search.inter.state import SHORTLIST_SIZE, Candidate, InterSearch
 from vcodec.encoder.search.state import LARGEST_AREA, NO_COST
-from vcodec.entropy.cabac import ONE_BIT
+from vcodec.entropy.cabac import BIT_SHIFT, ONE_BIT
 from vcodec.extensions.graded_weights.blend import apply_gains
 from vcodec.extensions.graded_weights.coding import blend_intra, predict_one_list, predict_planar
 from vcodec.extensions.graded_weights.shape_search import ShapeSearch, measure_cells, search_shapes
@@ -48,7 +49,15 @@ from vcodec.jit import Int8, Ptr, Sample, assign, clear, copy, inline, kernel, l
 
 _FIT_MARGIN, _FIELD_MARGIN = 15, 3
 _SMALLEST_GAIN = 3
-_SHAPE_BITS = 7.0
+_SHAPE_BITS = 10.0
+
+
+@kernel
+def _uncorrected_cost(inter: InterSearch, candidate: Candidate) -> int:
+    """Return the squared error with the weighted bits. SATD makes too little of the level, which this tool corrects."""
+    cu = candidate.cu
+    error = sse(inter.source, inter.source_stride, candidate.luma, cu.width, cu.width, cu.height)
+    return error + (syntax_cost(inter, cu) * inter.bit_cost >> 2 * BIT_SHIFT)
 
 
 @kernel
@@ -69,14 +78,14 @@ def _offer_fitted_gains(inter: InterSearch, plain: Candidate) -> None:
     candidate, sloped_cost, flat_cost = new_candidate(inter, plain.cu), NO_COST, NO_COST
     if abs(rise_x) + abs(rise_y) >= 2 * _SMALLEST_GAIN:
         _light(inter, candidate, plain, mean, rise_x, rise_y)
-        sloped_cost = cost_with(inter, candidate.cu, candidate.luma)
+        sloped_cost = _uncorrected_cost(inter, candidate)
     if abs(mean) >= _SMALLEST_GAIN:
         _light(inter, candidate, plain, mean, 0, 0)
-        flat_cost = cost_with(inter, candidate.cu, candidate.luma)
-    if min(sloped_cost, flat_cost) < plain.cost:
+        flat_cost = _uncorrected_cost(inter, candidate)
+    if min(sloped_cost, flat_cost) < NO_COST and min(sloped_cost, flat_cost) < _uncorrected_cost(inter, plain):
         if sloped_cost < flat_cost:
             _light(inter, candidate, plain, mean, rise_x, rise_y)
-        enter_predicted(inter, candidate)
+        enter_predicted(inter, candidate, plain.cost)
 
 
 @inline
@@ -100,7 +109,7 @@ def _predict_parts(inter: InterSearch, cu: CodingUnit, parts: Ptr[Sample]) -> in
 
 
 @kernel
-def _offer_shape(inter: InterSearch, cu: CodingUnit) -> None:
+def _offer_shape(inter: InterSearch, cu: CodingUnit, plain_cost: int) -> None:
     parts, limits, search = local(Sample, 2 * LARGEST_AREA), local(Shape), local(ShapeSearch)
     shift, price = (
         _predict_parts(inter, cu, parts),
@@ -125,7 +134,7 @@ def _offer_shape(inter: InterSearch, cu: CodingUnit) -> None:
     predict_luma(inter, candidate.cu, candidate.luma)
     if cu.merge == MERGE_CIIP:
         blend_intra(inter.context, candidate.cu, Y, candidate.luma, cu.width, parts)
-    enter_predicted(inter, candidate)
+    enter_predicted(inter, candidate, plain_cost)
 
 
 @kernel
@@ -133,7 +142,7 @@ def search_inter_variants(inter: InterSearch) -> None:
     context, leaders, count = inter.context, local(Int8, SHORTLIST_SIZE), inter.shortlist.count
     if inter.earlier and not inter.earlier.extension[MODE]:
         return
-    lowest, host, has_host = lowest_cost(inter), local(CodingUnit), False
+    lowest, host, host_cost = lowest_cost(inter), local(CodingUnit), NO_COST
     fits = parameter(context, TEMPLATE) == FIT
     copy(leaders, inter.shortlist.ranks, count)
     # From the worst up, since each new entry pushes the worst one out.
@@ -142,11 +151,11 @@ def search_inter_variants(inter: InterSearch) -> None:
         takes_field = may_signal(context, plain.cu) or (not fits and may_derive(context, plain.cu))
         if takes_field and within(plain.cost, lowest, _FIELD_MARGIN):
             assign(host, plain.cu)
-            has_host = True
+            host_cost = plain.cost
         if fits and may_derive(context, plain.cu) and within(plain.cost, lowest, _FIT_MARGIN):
             _offer_fitted_gains(inter, plain)
-    if has_host and may_signal(context, host):
-        _offer_shape(inter, host)
-    if has_host and not fits and may_derive(context, host):
+    if host_cost < NO_COST and may_signal(context, host):
+        _offer_shape(inter, host, host_cost)
+    if host_cost < NO_COST and not fits and may_derive(context, host):
         host.extension[MODE] = FROM_TEMPLATE
         enter(inter, host)

@@ -2,6 +2,7 @@
 
 from vcodec.coding.inter.ciip import ciip_weight
 from vcodec.coding.motion.vectors import is_bi
+from vcodec.coding.neighbours import unit_above, unit_left_of
 from vcodec.coding.state.blocks import MERGE_CIIP, MERGE_GPM, MERGE_SUBBLOCK, MODE_INTER, NO_MERGE, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.entropy.binarization import code_truncated_unary
@@ -33,8 +34,9 @@ TEMPLATE, SHAPES, WITH_CIIP, MIN_AREA, GRID = (
 FIT, CANDIDATES, NO_TEMPLATE = range(3)
 LINES_ONLY, ALL_SHAPES, NO_SHAPES = range(3)
 
-_MERGE_FLAG, _CIIP_FLAG, _EXPLICIT_FLAG, _TEMPLATE_FLAG, _FLAT, _KIND, _POSITION, _CENTRE, _SLOPE, _PROFILE, _NARROW = (
-    context_index(_TOOL, model.name) for model in TOOL.contexts
+_FLAGS, _TEMPLATE_FLAG, _FLAT, _KIND, _POSITION, _SLOPE, _PROFILE, _NARROW = (
+    context_index(_TOOL, name)
+    for name in ("merge", "template", "flat", "kind", "position", "slope", "profile", "narrow")
 )
 
 PAIR_SHIFT, SINGLE_SHIFT = 5, 8
@@ -84,7 +86,7 @@ def _code_shape(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
         fields[PLACE] = code_bits(cabac, 3, fields[PLACE])
         fields[POSITION] = code_truncated_unary(cabac, 2, fields[POSITION], _POSITION, 1)
     elif kind == RADIAL:
-        fields[PLACE] = code_truncated_unary(cabac, CENTRE_COUNT - 1, fields[PLACE], _CENTRE, 1)
+        fields[PLACE] = code_truncated_unary(cabac, CENTRE_COUNT - 1, fields[PLACE], _POSITION, 1)
     elif kind != RECURSIVE:
         fields[PLACE] = code_bits(cabac, 2 if kind == MATRIX else 6, fields[PLACE])
     if kind <= RADIAL:
@@ -96,10 +98,16 @@ def _code_shape(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
     fields[NARROW] = code_bin(cabac, _NARROW, fields[NARROW])
 
 
+@inline
+def _is_graded(unit: CodingUnit) -> bool:
+    return bool(unit) and unit.extension[MODE] != OFF
+
+
 @kernel
 def code_graded_weights(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
     fields, signals, derives = cu.extension, may_signal(context, cu), may_derive(context, cu)
-    flag = _EXPLICIT_FLAG if cu.merge == NO_MERGE else _CIIP_FLAG if cu.merge == MERGE_CIIP else _MERGE_FLAG
+    is_beside = _is_graded(unit_left_of(context, cu.x, cu.y)) or _is_graded(unit_above(context, cu.x, cu.y))
+    flag = _FLAGS + 2 * int(cu.merge in (NO_MERGE, MERGE_CIIP)) + int(is_beside)
     if not code_flag_if(cabac, signals or derives, flag, fields[MODE] != OFF):
         return
     if code_flag_if(cabac, signals and derives, _TEMPLATE_FLAG, fields[MODE] == FROM_TEMPLATE, derives):

@@ -46,7 +46,7 @@ def new_candidate(inter: InterSearch, cu: CodingUnit) -> Candidate:
 
 
 @kernel
-def _syntax_cost(inter: InterSearch, cu: CodingUnit) -> int:
+def syntax_cost(inter: InterSearch, cu: CodingUnit) -> int:
     """Return the rough cost of a unit's merge or motion syntax."""
     cabac = inter.cabac
     before = cabac.bits
@@ -65,7 +65,7 @@ def _distortion_cost(inter: InterSearch, luma: Ptr[Sample]) -> int:
 @inline
 def cost_with(inter: InterSearch, cu: CodingUnit, luma: Ptr[Sample]) -> int:
     """Return the rough cost of a unit with a prediction."""
-    return _distortion_cost(inter, luma) + _syntax_cost(inter, cu)
+    return _distortion_cost(inter, luma) + syntax_cost(inter, cu)
 
 
 @inline
@@ -91,10 +91,10 @@ def plain_distortion(inter: InterSearch, cu: CodingUnit) -> int:
 
 
 @kernel
-def enter_predicted(inter: InterSearch, candidate: Candidate) -> int:
-    """Rank the free candidate, whose luma is predicted; return its cost."""
+def enter_predicted(inter: InterSearch, candidate: Candidate, ceiling: int = NO_COST) -> int:
+    """Rank the free candidate, whose luma is predicted, at a cost of at most `ceiling`; return that cost."""
     shortlist = inter.shortlist
-    candidate.cost = cost_with(inter, candidate.cu, candidate.luma)
+    candidate.cost = min(cost_with(inter, candidate.cu, candidate.luma), ceiling)
     rank = shortlist.count
     while rank > 0 and candidate.cost < ranked(inter, rank - 1).cost:
         shortlist.ranks[rank], shortlist.ranks[rank - 1] = shortlist.ranks[rank - 1], shortlist.ranks[rank]
