@@ -46,7 +46,7 @@ class Segment:
 
 
 def _bend(side: Lines, at: int = 0) -> Lines:
-    return np.abs(side[at] - 2 * side[at + 1] + side[at + 2])
+    return np.asarray(abs(side[at] - 2 * side[at + 1] + side[at + 2]))
 
 
 def _is_smooth(p: Lines, q: Lines, bend: Lines, drift: Lines, limits: tuple[int, int], tc: int) -> bool:

@@ -29,7 +29,7 @@ def _around(block: Block, ys: Numbers, xs: Numbers) -> Numbers:
 
 def _moved(block: Block, dx: int, dy: int, band: Band = (-MARGIN, 1 << 16)) -> Numbers:
     """Return each sample's neighbour; near the band's ends, the vertical reach shrinks alike on both sides."""
-    ys, xs = np.indices(block.shape)
+    ys, xs = map(np.asarray, np.indices(block.shape))
     room = np.minimum(ys - band[0], band[1] - 1 - ys)
     return _around(block, ys + np.clip(dy, -room, room), xs + dx)
 

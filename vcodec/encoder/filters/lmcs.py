@@ -40,7 +40,7 @@ def piece_slopes(
     # Whole numbers add up alike in any order.
     wanted = np.rint(16 * np.sqrt(importance))[blocks].ravel()
     mass, sums = (np.bincount(sampled, each, LMCS_PIECES) for each in (weights, weights * wanted))
-    slopes = np.clip(sums / np.maximum(mass, 1) / (sums.sum() / mass.sum()), *_SLOPES)
+    slopes: NDArray[np.float64] = np.clip(sums / np.maximum(mass, 1) / (sums.sum() / mass.sum()), *_SLOPES)
     if np.rint(mass * abs(slopes - 1)).sum() < _LEAST_SPREAD * mass.sum():
         return None
     slopes[: pieces.min()] = slopes[pieces.max() + 1 :] = 0

@@ -17,7 +17,7 @@ from vcodec.config.coding import Filters
 from vcodec.encoder.filters.alf.cross import gather_cross, measure_cross
 from vcodec.encoder.filters.alf.diamonds import gather_chroma, gather_luma, measure_chroma, measure_luma
 from vcodec.encoder.filters.alf.training import CHROMA, CROSS, LUMA, train_filters
-from vcodec.jit import Ref, allocate
+from vcodec.jit import Ref, allocate, pointer
 from vcodec.syntax.aps import AlfData
 from vcodec.syntax.aps.alf import CLASSES, CROSS_TAPS
 from vcodec.syntax.groups import AlfUse
@@ -33,6 +33,7 @@ _SWITCH_BITS = 7
 _APS_BITS = 32  # half of what precedes its filters, as later pictures share the gain
 _MOST_LUMA_SETS = 7
 _OFF = -1
+_NO_FILTERS = AlfData()
 
 
 @dataclass(frozen=True)
@@ -149,12 +150,12 @@ class AlfSearch:
         for i, one in enumerate(sets):
             addresses[i] = one
         if sets:
-            measure_luma(changes, self._coded, self._source, addresses, len(sets), sampled)
+            measure_luma(pointer(changes), self._coded, self._source, addresses, len(sets), sampled)
         return changes
 
     def _luma_sums(self, chosen: NDArray[np.bool_]) -> Table:
         sums, levels = LUMA.new_sums(CLASSES, self._effort.alf_clipping), LUMA.level_count(self._effort.alf_clipping)
-        gather_luma(sums, self._coded, self._source, chosen, levels)
+        gather_luma(pointer(sums), self._coded, self._source, pointer(chosen), levels)
         return sums
 
     def _new_luma(self, sums: Table, new_id: int) -> _Offer:
@@ -197,14 +198,14 @@ class AlfSearch:
         if new_id is not None:
             clipping = self._effort.alf_clipping
             sums = CHROMA.new_sums(2 * self._ctu_count, clipping)
-            gather_chroma(sums, self._coded, self._source, CHROMA.level_count(clipping))
+            gather_chroma(pointer(sums), self._coded, self._source, CHROMA.level_count(clipping))
             trained = train_filters(CHROMA, sums, self._chroma_lambda, clipping)
             if trained.cost < 0:
                 sets.append((new_id, AlfData(chroma=trained.filters, chroma_clip_flag=trained.clips), trained.bits))
         offers = []
         for aps_id, data, bits in sets:
             changes = np.zeros((2, self._ctu_count, len(data.chroma)), np.int64)
-            measure_chroma(changes, self._coded, self._source, alf_filters_of(data, self._bit_depth))
+            measure_chroma(pointer(changes), self._coded, self._source, alf_filters_of(data, self._bit_depth))
             offers.append(_Offer(aps_id, data, changes, bits))
         return offers
 
@@ -217,11 +218,11 @@ class AlfSearch:
         self, earlier: dict[int, AlfData], new_id: int | None, component: int, chroma: _Plan
     ) -> list[_Offer]:
         picture = self._coded, self._source, component
-        chroma_aps = alf_filters_of(chroma.offers[0].data, self._bit_depth) if chroma.offers else None
+        chroma_aps = alf_filters_of(chroma.offers[0].data if chroma.offers else _NO_FILTERS, self._bit_depth)
         sets = [(aps_id, data, 0) for aps_id, data in earlier.items() if _cross_taps(data, component)]
         if new_id is not None:
             sums = CROSS.new_sums(self._ctu_count, False)
-            gather_cross(sums, *picture, chroma_aps)
+            gather_cross(pointer(sums), *picture, chroma_aps)
             trained = train_filters(CROSS, sums, self._chroma_lambda, False)
             if trained.cost < 0:
                 new = AlfData()
@@ -232,7 +233,7 @@ class AlfSearch:
         taps = [_cross_taps(data, component) for _, data, _ in sets]
         filters = np.pad(np.concatenate(taps).astype(np.int16), ((0, 0), (0, 8 - CROSS_TAPS)))
         changes = np.zeros((self._ctu_count, len(filters)), np.int64)
-        measure_cross(changes, *picture, chroma_aps, filters, len(filters))
+        measure_cross(pointer(changes), *picture, chroma_aps, pointer(filters), len(filters))
         columns = np.split(changes, np.cumsum([len(each) for each in taps])[:-1], axis=1)
         return [_Offer(aps_id, data, own, bits) for (aps_id, data, bits), own in zip(sets, columns, strict=True)]
 
@@ -272,5 +273,6 @@ class AlfSearch:
             cc_cr_enabled_flag=cr.is_used,
             cc_cr_aps_id=cr_id,
         )
-        slice_aps = SliceAps(sets[0], *(each[0] if each else None for each in sets[1:]))
+        chroma_set, cb_set, cr_set = (each[0] if each else None for each in sets[1:])
+        slice_aps = SliceAps(sets[0], chroma_set, cb_set, cr_set)
         return use, slice_aps, new if any(plan.new_data for plan in plans) else None

@@ -1,0 +1,25 @@
+from itertools import islice
+
+import pytest
+
+import vcodec
+from tests.encoder.streams import assert_round_trip
+
+
+@pytest.fixture
+def frames(shared_data):
+    with vcodec.open(shared_data / "clips" / "ritualdance_416x240_10bit.y4m") as video:
+        return list(islice(video, 1))
+
+
+def test_each_filter_is_chosen_on_real_video_until_it_is_switched_off(frames):
+    tools = ("sao", "alf", "ccalf")
+    (on,) = assert_round_trip(frames, preset="fast", qp=27)
+    (off,) = assert_round_trip(frames, preset="fast", qp=27, tools=dict.fromkeys(tools, False))
+    assert all(on.tool_usage[tool] > 0 and off.tool_usage[tool] == 0 for tool in tools)
+
+
+def test_deblocking_offsets_change_the_picture(frames):
+    offsets = ({}, {"deblocking_beta": -12}, {"deblocking_tc": 12})
+    results = [assert_round_trip(frames, preset="fast", qp=40, filters=each)[0] for each in offsets]
+    assert len({packet.recon.to_bytes() for packet in results}) == len(offsets)
