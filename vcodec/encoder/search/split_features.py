@@ -63,10 +63,14 @@ def _describe_shape(search: Search, node: Node, split: int, vertical: bool, out:
 
 
 @inline
+def leaf_bits(search: Search, branch: Branch) -> int:
+    return (branch.leaf_cost - (branch.leaf.distortion << BIT_SHIFT) >> (BIT_SHIFT - FRACTION_BITS)) // search.lambda_
+
+
+@inline
 def _describe_leaf(search: Search, branch: Branch, cu: CodingUnit, vertical: bool, out: Ptr[Int16]) -> None:
     error_bits = (branch.leaf.distortion << FRACTION_BITS) // search.lambda_
-    bits = (branch.leaf_cost - (branch.leaf.distortion << BIT_SHIFT) >> (BIT_SHIFT - FRACTION_BITS)) // search.lambda_
-    out[0], out[1] = _log2(error_bits) - 5 * ONE >> 1, _log2(bits) - 4 * ONE >> 1
+    out[0], out[1] = _log2(error_bits) - 5 * ONE >> 1, _log2(leaf_bits(search, branch)) - 4 * ONE >> 1
     if cu.pred_mode == MODE_INTER:
         out[2], out[3] = ONE * cu.has_residual, ONE * (cu.merge != 0)
         out[4] = ONE * ((cu.merge == MERGE_GPM) - (cu.merge == MERGE_SUBBLOCK or cu.affine != 0))

@@ -32,7 +32,7 @@ from vcodec.encoder.search.leaf import search_leaf
 from vcodec.encoder.search.memo import Memo, note_visit, recall_visit
 from vcodec.encoder.search.quality import PictureQuality, area_offset, set_quality, starts_area
 from vcodec.encoder.search.rates import refresh_rates
-from vcodec.encoder.search.split_features import FEATURE_COUNT, describe_split
+from vcodec.encoder.search.split_features import FEATURE_COUNT, describe_split, leaf_bits
 from vcodec.encoder.search.split_log import SplitLog, discard_savings, is_explored, log_split
 from vcodec.encoder.search.split_model import expected_yield
 from vcodec.encoder.search.state import NO_COST, Search, rd_cost
@@ -43,6 +43,8 @@ from vcodec.entropy.qp import start_groups
 from vcodec.jit import Int16, Ptr, Ref, Struct, array, clear, copy, inline, kernel, local, null, trailing_zeros
 
 _DEEPEST = 18
+_MOST_UNSPLIT_BITS = 250
+"""A dearer leaf always has one split tried: on content unlike its training, the model must not stop at the top."""
 _RATES_AREA = 32 * 32
 """Blocks at least this large bring the quantisers' rate tables up to date."""
 
@@ -111,10 +113,13 @@ def _next_split(
 ) -> int:
     """Return the most promising split, with its features, or NO_SPLIT if none is worth trying."""
     branch, above, other = tree.branches[level], tree.branches[level - 1].descent, local(Int16, FEATURE_COUNT)
+    is_first = not branch.is_dirty
     if branch.leaf_cost == NO_COST:
         branch.descent.promise, branch.descent.least_promise = 0, above.least_promise
         return trailing_zeros(untried)
     best, best_yield = NO_SPLIT, tree.least_yield
+    if is_first and leaf_bits(tree.search, branch) > _MOST_UNSPLIT_BITS:
+        best_yield = -(1 << 15)
     for split in range(QUAD, SPLIT_COUNT):
         if untried >> split & 1:
             describe_split(tree.search, branch, above, node, texture, split, best_cost, other)
@@ -122,7 +127,8 @@ def _next_split(
             if guess > best_yield or (not best and is_explored(tree.log)):
                 best, best_yield = split, guess
                 copy(features, other, FEATURE_COUNT)
-    branch.descent.promise, branch.descent.least_promise = best_yield, min(best_yield, above.least_promise)
+    branch.descent.promise = max(best_yield, tree.least_yield)
+    branch.descent.least_promise = min(branch.descent.promise, above.least_promise)
     return best
 
 
