@@ -52,6 +52,9 @@ class RandomStream:
     def adjust_picture_header(self, ph, layout):
         pass
 
+    def adjust_slice_header(self, sh):
+        pass
+
     def adjust_ctu(self, ctu, sps):
         pass
 
@@ -151,6 +154,7 @@ class RandomStream:
         sh.num_ref_idx_active = [rng.randint(bool(pocs), len(pocs)) for pocs in lists]
         sh.collocated_from_l0_flag = True  # every slice must name the same picture
         sh.pred_weight_table = make.random_weights(rng, map(len, lists))
+        self.adjust_slice_header(sh)
         return sh
 
     def _invent_ctus(self, coded, slice_, sh):

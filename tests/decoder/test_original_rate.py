@@ -22,7 +22,7 @@ def succeed(*args, **options):
 
 @pytest.fixture(scope="module")
 def clip():
-    return moving_frames(FRAMES, fps=30)
+    return moving_frames(FRAMES, 32, 32, fps=30)
 
 
 @pytest.fixture(scope="module")
@@ -80,10 +80,11 @@ def test_the_rate_survives_a_cut_at_the_second_intra_picture(slow_motion):
     assert (info.original_fps, info.original_rate.other_fps, info.frames) == (240, (60, 120), FRAMES - 16)
 
 
-def test_a_limit_of_60_fps_gives_every_fourth_picture(slow_motion, plain_samples, tmp_path):
+def test_a_limit_of_60_fps_gives_every_fourth_picture(slow_motion, tmp_path):
+    whole = ffmpeg_decode(slow_motion)
     flags = ["--rate", "original", "--max-fps", 60, "--timestamps", tmp_path / "times.csv"]
-    samples, size = succeed("vcdec", "-", *flags, "-o", "-", stdin=slow_motion), len(plain_samples) // FRAMES
-    assert samples == b"".join(plain_samples[n * size : (n + 1) * size] for n in range(0, FRAMES, 4))
+    samples, size = succeed("vcdec", "-", *flags, "-o", "-", stdin=slow_motion), len(whole) // FRAMES
+    assert samples == b"".join(whole[n * size : (n + 1) * size] for n in range(0, FRAMES, 4))
     rows = list(csv.DictReader((tmp_path / "times.csv").read_text().splitlines()))
     assert [int(row["poc"]) for row in rows] == list(range(0, FRAMES, 4))
     assert [float(row["coded_time"]) for row in rows] == pytest.approx([n / 30 for n in range(0, FRAMES, 4)])
@@ -105,7 +106,7 @@ def test_segments(with_rate):
 def test_vcinfo_shows_rates_levels_pictures_and_usage(slow_motion):
     text = succeed("vcinfo", "-", stdin=slow_motion).decode()
     for fact in (
-        "64x64",
+        "32x32",
         "Main 10",
         "30 fps",
         "240 fps (8 times the coded rate)",
@@ -114,7 +115,7 @@ def test_vcinfo_shows_rates_levels_pictures_and_usage(slow_motion):
     ):
         assert fact in text
     info = json.loads(succeed("vcinfo", "-", "--json", stdin=slow_motion))
-    assert (info["sublayers"][-1]["original_fps"], info["sublayers"][-1]["original_level"]) == ("240", "2")
+    assert (info["sublayers"][-1]["original_fps"], info["sublayers"][-1]["original_level"]) == ("240", "1")
     assert sorted(row["frame"] for row in info["pictures"]) == list(range(FRAMES))
     assert all(0 <= share <= 1 for share in info["tool_usage"].values())
     assert any(

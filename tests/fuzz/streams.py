@@ -16,11 +16,15 @@ from dataclasses import replace
 from functools import lru_cache
 from os import environ
 
+import vcodec
+from tests.conformance.random_headers import numbers
 from tests.conformance.random_stream import RandomStream
 from tests.helpers import moving_frames
 from tests.streams import joined
 from vcodec.decoder import Decoder
 from vcodec.errors import Error
+from vcodec.extensions.registry import TOOLS
+from vcodec.syntax.extended import ExtensionHeader, wrap_slice
 from vcodec.syntax.nal import nal_units
 
 SECONDS, BYTES = 30, 4 << 30
@@ -35,9 +39,6 @@ CLIPS = [
 
 
 def encode_corpus():
-    import vcodec
-    from vcodec.extensions.registry import TOOLS
-
     streams = []
     for clip, keys in CLIPS:
         for extended in ({}, {"extended": True, "tools": dict.fromkeys(TOOLS, True)}):
@@ -55,9 +56,26 @@ def own_streams():
     return [list(nal_units(stream)) for stream in pickle.loads(made.stdout)]
 
 
+class ExtendedRandomStream(RandomStream):
+    """Most mutations stop at the parser, so this is what takes the extended tools' kernels to their extremes."""
+
+    def adjust_sps(self, sps):
+        tools = {}
+        for name, tool in TOOLS.items():
+            if self.rng.random() < 0.6:
+                tools[name] = tool.parameters(
+                    **{key: self.rng.choice(values) for key, values in tool.parameter_values().items()}
+                )
+        sps.extension_header = ExtensionHeader(tools)
+
+    def adjust_slice_header(self, sh):
+        limit = self.rng.choice([3, 300, 32767])
+        sh.extension_values = {name: numbers(self.rng, tool.slice_values, limit) for name, tool in TOOLS.items()}
+
+
 @lru_cache(maxsize=1)
 def random_stream(seed):
-    units = RandomStream(seed).units
+    units = list(map(wrap_slice, ExtendedRandomStream(seed).units)) if seed % 2 else RandomStream(seed).units
     assert outcome(joined(units), 2) == "decoded"
     return units
 

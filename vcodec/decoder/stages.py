@@ -1,12 +1,12 @@
-"""Decodes the samples of one picture: parsing, motion, reconstruction and filtering follow each other down its CTU rows."""
+"""Decodes one picture: parsing, motion, reconstruction and filtering follow each other down its CTU rows."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from vcodec.coding.filters.stage import filter_row
-from vcodec.coding.motion.derive import derive_row_motion
-from vcodec.coding.reconstruct import reconstruct_ctus
+from vcodec.coding.motion.derive import ALL_LINES, derive_row_motion
+from vcodec.coding.reconstruct import derive_and_reconstruct_row, reconstruct_ctus
 from vcodec.coding.scheduler import DONE, NOTHING, Progress, Task, until
 from vcodec.coding.setup.buffers import PictureBuffer
 from vcodec.coding.setup.slices import ctu_addresses, new_slice
@@ -48,6 +48,7 @@ class PictureStages:
         self.done = Progress()
         self.hash_mismatch: str | None = None
         self._check_hash = check_hash
+        self._in_step = bool(coded.sps.extensions) and coded.sps.extensions.motion_reads_samples
         self._parsed_rows, self._derived_rows = Progress(), Progress()
         self._lowest_lines: list[int] = []  # that each row reads in its references
         self._slices = []
@@ -64,7 +65,8 @@ class PictureStages:
     def tasks(self, threads: int) -> list[Task]:
         """The last stage comes first, so that a row goes through them all while it is in the cache."""
         layout = self.picture.layout
-        step = _WAVEFRONT_SAMPLES >> layout.sps.log2_ctu_size if threads > _FEW_THREADS else layout.ctu_columns
+        wavefront = threads > _FEW_THREADS and not self._in_step
+        step = _WAVEFRONT_SAMPLES >> layout.sps.log2_ctu_size if wavefront else layout.ctu_columns
         progress = [Progress(DONE), *(Progress() for _ in range(layout.ctu_rows))]
         rows = (self._reconstruct(row, progress[row], progress[row + 1], step) for row in range(layout.ctu_rows))
         return [self._filter(), *rows, self._derive_motion(), self._parse()]
@@ -95,7 +97,7 @@ class PictureStages:
             yield from until((other.reconstructed_rows for other in self._collocated), row + 1)
             if self.picture.error:
                 break
-            self._lowest_lines.append(derive_row_motion(self.coded, row))
+            self._lowest_lines.append(ALL_LINES if self._in_step else derive_row_motion(self.coded, row))
             self._derived_rows.value = row + 1
         self._derived_rows.value = DONE
 
@@ -108,7 +110,9 @@ class PictureStages:
         for first in range(0, layout.ctu_columns, step):
             end = min(first + step, layout.ctu_columns)
             yield from until([above], end + 1)
-            if not self.picture.error:
+            if self._in_step and not self.picture.error:
+                derive_and_reconstruct_row(self.coded, row)
+            elif not self.picture.error:
                 reconstruct_ctus(self.coded, row, first, end)
             if end < layout.ctu_columns:
                 own.value = end
