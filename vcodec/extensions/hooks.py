@@ -4,6 +4,7 @@ A tool attaches to one with a kernel of the same name and signature in its `codi
 turns on are loaded and called. Callers test `context.sps.extensions`, which is null if there are none.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from vcodec.coding.intra.references import References
@@ -152,7 +153,7 @@ def count_fetches(context: Context, cu: CodingUnit, fetched: Ptr[int]) -> None:
     call_each(context, _COUNT_FETCHES, count_fetches, (context, cu, fetched))
 
 
-HOOKS = {
+HOOKS: dict[int, Callable[..., Any]] = {
     _CODE_LUMA_INTRA: code_luma_intra,
     _CODE_CHROMA_INTRA: code_chroma_intra,
     _PREPARE_INTRA: prepare_intra,

@@ -1,5 +1,8 @@
 """The places where extended tools join the encoder's search, with kernels in their `search.py`. See hooks.py."""
 
+from collections.abc import Callable
+from typing import Any
+
 from vcodec.coding.setup.buffers import PictureBuffer
 from vcodec.coding.setup.slices import ReferenceLists
 from vcodec.coding.state.blocks import CodingUnit
@@ -51,7 +54,7 @@ def choose_slice_values(
             header.extension_values[name] = module.choose_slice_values(header, source, references)
 
 
-_HOOKS = {
+_HOOKS: dict[int, Callable[..., Any]] = {
     _SEARCH_LUMA_INTRA: search_luma_intra,
     _SEARCH_CHROMA_INTRA: search_chroma_intra,
     _SEARCH_INTER_VARIANTS: search_inter_variants,

@@ -60,7 +60,8 @@ def ips_terms(shape: tuple[int, ...], edges: Edges, weights: str, border: int, p
 
 def ips(prediction: Numbers, edges: Edges, weights: str = "a", border: int = 2, padding: str = "clamp") -> Numbers:
     pull, wc = ips_terms(prediction.shape, edges, weights, border, padding)
-    return (pull + wc * prediction + 128) >> 8
+    sums: Numbers = pull + wc * prediction
+    return (sums + 128) >> 8
 
 
 def eight_tap_sums(
