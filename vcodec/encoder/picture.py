@@ -14,6 +14,7 @@ from vcodec.coding.state.parameters import Sequence, Slice
 from vcodec.coding.usage import tool_usage
 from vcodec.config import Config
 from vcodec.encoder.filter_sets import FilterSets
+from vcodec.encoder.filters.crew import Crew
 from vcodec.encoder.filters.lmcs import choose_mapping
 from vcodec.encoder.filters.stage import FilterSearch
 from vcodec.encoder.headers import new_slice_header
@@ -96,12 +97,12 @@ class PictureCoder:
             self.header.ts_residual_coding_disabled_flag = not config.tools.ibc  # camera video leaves dense residuals
         self._target = Target(picture, layout, base_qp, filter_strength(config, plan))
         self._references = [[earlier[index] for index in entries] for entries in plan.references]
-        self._started = Progress()
+        self._started, self._crew = Progress(), Crew(layout.ctu_count)
         self._searched = [Progress() for _ in range(layout.ctu_rows)]  # CTUs of each row
 
     def tasks(self) -> list[Task]:
         rows = map(self._search_row, range(self._stream.layout.ctu_rows))
-        return [*self._target.tasks(), self._code(), *rows]
+        return [*self._target.tasks(), self._code(), *rows, *self._crew.tasks()]
 
     def _code(self) -> Task:
         yield self._target.ready, DONE
@@ -145,7 +146,7 @@ class PictureCoder:
             yield self._searched[min(row + 1, rows - 1)], DONE
             filter_steps(self._coded, row, DEBLOCK)
         source = self._target.unfiltered().picture.planes
-        search = FilterSearch(self._stream.config.filters, self._coded, source, self.header, self._lambda)
+        search = FilterSearch(self._stream.config.filters, self._crew, self._coded, source, self.header, self._lambda)
         yield from search.run(self._filter_sets, self.plan.temporal_id)
         if search.aps:
             self._send(search.aps)

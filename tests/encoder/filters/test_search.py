@@ -1,17 +1,20 @@
 """The searches, on pictures that are damaged in a way that one filter can repair."""
 
+from contextlib import closing
 from copy import deepcopy
 
 import numpy as np
 import pytest
 
 from vcodec.coding.filters.stage import DEBLOCK, filter_steps
+from vcodec.coding.scheduler import DONE, Progress, Scheduler
 from vcodec.coding.setup.buffers import PictureBuffer, new_coded_picture
 from vcodec.coding.setup.parameters import begin_picture, new_sequence
 from vcodec.coding.setup.slices import new_slice
 from vcodec.coding.state.filters import SAO_MERGE_LEFT, SAO_MERGE_UP
 from vcodec.config.coding import Filters
 from vcodec.encoder.filter_sets import FilterSetHistory
+from vcodec.encoder.filters.crew import Crew
 from vcodec.encoder.filters.stage import FilterSearch
 from vcodec.encoder.gop import PicturePlan
 from vcodec.encoder.headers import new_slice_header
@@ -44,17 +47,26 @@ class Picture:
     def error(self, component):
         return int(np.square(self.source[component] - self.samples[component], dtype=int).sum())
 
-    def filter(self, history=None, index=0):
+    def filter(self, history=None, index=0, shares=1):
         plan = PicturePlan(index, index, NalType.TRAIL if index else NalType.IDR_N_LP)
         for row in range(self.coded.pps.height_in_ctbs):
             filter_steps(self.coded, row, DEBLOCK)
-        search = FilterSearch(Filters(), self.coded, self._source.picture.planes, self.header, 20.0)
-        list(search.run((history or FilterSetHistory(False)).view_of(plan), 0))
+        crew = Crew(8 * shares)
+        search = FilterSearch(Filters(), crew, self.coded, self._source.picture.planes, self.header, 20.0)
+        done = Progress()
+
+        def task():
+            yield from search.run((history or FilterSetHistory(False)).view_of(plan), 0)
+            done.value = DONE
+
+        with closing(Scheduler(2)) as scheduler:
+            scheduler.add(task(), *crew.tasks())
+            scheduler.wait(done)
         return search.aps
 
 
-def blurred(chroma_format=1):
-    picture = Picture(chroma_format, alf_enabled_flag=True)
+def blurred(chroma_format=1, **tools):
+    picture = Picture(chroma_format, alf_enabled_flag=True, **tools)
     for plane in picture.samples:
         around = plane[1:-1, :-2] + plane[1:-1, 2:] + plane[:-2, 1:-1] + plane[2:, 1:-1]
         plane[1:-1, 1:-1] = (around + 16 * plane[1:-1, 1:-1] + 10) // 20
@@ -77,6 +89,13 @@ def test_alf_undoes_a_blur(chroma_format):
     before = [picture.error(component) for component in range(len(picture.samples))]
     assert picture.filter()
     assert all(picture.error(component) < error / 5 for component, error in enumerate(before))
+
+
+@pytest.mark.parametrize("shares", [4, 9])
+def test_sharing_the_work_changes_nothing(shares):
+    alone, shared = (blurred(sao_enabled_flag=True, ccalf_enabled_flag=True) for _ in range(2))
+    assert shared.filter(shares=shares) == alone.filter()
+    assert all(map(np.array_equal, shared.samples, alone.samples))
 
 
 def test_the_next_picture_reuses_the_filters():

@@ -14,8 +14,8 @@ from vcodec.coding.state.filters import (
     CtuFilters,
     Sao,
 )
-from vcodec.coding.state.picture import CB, Planes, Y
-from vcodec.encoder.filters.sao_statistics import BANDS, EDGE_CLASSES, SaoStatistics, Tally, gather_statistics
+from vcodec.coding.state.picture import CB, Y
+from vcodec.encoder.filters.sao_statistics import BANDS, EDGE_CLASSES, SaoStatistics, Tally
 from vcodec.entropy.sao import largest_sao_offset
 from vcodec.jit import Int8, Ptr, clear, clip, copy, inline, kernel, local
 
@@ -98,10 +98,10 @@ def _merge_cost(other: CtuFilters, found: Ptr[SaoStatistics], lambda_: float, ch
 
 
 @kernel
-def _choose_for_ctu(coded: CodedPicture, source: Planes, address: int, lambda_: float, chroma_lambda: float) -> float:
-    ctu, found, limit = coded.ctus[address], local(SaoStatistics, 3), largest_sao_offset(coded.sps.bit_depth)
-    for component in range(coded.sps.component_count):
-        gather_statistics(found[component], coded, source, ctu, component)
+def _choose_for_ctu(
+    coded: CodedPicture, found: Ptr[SaoStatistics], address: int, lambda_: float, chroma_lambda: float
+) -> float:
+    ctu, limit = coded.ctus[address], largest_sao_offset(coded.sps.bit_depth)
     filters = ctu.filters
     clear(filters.sao, 3)
     filters.sao_merge = SAO_NEW
@@ -121,11 +121,11 @@ def _choose_for_ctu(coded: CodedPicture, source: Planes, address: int, lambda_: 
 
 
 @kernel
-def choose_sao(coded: CodedPicture, source: Planes, lambda_: float, chroma_lambda: float) -> int:
-    """Set every CTU's offsets for a deblocked picture, and return a bit for each component that has any."""
+def choose_sao(coded: CodedPicture, found: Ptr[SaoStatistics], lambda_: float, chroma_lambda: float) -> int:
+    """Set every CTU's offsets from `gather_statistics`, and return a bit for each component that has any."""
     count, cost, used = coded.pps.width_in_ctbs * coded.pps.height_in_ctbs, 0.0, 0
     for address in range(count):
-        cost += _choose_for_ctu(coded, source, address, lambda_, chroma_lambda)
+        cost += _choose_for_ctu(coded, found + 3 * address, address, lambda_, chroma_lambda)
     for address in range(count):
         filters = coded.ctus[address].filters
         if cost >= 0:

@@ -90,7 +90,7 @@ def tally_bands(
 
 
 @kernel
-def gather_statistics(found: SaoStatistics, coded: CodedPicture, source: Planes, ctu: Ctu, component: int) -> None:
+def _gather(found: SaoStatistics, coded: CodedPicture, source: Planes, ctu: Ctu, component: int) -> None:
     sps, planes = coded.sps, coded.picture.planes
     shift_x, shift_y, size = sps.shift_x[component], sps.shift_y[component], 1 << sps.log2_ctb_size
     width, height = coded.pps.width >> shift_x, coded.pps.height >> shift_y
@@ -105,3 +105,11 @@ def gather_statistics(found: SaoStatistics, coded: CodedPicture, source: Planes,
         columns, rows = min(right, width - abs(dx)) - x, min(bottom, height - dy) - y
         wanted, samples = sample_at(source, component, x, y), sample_at(planes, component, x, y)
         tally_edges(found.edges[edge_class], wanted, source_stride, samples, stride, columns, rows, edge_class)
+
+
+@kernel
+def gather_statistics(found: Ptr[SaoStatistics], coded: CodedPicture, source: Planes, start: int, end: int) -> None:
+    """Fill `found[CTU][component]` for the CTUs from `start` to `end`."""
+    for address in range(start, end):
+        for component in range(coded.sps.component_count):
+            _gather(found[3 * address + component], coded, source, coded.ctus[address], component)

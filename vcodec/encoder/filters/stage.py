@@ -1,14 +1,20 @@
 """Runs SAO and ALF over a deblocked picture of one slice, choosing each from the output of the filter before."""
 
+from functools import partial
+
 from vcodec.coding.filters.setup import set_slice_filters
 from vcodec.coding.filters.stage import ALF, SAO, filter_steps
-from vcodec.coding.scheduler import NOTHING, Task
+from vcodec.coding.scheduler import Task
 from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.picture import CB, Planes, Y
 from vcodec.config.coding import Filters
 from vcodec.encoder.filter_sets import FilterSets
 from vcodec.encoder.filters.alf.search import AlfSearch
+from vcodec.encoder.filters.alf.survey import Steps, Survey
+from vcodec.encoder.filters.crew import Crew
 from vcodec.encoder.filters.sao import choose_sao
+from vcodec.encoder.filters.sao_statistics import SaoStatistics, gather_statistics
+from vcodec.jit import allocate
 from vcodec.syntax.aps import Aps
 from vcodec.syntax.parameter_sets import SliceAps
 from vcodec.syntax.slice_header import SliceHeader
@@ -28,31 +34,45 @@ class FilterSearch:
     """
 
     def __init__(
-        self, effort: Filters, coded: CodedPicture, source: Planes, header: SliceHeader, lambda_: float
+        self, effort: Filters, crew: Crew, coded: CodedPicture, source: Planes, header: SliceHeader, lambda_: float
     ) -> None:
-        self._effort, self._coded, self._source, self._header = effort, coded, source, header
+        self._effort, self._crew, self._coded, self._source, self._header = effort, crew, coded, source, header
         self._lambdas = lambda_, lambda_ / _chroma_weight(coded, header.qp)
         self.aps: Aps | None = None
 
     def run(self, sets: FilterSets, temporal_id: int) -> Task:
-        coded, header, sps, used = self._coded, self._header, self._header.layout.sps, SliceAps()
+        sps = self._header.layout.sps
         if sps.sao_enabled_flag:
-            components = choose_sao(coded, self._source, *self._lambdas)
-            header.sao_luma_used_flag, header.sao_chroma_used_flag = bool(components >> Y & 1), bool(components >> CB)
-            if components:
-                yield from self._apply(SAO)
-        if sps.alf_enabled_flag:
-            search = AlfSearch(self._effort, coded, self._source, *self._lambdas, sps.ccalf_enabled_flag)
-            trains = temporal_id < self._effort.alf_sublayers
-            yield from sets.wait()
-            header.alf, used, data = search.choose(sets.usable(), sets.new_id if trains else None)
-            sets.publish(data)
-            self.aps = Aps(data, sets.new_id, sps.chroma_format_idc > 0) if data else None
-        set_slice_filters(coded.ctus[0].slice.filters, header, used)
-        if header.alf.enabled_flag:
+            yield from self._offset()
+        used = (yield from self._choose_alf(sets, temporal_id)) if sps.alf_enabled_flag else SliceAps()
+        set_slice_filters(self._coded.ctus[0].slice.filters, self._header, used)
+        if self._header.alf.enabled_flag:
             yield from self._apply(ALF)
+        self._crew.dismiss()
+
+    def _offset(self) -> Task:
+        header, count = self._header, self._header.layout.ctu_count
+        found = allocate(SaoStatistics, 3 * count)
+        yield from self._crew.share(count, partial(gather_statistics, found, self._coded, self._source))
+        components = choose_sao(self._coded, found, *self._lambdas)
+        header.sao_luma_used_flag, header.sao_chroma_used_flag = bool(components >> Y & 1), bool(components >> CB)
+        if components:
+            yield from self._apply(SAO)
+
+    def _choose_alf(self, sets: FilterSets, temporal_id: int) -> Steps[SliceAps]:
+        sps, effort = self._header.layout.sps, self._effort
+        survey = Survey(self._crew, self._coded, self._source, effort.alf_clipping)
+        search = AlfSearch(effort, self._coded, survey, *self._lambdas)
+        new_id = sets.new_id if temporal_id < effort.alf_sublayers else None
+        yield from sets.wait()
+        self._header.alf, used, data = yield from search.choose(sets.usable(), new_id, sps.ccalf_enabled_flag)
+        sets.publish(data)
+        self.aps = Aps(data, sets.new_id, sps.chroma_format_idc > 0) if data else None
+        return used
 
     def _apply(self, step: int) -> Task:
-        for row in range(self._coded.pps.height_in_ctbs):
-            yield NOTHING
-            filter_steps(self._coded, row, step)
+        def filter_rows(start: int, end: int) -> None:
+            for row in range(start, end):
+                filter_steps(self._coded, row, step)
+
+        return self._crew.share(self._coded.pps.height_in_ctbs, filter_rows)

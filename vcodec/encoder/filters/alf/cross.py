@@ -64,12 +64,15 @@ def _add_features(
 
 
 @kernel
-def gather_cross(sums: Ptr[int], coded: CodedPicture, source: Planes, component: int, chroma_aps: AlfFilters) -> None:
+def gather_cross(
+    sums: Ptr[int], coded: CodedPicture, source: Planes, component: int, chroma_aps: AlfFilters, start: int, end: int
+) -> None:
     """Add each CTU to sums of its own."""
     luma, batch, chroma = local(Block), local(Batch), local(Int16, 128 * TILE_STRIDE)
     shift_x, shift_y = coded.sps.shift_x[component], coded.sps.shift_y[component]
     batch.count = 0
-    for address in range(coded.pps.width_in_ctbs * coded.pps.height_in_ctbs):
+    sums += start * sum_index(1 + _TAP_COUNT, 0)
+    for address in range(start, end):
         _load_chroma(chroma, coded, source, component, address, chroma_aps)
         for part in range(PARTS):
             if load_block(luma, coded, source, Y, address, part):
@@ -89,11 +92,13 @@ def measure_cross(
     chroma_aps: AlfFilters,
     filters: Ptr[Int16],
     count: int,
+    start: int,
+    end: int,
 ) -> None:
     """Add to `changes[CTU][filter]` what each of `count` filters, 8 numbers apart, does to the squared error."""
     luma, chroma, bit_depth = local(Block), local(Int16, 128 * TILE_STRIDE), coded.sps.bit_depth
     shift_x, shift_y, stride = coded.sps.shift_x[component], coded.sps.shift_y[component], source.stride[component]
-    for address in range(coded.pps.width_in_ctbs * coded.pps.height_in_ctbs):
+    for address in range(start, end):
         _load_chroma(chroma, coded, source, component, address, chroma_aps)
         for part in range(PARTS):
             if not load_block(luma, coded, source, Y, address, part):

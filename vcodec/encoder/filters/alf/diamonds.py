@@ -1,9 +1,9 @@
-"""Statistics and exact errors of the luma and chroma diamond filters, over a whole picture."""
+"""Statistics and exact errors of the luma and chroma diamond filters, over the CTUs from `start` to `end`."""
 
 from vcodec.coding.filters.bands import TILE_STRIDE
 from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.filters import ALF_CLASSES, AlfFilters, AlfLumaSet
-from vcodec.coding.state.picture import CB, Planes, Y
+from vcodec.coding.state.picture import Planes, Y
 from vcodec.dsp.alf.classify import CLASS_STRIDE, classify
 from vcodec.dsp.alf.diamond import CHROMA_TAPS, LUMA_TAPS, filter_luma
 from vcodec.dsp.lanes import LANES
@@ -67,12 +67,14 @@ def _add_luma_block(sums: Ptr[int], batches: Ptr[Batch], block: Block, classes: 
 
 
 @kernel
-def gather_luma(sums: Ptr[int], coded: CodedPicture, source: Planes, chosen: Ptr[bool], levels: int) -> None:
+def gather_luma(
+    sums: Ptr[int], coded: CodedPicture, source: Planes, chosen: Ptr[bool], levels: int, start: int, end: int
+) -> None:
     """Add the chosen CTUs to the sums of each class."""
     block, batches, classes = local(Block), local(Batch, ALF_CLASSES), local(Uint8, 32 * CLASS_STRIDE)
     for index in range(ALF_CLASSES):
         batches[index].count = 0
-    for address in range(coded.pps.width_in_ctbs * coded.pps.height_in_ctbs):
+    for address in range(start, end):
         for part in range(PARTS):
             if chosen[address] and load_block(block, coded, source, Y, address, part):
                 _classify(classes, block, coded.sps.bit_depth)
@@ -83,19 +85,20 @@ def gather_luma(sums: Ptr[int], coded: CodedPicture, source: Planes, chosen: Ptr
 
 
 @kernel
-def gather_chroma(sums: Ptr[int], coded: CodedPicture, source: Planes, levels: int) -> None:
-    """Add each CTU's Cb, and then each CTU's Cr, to sums of its own."""
+def gather_chroma(
+    sums: Ptr[int], coded: CodedPicture, source: Planes, component: int, levels: int, start: int, end: int
+) -> None:
+    """Add each CTU to sums of its own."""
     block, batch, count = local(Block), local(Batch), 1 + _CHROMA_COUNT * levels
     batch.count = 0
-    for component in range(CB, 3):
-        for address in range(coded.pps.width_in_ctbs * coded.pps.height_in_ctbs):
-            for part in range(PARTS):
-                for y in range(block.height if load_block(block, coded, source, component, address, part) else 0):
-                    for x in range(0, block.width, LANES):
-                        _line_features(batch.values + batch.count, FEATURE_STRIDE, block, x, y, False, levels)
-                        advance(sums, batch, count, LANES)
-            flush(sums, batch, count)
-            sums += sum_index(count, 0)
+    for address in range(start, end):
+        own = sums + address * sum_index(count, 0)
+        for part in range(PARTS):
+            for y in range(block.height if load_block(block, coded, source, component, address, part) else 0):
+                for x in range(0, block.width, LANES):
+                    _line_features(batch.values + batch.count, FEATURE_STRIDE, block, x, y, False, levels)
+                    advance(own, batch, count, LANES)
+        flush(own, batch, count)
 
 
 @inline
@@ -121,11 +124,18 @@ def _luma_error(block: Block, classes: Ptr[Uint8], luma: AlfLumaSet) -> int:
 
 @kernel
 def measure_luma(
-    changes: Ptr[int], coded: CodedPicture, source: Planes, sets: Ptr[Ref[AlfLumaSet]], count: int, sampled: bool
+    changes: Ptr[int],
+    coded: CodedPicture,
+    source: Planes,
+    sets: Ptr[Ref[AlfLumaSet]],
+    count: int,
+    sampled: bool,
+    start: int,
+    end: int,
 ) -> None:
     """Add to `changes[CTU][set]` what each of `count` sets does to the squared error; if `sampled`, of an eighth."""
     block, classes = local(Block), local(Uint8, 32 * CLASS_STRIDE)
-    for address in range(coded.pps.width_in_ctbs * coded.pps.height_in_ctbs):
+    for address in range(start, end):
         for part in range(1 if sampled else PARTS):
             if load_block(block, coded, source, Y, address, part):
                 if sampled:
@@ -137,15 +147,15 @@ def measure_luma(
 
 
 @kernel
-def measure_chroma(changes: Ptr[int], coded: CodedPicture, source: Planes, aps: AlfFilters) -> None:
-    """Add to `changes[Cb or Cr][CTU][alternative]` what each chroma filter of an APS does to the squared error."""
+def measure_chroma(
+    changes: Ptr[int], coded: CodedPicture, source: Planes, component: int, aps: AlfFilters, start: int, end: int
+) -> None:
+    """Add to `changes[CTU][alternative]` what each chroma filter of an APS does to the squared error."""
     block = local(Block)
-    for component in range(CB, 3):
-        for address in range(coded.pps.width_in_ctbs * coded.pps.height_in_ctbs):
-            for part in range(PARTS):
-                if load_block(block, coded, source, component, address, part):
-                    before = block_error(block, block.samples)
-                    for i in range(aps.chroma_count):
-                        filter_chroma_block(block, aps.chroma[i], aps.chroma_clips)
-                        changes[i] += block_error(block, block.output) - before
-            changes += aps.chroma_count
+    for address in range(start, end):
+        for part in range(PARTS):
+            if load_block(block, coded, source, component, address, part):
+                before = block_error(block, block.samples)
+                for i in range(aps.chroma_count):
+                    filter_chroma_block(block, aps.chroma[i], aps.chroma_clips)
+                    changes[address * aps.chroma_count + i] += block_error(block, block.output) - before

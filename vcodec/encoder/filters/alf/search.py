@@ -7,23 +7,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vcodec.coding.filters.setup import alf_filters_of, build_alf_filters
+from vcodec.coding.scheduler import Task
 from vcodec.coding.state.context import CodedPicture
-from vcodec.coding.state.filters import ALF_FIXED_SETS, AlfLumaSet
-from vcodec.coding.state.picture import CB, CR, Planes, Y
+from vcodec.coding.state.filters import ALF_FIXED_SETS
+from vcodec.coding.state.picture import CB, CR, Y
 from vcodec.config.coding import Filters
-from vcodec.encoder.filters.alf.cross import gather_cross, measure_cross
-from vcodec.encoder.filters.alf.diamonds import gather_chroma, gather_luma, measure_chroma, measure_luma
+from vcodec.encoder.filters.alf.survey import Steps, Survey, Table
 from vcodec.encoder.filters.alf.training import CHROMA, CROSS, LUMA, train_filters
-from vcodec.jit import Ref, allocate, pointer
 from vcodec.syntax.aps import AlfData
-from vcodec.syntax.aps.alf import CLASSES, CROSS_TAPS
 from vcodec.syntax.groups import AlfUse
 from vcodec.syntax.parameter_sets import SliceAps
-
-Table = NDArray[np.int64]
 
 _SCALE = 256
 _FLAG_BITS = 0.6
@@ -84,9 +79,9 @@ def _choose(offers: list[_Offer], changes: Table, bits: list[float], lambda_: fl
     return _Plan(cost, offers, np.where(best < 0, costs.argmin(axis=1), _OFF))
 
 
-def _choose_alternative(offer: _Offer, changes: Table, lambda_: float) -> _Plan:
-    count = changes.shape[1]
-    plan = _choose([offer], changes, [min(i + 1, count - 1) for i in range(count)], lambda_)
+def _choose_alternative(offer: _Offer, lambda_: float) -> _Plan:
+    count = offer.changes.shape[1]
+    plan = _choose([offer], offer.changes, [min(i + 1, count - 1) for i in range(count)], lambda_)
     return plan if plan.cost < 0 else _Plan()
 
 
@@ -98,35 +93,37 @@ class AlfSearch:
     """The search for one picture, which has been deblocked and offset."""
 
     def __init__(
-        self, effort: Filters, coded: CodedPicture, source: Planes, lambda_: float, chroma_lambda: float, cross: bool
+        self, effort: Filters, coded: CodedPicture, survey: Survey, lambda_: float, chroma_lambda: float
     ) -> None:
-        self._effort, self._coded, self._source, self._cross = effort, coded, source, cross
-        self._lambda, self._chroma_lambda = lambda_, chroma_lambda
-        self._bit_depth, self._has_chroma = coded.sps.bit_depth, coded.sps.component_count > 1
-        self._ctu_count = coded.pps.width_in_ctbs * coded.pps.height_in_ctbs
+        self._effort, self._coded, self._survey = effort, coded, survey
+        self._lambda, self._chroma_lambda, self._bit_depth = lambda_, chroma_lambda, coded.sps.bit_depth
+        self._ctu_count = survey.ctu_count
         self._ctus = coded.ctus.array["filters"][: self._ctu_count]
-        self._fixed = self._measure_fixed_sets()
+        self._fixed = np.zeros((self._ctu_count, ALF_FIXED_SETS), np.int64)
 
-    def choose(self, earlier: dict[int, AlfData], new_id: int | None) -> tuple[AlfUse, SliceAps, AlfData | None]:
+    def choose(
+        self, earlier: dict[int, AlfData], new_id: int | None, cross: bool
+    ) -> Steps[tuple[AlfUse, SliceAps, AlfData | None]]:
         """Set the CTUs' choices. Return the slice's switches, the sets that it uses, and the one to send, if any.
 
         Without a `new_id` no filter is trained.
         """
-        luma = self._luma_offers(earlier, new_id)
-        chroma = self._chroma_offers(earlier, new_id) if self._has_chroma else []
-        crosses: list[list[_Offer]] = [[], []]
-        if self._cross:
-            likely = self._plan_chroma(chroma)
+        yield from self._measure_fixed_sets()
+        kinds = [(yield from self._luma_offers(earlier, new_id)), [], [], []]
+        if self._coded.sps.component_count > 1:
+            kinds[1] = yield from self._chroma_offers(earlier, new_id)
+        if cross:
+            likely = self._plan_chroma(kinds[1])
             self._set_chroma(likely)
-            crosses = [self._cross_offers(earlier, new_id, component, likely) for component in (CB, CR)]
-        kinds = [luma, chroma, *crosses]
+            for component in (CB, CR):
+                kinds[1 + component] = yield from self._cross_offers(earlier, new_id, component, likely)
         ways = [[_Plan()] * len(kinds), self._plan_all([_without_new_set(offers) for offers in kinds])]
         if new_id is not None:
             ways.append(self._plan_all([_with_new_set(offers, new_id) for offers in kinds]))
         return self._adopt(min(ways, key=self._total_cost))
 
     def _plan_all(self, kinds: list[list[_Offer]]) -> list[_Plan]:
-        return [self._plan_luma(kinds[0]), self._plan_chroma(kinds[1]), *map(self._plan_cross, kinds[2:])]
+        return [self._plan_luma(kinds[0]), *map(self._plan_chroma, kinds[1:])]
 
     def _total_cost(self, plans: list[_Plan]) -> float:
         """In bits, since luma and chroma have lambdas of their own."""
@@ -135,49 +132,38 @@ class AlfSearch:
             bits + (plans[0].cost / self._lambda + sum(plan.cost for plan in plans[1:]) / self._chroma_lambda) / _SCALE
         )
 
-    def _measure_fixed_sets(self) -> Table:
+    def _measure_fixed_sets(self) -> Task:
         """Measure in full only those that do best on a sample. The others count as doing nothing."""
         sets, chosen = [self._coded.filters.fixed_alf_sets[i] for i in range(ALF_FIXED_SETS)], np.arange(ALF_FIXED_SETS)
         if self._effort.alf_fixed_sets < ALF_FIXED_SETS:
-            gains = np.minimum(self._measure_luma(sets, sampled=True), 0).sum(axis=0)
-            chosen = gains.argsort(kind="stable")[: self._effort.alf_fixed_sets]
-        changes = np.zeros((self._ctu_count, ALF_FIXED_SETS), np.int64)
-        changes[:, chosen] = self._measure_luma([sets[i] for i in chosen])
-        return changes
+            changes = yield from self._survey.luma_changes(sets, sampled=True)
+            chosen = np.minimum(changes, 0).sum(axis=0).argsort(kind="stable")[: self._effort.alf_fixed_sets]
+        self._fixed[:, chosen] = yield from self._survey.luma_changes([sets[i] for i in chosen])
 
-    def _measure_luma(self, sets: list[AlfLumaSet], sampled: bool = False) -> Table:
-        changes, addresses = np.zeros((self._ctu_count, len(sets)), np.int64), allocate(Ref[AlfLumaSet], len(sets))
-        for i, one in enumerate(sets):
-            addresses[i] = one
-        if sets:
-            measure_luma(pointer(changes), self._coded, self._source, addresses, len(sets), sampled)
-        return changes
-
-    def _luma_sums(self, chosen: NDArray[np.bool_]) -> Table:
-        sums, levels = LUMA.new_sums(CLASSES, self._effort.alf_clipping), LUMA.level_count(self._effort.alf_clipping)
-        gather_luma(pointer(sums), self._coded, self._source, pointer(chosen), levels)
-        return sums
-
-    def _new_luma(self, sums: Table, new_id: int) -> _Offer:
+    def _new_luma(self, sums: Table, new_id: int) -> Steps[_Offer]:
         trained = train_filters(LUMA, sums, self._lambda, self._effort.alf_clipping)
         data = AlfData(luma=trained.filters, luma_coeff_delta_idx=trained.groups, luma_clip_flag=trained.clips)
-        return _Offer(new_id, data, self._measure_luma([build_alf_filters(data, self._bit_depth).luma]), trained.bits)
+        changes = yield from self._survey.luma_changes([build_alf_filters(data, self._bit_depth).luma])
+        return _Offer(new_id, data, changes, trained.bits)
 
-    def _luma_offers(self, earlier: dict[int, AlfData], new_id: int | None) -> list[_Offer]:
+    def _luma_offers(self, earlier: dict[int, AlfData], new_id: int | None) -> Steps[list[_Offer]]:
         """Return the earlier sets and a new one, trained again on just the CTUs that take it while those change."""
         old = {aps_id: data for aps_id, data in earlier.items() if data.luma}
-        changes = self._measure_luma([alf_filters_of(data, self._bit_depth).luma for data in old.values()])
+        sets = [alf_filters_of(data, self._bit_depth).luma for data in old.values()]
+        changes = yield from self._survey.luma_changes(sets)
         offers = [_Offer(aps_id, data, changes[:, i : i + 1]) for i, (aps_id, data) in enumerate(old.items())]
         if new_id is None:
             return offers
         rivals, trained_on = _with_new_set(offers, new_id), np.ones(self._ctu_count, np.bool_)
-        sums, tried = self._luma_sums(trained_on), []
+        sums, tried = (yield from self._survey.luma_sums(trained_on)), []
         for _ in range(self._effort.alf_passes):
-            tried.append(self._choose_luma([self._new_luma(sums, new_id), *rivals]))
+            new = yield from self._new_luma(sums, new_id)
+            tried.append(self._choose_luma([new, *rivals]))
             takers = tried[-1].choices == ALF_FIXED_SETS
             if len(tried) == self._effort.alf_passes or not takers.any() or (takers == trained_on).all():
                 break
-            sums = sums + self._luma_sums(takers & ~trained_on) - self._luma_sums(trained_on & ~takers)
+            sums += yield from self._survey.luma_sums(takers & ~trained_on)
+            sums -= yield from self._survey.luma_sums(trained_on & ~takers)
             trained_on = takers
         return [_cheapest(tried).offers[0], *offers]
 
@@ -193,36 +179,30 @@ class AlfSearch:
             best = _cheapest([self._choose_luma([offer for offer in best.offers if offer is not dropped]), best])
         return best
 
-    def _chroma_offers(self, earlier: dict[int, AlfData], new_id: int | None) -> list[_Offer]:
+    def _chroma_offers(self, earlier: dict[int, AlfData], new_id: int | None) -> Steps[list[_Offer]]:
         sets = [(aps_id, data, 0) for aps_id, data in earlier.items() if data.chroma]
         if new_id is not None:
-            clipping = self._effort.alf_clipping
-            sums = CHROMA.new_sums(2 * self._ctu_count, clipping)
-            gather_chroma(pointer(sums), self._coded, self._source, CHROMA.level_count(clipping))
-            trained = train_filters(CHROMA, sums, self._chroma_lambda, clipping)
+            sums = yield from self._survey.chroma_sums()
+            trained = train_filters(CHROMA, sums, self._chroma_lambda, self._effort.alf_clipping)
             if trained.cost < 0:
                 sets.append((new_id, AlfData(chroma=trained.filters, chroma_clip_flag=trained.clips), trained.bits))
         offers = []
         for aps_id, data, bits in sets:
-            changes = np.zeros((2, self._ctu_count, len(data.chroma)), np.int64)
-            measure_chroma(pointer(changes), self._coded, self._source, alf_filters_of(data, self._bit_depth))
+            changes = yield from self._survey.chroma_changes(alf_filters_of(data, self._bit_depth))
             offers.append(_Offer(aps_id, data, changes, bits))
         return offers
 
     def _plan_chroma(self, offers: list[_Offer]) -> _Plan:
-        """The choices are those of Cb's CTUs and then of Cr's."""
-        plans = [_choose_alternative(offer, np.concatenate(offer.changes), self._chroma_lambda) for offer in offers]
-        return _cheapest([_Plan(), *plans])
+        """Plan the chroma filters, or the cross-component filters of one component."""
+        return _cheapest([_Plan(), *(_choose_alternative(offer, self._chroma_lambda) for offer in offers)])
 
     def _cross_offers(
         self, earlier: dict[int, AlfData], new_id: int | None, component: int, chroma: _Plan
-    ) -> list[_Offer]:
-        picture = self._coded, self._source, component
+    ) -> Steps[list[_Offer]]:
         chroma_aps = alf_filters_of(chroma.offers[0].data if chroma.offers else _NO_FILTERS, self._bit_depth)
         sets = [(aps_id, data, 0) for aps_id, data in earlier.items() if _cross_taps(data, component)]
         if new_id is not None:
-            sums = CROSS.new_sums(self._ctu_count, False)
-            gather_cross(pointer(sums), *picture, chroma_aps)
+            sums = yield from self._survey.cross_sums(component, chroma_aps)
             trained = train_filters(CROSS, sums, self._chroma_lambda, False)
             if trained.cost < 0:
                 new = AlfData()
@@ -231,16 +211,9 @@ class AlfSearch:
         if not sets:
             return []
         taps = [_cross_taps(data, component) for _, data, _ in sets]
-        filters = np.pad(np.concatenate(taps).astype(np.int16), ((0, 0), (0, 8 - CROSS_TAPS)))
-        changes = np.zeros((self._ctu_count, len(filters)), np.int64)
-        measure_cross(pointer(changes), *picture, chroma_aps, pointer(filters), len(filters))
+        changes = yield from self._survey.cross_changes(component, chroma_aps, [one for each in taps for one in each])
         columns = np.split(changes, np.cumsum([len(each) for each in taps])[:-1], axis=1)
         return [_Offer(aps_id, data, own, bits) for (aps_id, data, bits), own in zip(sets, columns, strict=True)]
-
-    def _plan_cross(self, offers: list[_Offer]) -> _Plan:
-        return _cheapest(
-            [_Plan(), *(_choose_alternative(offer, offer.changes, self._chroma_lambda) for offer in offers)]
-        )
 
     def _set_chroma(self, plan: _Plan) -> None:
         choices = np.broadcast_to(plan.choices, 2 * self._ctu_count).reshape(2, -1).T
