@@ -19,7 +19,7 @@ partition:
 # Intra modes: how many survive each stage, from SATD to full quantisation.
 intra:
   angle_step: 8
-  modes: 3
+  modes: 4
   trials: 1
   isp_modes: 1
   chroma_modes: 2

@@ -19,11 +19,11 @@ partition:
 # Intra modes: how many survive each stage, from SATD to full quantisation.
 intra:
   angle_step: 8
-  modes: 4
+  modes: 7
   trials: 2
   isp_modes: 1
-  chroma_modes: 3
-  chroma_trials: 2
+  chroma_modes: 4
+  chroma_trials: 3
 
 # Motion: which steps of the search run, and how many candidates are coded in full.
 inter:

@@ -19,11 +19,11 @@ partition:
 # Intra modes: how many survive each stage, from SATD to full quantisation.
 intra:
   angle_step: 4
-  modes: 6
-  trials: 3
+  modes: 9
+  trials: 4
   isp_modes: 2
-  chroma_modes: 4
-  chroma_trials: 3
+  chroma_modes: 5
+  chroma_trials: 4
 
 # Motion: which steps of the search run, and how many candidates are coded in full.
 inter:
