@@ -3,6 +3,7 @@
 import pytest
 
 from tests.streams import HeaderStream, manifest, small_sps
+from vcodec.decoder.description import describe_stream
 from vcodec.decoder.reader import Decode, Output, StreamReader
 from vcodec.errors import StreamError, UnsupportedError
 from vcodec.syntax.nal import NalType, NalUnit
@@ -80,6 +81,12 @@ def test_the_output_flag():
 def test_output_starts_at_the_recovery_point_of_a_gdr_picture():
     stream = HeaderStream(small_sps(gdr_enabled_flag=True)).picture(GDR, 5, [4], ph={"recovery_poc_cnt": 2})
     assert output_order(stream.picture(TRAIL, 6, [5]).picture(TRAIL, 7, [6])) == [7]
+
+
+def test_a_gdr_picture_that_recovers_at_once_may_name_earlier_pictures():
+    stream = HeaderStream(small_sps(gdr_enabled_flag=True)).picture(GDR, 5, [4]).picture(TRAIL, 6, [5, 4])
+    info = describe_stream(bytes(stream), tool_usage=False)
+    assert (info.frames, info.damage) == (2, [])
 
 
 def test_pictures_ahead_of_the_first_random_access_point_are_one_error():

@@ -70,7 +70,9 @@ class ExtendedRandomStream(RandomStream):
 
     def adjust_slice_header(self, sh):
         limit = self.rng.choice([3, 300, 32767])
-        sh.extension_values = {name: numbers(self.rng, tool.slice_values, limit) for name, tool in TOOLS.items()}
+        for name in sh.layout.sps.extension_header.tools:
+            if TOOLS[name].slice_values:
+                sh.extension_values[name] = numbers(self.rng, TOOLS[name].slice_values, limit)
 
 
 @lru_cache(maxsize=1)

@@ -5,6 +5,7 @@ from vcodec.errors import StreamError
 from vcodec.syntax.bits import require
 from vcodec.syntax.layout import Layout
 from vcodec.syntax.limits import MAX_DPB_SIZE
+from vcodec.syntax.nal import NalType
 from vcodec.syntax.slice_header import SliceHeader, SliceType
 
 
@@ -68,8 +69,9 @@ class DecodedPictureBuffer:
         for ref_list, active, entries in zip(header.ref_pic_lists, header.num_ref_idx_active, lists, strict=True):
             for index, (poc, mask, long_term) in enumerate(ref_list.targets(picture.poc, max_poc_lsb)):
                 found = next((other for other in self._references if other.poc & mask == poc), None)
-                if index < active:
-                    found = found or self._generate(picture, poc)
+                if found is None and (index < active or _starts_refresh(picture)):
+                    found = self._generate(picture, poc)
+                if found and index < active:
                     _check_scaling(picture.layout, found.layout)
                     entries.append(Reference(found, long_term))
                 if found:
@@ -77,15 +79,19 @@ class DecodedPictureBuffer:
         return lists
 
     def _generate(self, picture: Picture, poc: int) -> Picture:
-        """A stand-in for a missing reference. Only a picture ahead of its recovery point may expect one."""
+        """A stand-in for a missing reference. Only a first GDR picture and those up to its recovery expect one."""
         require(poc != picture.poc, "it refers to itself")
         require(abs(poc) < 1 << 31, "it refers to an order count out of range")
         require(len(self._references) < 2 * MAX_DPB_SIZE, "it refers to more pictures than the buffer holds")
         missing = Picture(picture.number - 1, poc, picture.layout)
-        if picture.exact and not picture.skipped:
+        if picture.exact and not picture.skipped and not _starts_refresh(picture):
             missing.error = f"the picture with POC {poc} is missing: {picture.name} refers to it"
         self._references.append(missing)
         return missing
+
+
+def _starts_refresh(picture: Picture) -> bool:
+    return picture.starts_sequence and picture.nal_type == NalType.GDR
 
 
 def _check_scaling(current: Layout, reference: Layout) -> None:

@@ -76,10 +76,11 @@ class Pipeline:
             self._report(StreamError(f"{picture.name} is damaged: {picture.error}"))
 
     def samples(self, picture: Picture) -> Samples:
-        """A picture that was never decoded is grey."""
+        """A generated picture is grey. One that is lost keeps any content, which then costs no memory."""
         if picture not in self._samples:
             samples = self._allocate(picture)
-            samples.buffer.make_grey()
+            if not picture.error:
+                samples.buffer.make_grey()
             samples.finish()
         return self._samples[picture]
 
