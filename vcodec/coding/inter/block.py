@@ -93,27 +93,6 @@ def predict_samples(
 
 
 @inline
-def predict_intermediate(
-    context: Context,
-    reference: Reference,
-    component: int,
-    x: int,
-    y: int,
-    width: int,
-    height: int,
-    mv_x: int,
-    mv_y: int,
-    half_sample_filter: bool,
-    target: Ptr[Int16],
-    stride: int,
-) -> None:
-    """Write the intermediate samples."""
-    predict_block(
-        context, reference, component, x, y, width, height, mv_x, mv_y, int(half_sample_filter), target, stride, False
-    )
-
-
-@inline
 def component_area(sps: Sequence, component: int, area: Area) -> Area:
     """Return an area of luma samples in a component's own."""
     shift_x, shift_y = sps.shift_x[component], sps.shift_y[component]
