@@ -13,7 +13,7 @@ tools:
 partition:
   intra_mtt_depth: 2
   inter_mtt_depth: 2
-  intra_effort: 4.5
+  intra_effort: 5.25
   inter_effort: 3.5
 
 # Intra modes: how many survive each stage, from SATD to full quantisation.

@@ -3,7 +3,7 @@
 
 # The tools in which the presets differ.
 tools:
-  mts: false
+  mts: true
   isp: true
   sbt: true
   mrl: true
@@ -13,7 +13,7 @@ tools:
 partition:
   intra_mtt_depth: 3
   inter_mtt_depth: 3
-  intra_effort: 6
+  intra_effort: 7.25
   inter_effort: 5.25
 
 # Intra modes: how many survive each stage, from SATD to full quantisation.

@@ -13,8 +13,8 @@ tools:
 partition:
   intra_mtt_depth: 3
   inter_mtt_depth: 3
-  intra_effort: 8.5
-  inter_effort: 7.5
+  intra_effort: 9.5
+  inter_effort: 8
 
 # Intra modes: how many survive each stage, from SATD to full quantisation.
 intra:
