@@ -13,6 +13,7 @@ from vcodec.config import Config
 from vcodec.encoder.access_units import Packer, Packet
 from vcodec.encoder.filter_sets import FilterSetHistory
 from vcodec.encoder.gop import GROUP_SIZE, Structure, intra_period_of
+from vcodec.encoder.light.fades import Fades
 from vcodec.encoder.lookahead.source_picture import SourcePicture
 from vcodec.encoder.lookahead.window import Window
 from vcodec.encoder.lossless import lossless_config
@@ -50,7 +51,7 @@ class Encoder:
         self._waiting: deque[SourcePicture] = deque()
         self._under_way: deque[PictureCoder] = deque()
         self._reconstructions: dict[int, Reconstruction] = {}
-        self._filter_sets = FilterSetHistory(self._structure.is_hierarchical)
+        self._filter_sets, self._fades = FilterSetHistory(self._structure.is_hierarchical), Fades()
         self._started = 0
         self._begin_stream([])  # so that a bad config fails here
         link_imported("vcodec.coding", "vcodec.entropy", "vcodec.encoder")
@@ -136,7 +137,8 @@ class Encoder:
     def _start(self, picture: SourcePicture) -> None:
         plan = picture.plan
         qp = self._rate_control.choose(plan, self._window.is_closed) if self._rate_control else self._qp
-        coder = PictureCoder(self._stream, picture, qp, self._reconstructions, self._filter_sets.view_of(plan))
+        filter_sets = self._filter_sets.view_of(plan)
+        coder = PictureCoder(self._stream, picture, qp, self._reconstructions, filter_sets, self._fades)
         self._reconstructions = {index: self._reconstructions[index] for index in plan.held}
         self._reconstructions[plan.index] = coder.reconstruction
         self._under_way.append(coder)

@@ -1,7 +1,7 @@
 """Codes one picture: the search runs as a wavefront over its CTU rows, then come the loop filters and the bits."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from vcodec.coding.bandwidth import picture_fetches
 from vcodec.coding.filters.stage import DEBLOCK, filter_steps
@@ -18,7 +18,7 @@ from vcodec.encoder.filters.crew import Crew
 from vcodec.encoder.filters.lmcs import choose_mapping
 from vcodec.encoder.filters.stage import FilterSearch
 from vcodec.encoder.headers import new_slice_header
-from vcodec.encoder.light.weights import choose_weights
+from vcodec.encoder.light.fades import Fades, allow_weights
 from vcodec.encoder.lookahead.pyramid import extend_edges
 from vcodec.encoder.lookahead.source_picture import SourcePicture
 from vcodec.encoder.lossless import LOSSLESS_LAMBDA, check_lossless, lossless_quality
@@ -35,7 +35,6 @@ from vcodec.syntax.aps import Aps, LmcsData, write_aps
 from vcodec.syntax.layout import Layout
 from vcodec.syntax.nal import NalType, NalUnit
 from vcodec.syntax.parameter_sets import SliceAps
-from vcodec.syntax.pps import write_pps
 from vcodec.syntax.sei import sei_nal
 from vcodec.syntax.sei.picture_hash import HashType, PictureHash
 from vcodec.syntax.slice_header import write_slice
@@ -82,6 +81,7 @@ class PictureCoder:
         base_qp: float,
         earlier: Mapping[int, Reconstruction],
         filter_sets: FilterSets,
+        fades: Fades,
     ) -> None:
         config, layout, plan = stream.config, stream.layout, picture.plan
         self.plan, self.frame, self.done = plan, picture.frame, Progress()
@@ -95,6 +95,8 @@ class PictureCoder:
         if config.lossless:
             self._lambda = LOSSLESS_LAMBDA
             self.header.ts_residual_coding_disabled_flag = not config.tools.ibc  # camera video leaves dense residuals
+        if config.tools.weighted_prediction:
+            self.units += fades.weigh(plan, picture.frame, self.header)
         self._target = Target(picture, layout, base_qp, filter_strength(config, plan))
         self._references = [[earlier[index] for index in entries] for entries in plan.references]
         self._started, self._crew = Progress(), Crew(layout.ctu_count)
@@ -123,8 +125,8 @@ class PictureCoder:
         self._coded = coded = new_coded_picture(stream.layout)
         begin_picture(coded, self.reconstruction.buffer, stream.sequence, self.header.picture_header, aps, poc)
         buffers = [[(reference.buffer, False) for reference in entries] for entries in self._references]
-        if not self.plan.is_intra:
-            self._choose_weights(buffers)
+        if stream.sequence.extensions and not self.plan.is_intra:
+            self._choose_slice_values(buffers)
         self._slice = new_slice(self.header, aps, poc, buffers)
         _cover(coded, self._slice)
         source = self._target.buffer.picture.planes
@@ -151,18 +153,11 @@ class PictureCoder:
         if search.aps:
             self._send(search.aps)
 
-    def _choose_weights(self, references: ReferenceLists) -> None:
-        """A picture with weights brings a PPS of its own, so that the others need not spend bits on having none."""
-        stream, header, source = self._stream, self.header, self._target.buffer
-        if stream.config.tools.weighted_prediction:
-            header.pred_weight_table = choose_weights(source, references, header.qp)
-        if stream.sequence.extensions:
-            choose_slice_values(stream.sequence, header, source, references)
-        if header.pred_weight_table:
-            pps = replace(stream.layout.pps, pic_parameter_set_id=1, weighted_bipred_flag=True)
-            self.units.insert(0, NalUnit(NalType.PPS, write_pps(pps), self.plan.temporal_id))
-            header.picture_header.pic_parameter_set_id = pps.pic_parameter_set_id
-            header.picture_header.layout = Layout(stream.layout.sps, pps)
+    def _choose_slice_values(self, references: ReferenceLists) -> None:
+        header = self.header
+        choose_slice_values(self._stream.sequence, header, self._target.buffer, references)
+        if header.pred_weight_table and not header.layout.pps.weighted_bipred_flag:
+            self.units.insert(0, allow_weights(header, self.plan.temporal_id))
 
     def _choose_mapping(self) -> LmcsData | None:
         sps = self._stream.layout.sps

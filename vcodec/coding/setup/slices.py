@@ -97,7 +97,8 @@ def _set_references(slice: Slice, sh: SliceHeader, poc: int, references: Referen
     slice.collocated_from_l0 = sh.collocated_from_l0_flag
     if sh.picture_header.temporal_mvp_enabled_flag:
         slice.collocated = references[not sh.collocated_from_l0_flag][sh.collocated_ref_idx][0].picture
-    slice.weighted = sh.pred_weight_table is not None
+    weights = [entry for entries in sh.pred_weight_table.lists for entry in entries] if sh.pred_weight_table else []
+    slice.weighted = any(entry.luma_weight_flag or entry.chroma_weight_flag for entry in weights)
     # A picture header's flags rule out BCW, BDOF and DMVR also in a slice that does not apply its weights.
     if table := sh.pred_weight_table or sh.picture_header.pred_weight_table:
         _set_weights(slice, table, sh.layout.sps.bit_depth)

@@ -159,6 +159,6 @@ class Slice(Struct):
     collocated_from_l0: bool
     no_backward_prediction: bool
     symmetric_ref_idx: Ptr[Int8] = array(2)  # RefIdxSymL0 and L1; -1 for none
-    weighted: bool  # pps_weighted_pred_flag in a P slice, pps_weighted_bipred_flag in a B slice
+    weighted: bool  # whether the slice applies a weight table with any flag set
     log2_weight_denom: Ptr[Int8] = array(3)
     extension: Ptr[Int16] = array(SLICE_VALUE_COUNT)  # the values of the extended tools

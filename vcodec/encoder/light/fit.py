@@ -1,8 +1,7 @@
 """Fits weights and offsets to matched patches, and estimates the bits that they save.
 
 Arrays have the axes (way to grade, reference, ...). A grading spreads a few pairs of weight and offset over the
-patches; plain weighted prediction has one pair. Only elementwise operations are used, and results are rounded
-coarsely, so that they do not depend on the CPU.
+patches; plain weighted prediction has one pair. Results are rounded far above the last bits, in which CPUs may differ.
 """
 
 from dataclasses import dataclass

@@ -1,14 +1,14 @@
 """Finds about a hundred patches of a picture again in a reference, whatever the light, and compares their levels."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vcodec.coding.setup.buffers import PictureBuffer
-from vcodec.coding.state.picture import Picture, Y
-from vcodec.jit import Int16, Int32, Ptr, Sample, inline, kernel, local, pointer
-from vcodec.jit.simd import Vec, dot_pairs, load, load_rows, splat, store, total, widen
+from vcodec.jit import Int16, Ptr, Sample, inline, kernel, pointer
+from vcodec.jit.simd import Vec, dot_pairs, load_rows, splat, total
 
 Floats = NDArray[np.float64]
 
@@ -18,6 +18,7 @@ _REACH = 6
 _SMALL_SIDE = 96
 _LARGEST_SCALE = 32
 _MEASURES = 5
+_FEWEST_PATCHES = 6
 
 
 @dataclass(frozen=True)
@@ -34,21 +35,18 @@ class Patches:
     mismatch: Floats  # the variance of the difference
 
 
-@kernel
-def _shrink(picture: Picture, scale: int, bit_depth: int, target: Ptr[Sample], width: int, height: int) -> None:
-    """Write the means of squares of `scale` samples, at 10 bits."""
-    samples, stride, sums = picture.planes.samples[Y], picture.planes.stride[Y], local(Int32, _LARGEST_SCALE)
-    for y in range(height):
-        for left in range(0, width * scale, _LARGEST_SCALE):
-            columns = splat(0, Int32, _LARGEST_SCALE)
-            for row in range(y * scale, (y + 1) * scale):
-                columns += widen(load(samples, row * stride + left, _LARGEST_SCALE))
-            store(sums, 0, columns)
-            for x in range(min(_LARGEST_SCALE // scale, width - left // scale)):
-                value = 0
-                for i in range(x * scale, (x + 1) * scale):
-                    value += sums[i]
-                target[y * width + left // scale + x] = (value << 10 >> bit_depth) // (scale * scale)
+class Thumbnail:
+    """A picture's luma at 10 bits and a fraction of its size, and how far its chroma lies from grey."""
+
+    def __init__(self, planes: Sequence[NDArray[Any]], bit_depth: int) -> None:
+        self.height, self.width = planes[0].shape
+        self.scale = scale = min(1 << (min(self.width, self.height) // _SMALL_SIDE).bit_length(), _LARGEST_SCALE)
+        rows, columns = self.height // scale, self.width // scale
+        bands = planes[0][: rows * scale, : columns * scale].reshape(rows, scale, columns * scale).sum(1, np.uint16)
+        sums = bands.reshape(rows, columns, scale).sum(2, np.int32)
+        self.luma = ((sums << 10 >> bit_depth) // scale**2).astype(np.int16)
+        grey = np.int32(1 << bit_depth - 1)
+        self.saturation = sum(int(np.abs(plane[::scale, ::scale] - grey).sum()) for plane in planes[1:])
 
 
 @inline
@@ -85,20 +83,15 @@ def _match(source: Ptr[Sample], reference: Ptr[Sample], width: int, height: int,
             measures += _MEASURES
 
 
-def match_patches(source: PictureBuffer, references: list[PictureBuffer]) -> Patches | None:
+def match_patches(source: Thumbnail, references: Sequence[Thumbnail]) -> Patches | None:
     """Return None for a picture too small to tell anything from."""
-    layout = source.layout
-    scale = min(1 << (min(layout.width, layout.height) // _SMALL_SIDE).bit_length(), _LARGEST_SCALE)
-    width, height = layout.width // scale, layout.height // scale
+    (height, width), scale = source.luma.shape, source.scale
     y, x = (np.mgrid[: height // _SIDE, : width // _SIDE].reshape(2, -1) + 0.5) * _SIDE * scale
-    if len(x) < 6:
+    if len(x) < _FEWEST_PATCHES:
         return None
-    small = np.empty((1 + len(references), height, width), np.int16)
-    for buffer, target in zip([source, *references], small, strict=True):
-        _shrink(buffer.picture, scale, layout.sps.bit_depth, pointer(target), width, height)
     measures = np.empty((len(references), len(x), _MEASURES), np.int64)
-    for reference, found in zip(small[1:], measures, strict=True):
-        _match(pointer(small[0]), pointer(reference), width, height, pointer(found))
+    for reference, found in zip(references, measures, strict=True):
+        _match(pointer(source.luma), pointer(reference.luma), width, height, pointer(found))
     means, variances = np.split(np.moveaxis(measures, 2, 0) / (4 * _AREA), [2])
     variances /= 4 * _AREA
     contrasts = np.sqrt(variances[:2])

@@ -1,13 +1,11 @@
-"""Chooses explicit weighted prediction for pictures in a fade."""
+"""From a change of light to a table of explicit weights, and whether that pays."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from vcodec.coding.setup.buffers import PictureBuffer
-from vcodec.coding.setup.slices import ReferenceLists
 from vcodec.encoder.light.fit import LOG2_DENOMINATOR, UNIT_WEIGHT, Fit, bits_without_weights, fit_light
-from vcodec.encoder.light.patches import Floats, match_patches
+from vcodec.encoder.light.patches import Floats, Thumbnail, match_patches
 from vcodec.syntax.weights import PredWeightTable, RefWeights
 
 _PPS_BITS, _ENTRY_BITS = 110.0, 40
@@ -18,14 +16,14 @@ _REFINEMENT_BITS_PER_SAMPLE = 0.01
 class LightChange:
     """How a picture's light differs from that of each distinct picture in its reference lists."""
 
-    def __init__(self, source: PictureBuffer, references: ReferenceLists, qp: int) -> None:
+    def __init__(self, source: Thumbnail, references: Sequence[Sequence[Thumbnail]], qp: int) -> None:
         self._source, self._qp = source, qp
-        self._pictures = list({id(each): each for entries in references for each, _ in entries}.values())
-        self.rows = [[self._pictures.index(each) for each, _ in entries] for entries in references]
+        self._pictures = list(dict.fromkeys(each for entries in references for each in entries))
+        self.rows = [[self._pictures.index(each) for each in entries] for entries in references]
         self._opposite = self.rows[1][0] if self.rows[1] else 0
         self._price = _PPS_BITS + _ENTRY_BITS * sum(map(len, references))
         if self._opposite:
-            self._price += _REFINEMENT_BITS_PER_SAMPLE * source.layout.width * source.layout.height
+            self._price += _REFINEMENT_BITS_PER_SAMPLE * source.width * source.height
         self.patches = match_patches(source, self._pictures) if self._pictures else None
 
     def fit(self, gradings: Floats | None = None) -> Fit:
@@ -46,22 +44,11 @@ class LightChange:
         entries = [self._entry(*each) for each in zip(self._pictures, fit.weights, fit.offsets, strict=True)]
         return PredWeightTable(LOG2_DENOMINATOR, 0, [[entries[row] for row in rows] for rows in self.rows])
 
-    def _entry(self, reference: PictureBuffer, weights: Sequence[int], offsets: Sequence[int]) -> RefWeights:
+    def _entry(self, reference: Thumbnail, weights: Sequence[int], offsets: Sequence[int]) -> RefWeights:
         gains = [int(weight) - UNIT_WEIGHT for weight in weights]
         entry = RefWeights(any(gains) or any(offsets), delta_luma_weight=gains[0], luma_offset=int(offsets[0]))
-        gain, before = sum(gains) // len(gains), _saturation(reference)
-        change = UNIT_WEIGHT * (_saturation(self._source) - before)
+        gain, before = sum(gains) // len(gains), reference.saturation
+        change = UNIT_WEIGHT * (self._source.saturation - before)
         if abs(change - gain * before) < abs(change):  # the colours fade with the light
             entry.chroma_weight_flag, entry.delta_chroma_weight = True, [gain, gain]
         return entry
-
-
-def _saturation(picture: PictureBuffer) -> int:
-    grey = 1 << picture.layout.sps.bit_depth - 1
-    return sum(int(np.abs(plane[::4, ::4] - grey).sum()) for plane in picture.planes()[1:])
-
-
-def choose_weights(source: PictureBuffer, references: ReferenceLists, qp: int) -> PredWeightTable | None:
-    """Return the weights for a picture, if any pay."""
-    change = LightChange(source, references, qp)
-    return change.table(fit) if change.may_pay() and change.pays(fit := change.fit()) else None

@@ -6,6 +6,7 @@ import numpy as np
 
 from vcodec.coding.setup.buffers import PictureBuffer
 from vcodec.coding.setup.slices import ReferenceLists
+from vcodec.encoder.light.patches import Thumbnail
 from vcodec.encoder.light.weights import LightChange
 from vcodec.extensions.graded_slice_weights import FIRST_CHANGE, GRADED_REFERENCES
 from vcodec.extensions.graded_slice_weights.coding import DISTANCE_UNIT
@@ -28,7 +29,9 @@ def _ramps(width: int, height: int) -> list[tuple[int, int, int]]:
 
 def choose_slice_values(header: SliceHeader, source: PictureBuffer, references: ReferenceLists) -> list[int]:
     """Set the slice's weights to those at the start of the best ramp, if that beats even weights and having none."""
-    change = LightChange(source, references, header.qp)
+    buffers = {source, *(buffer for entries in references for buffer, _ in entries)}
+    small = {buffer: Thumbnail(buffer.planes(), source.layout.sps.bit_depth) for buffer in buffers}
+    change = LightChange(small[source], [[small[buffer] for buffer, _ in entries] for entries in references], header.qp)
     if not change.may_pay():
         return []
     assert change.patches is not None
