@@ -21,7 +21,7 @@ def ffmpeg_decode(stream):
     """The raw planar samples that FFmpeg decodes from an H.266 stream, given as bytes or a path."""
     data = stream if isinstance(stream, bytes) else Path(stream).read_bytes()
     options = ["-v", "error", "-xerror", "-f", "vvc", "-i", "-", "-fps_mode", "passthrough", "-f", "rawvideo", "-"]
-    return ffmpeg(*options, stdin=data).stdout
+    return ffmpeg("-threads", 1, *options, stdin=data).stdout  # its threads race on pictures one CTU wide
 
 
 def vvenc_stream(frames, *options):

@@ -22,6 +22,10 @@ def looped(count, **options):
     return [frames[abs((index + 19) % 38 - 19)] for index in range(count)]
 
 
+def sps_of(packets):
+    return read_sps(next(unit for unit in nal_units(packets[0].data) if unit.type == NalType.SPS).rbsp)
+
+
 def test_low_delay_gives_each_packet_before_the_next_frame():
     frames = moving_frames(4)
     with Encoder(frames[0].format, Config(gop="low-delay", threads=3)) as encoder:
@@ -104,8 +108,7 @@ def test_the_format_and_the_original_rate_come_back():
     ],
 )
 def test_the_level_allows_for_size_and_rates(size, fps, keys, level):
-    stream = stream_of(encode(moving_frames(3, *size, fps=fps), **QUICK, **keys))
-    sps = read_sps(next(unit for unit in nal_units(stream) if unit.type == NalType.SPS).rbsp)
+    sps = sps_of(encode(moving_frames(3, *size, fps=fps), **QUICK, **keys))
     assert level_name(sps.ptl.general_level_idc) == level
 
 
@@ -121,6 +124,11 @@ def test_the_level_allows_for_size_and_rates(size, fps, keys, level):
 def test_the_bitrate_is_met_over_ten_seconds(keys, tolerance):
     stream = stream_of(encode(looped(250, width=48, height=32), **QUICK, **keys))
     assert 8 * len(stream) / 10 == pytest.approx(keys["bitrate"], rel=tolerance)
+
+
+@pytest.mark.parametrize(("size", "ctu_size"), [((64, 64), 64), ((136, 136), 64), ((64, 136), 32), ((24, 100), 128)])
+def test_a_single_column_of_ctus_is_avoided(size, ctu_size):
+    assert 1 << sps_of(encode(moving_frames(1, *size), QUICK, partition={"ctu_size": 64})).log2_ctu_size == ctu_size
 
 
 def test_a_bitrate_out_of_reach_gives_a_warning(caplog):

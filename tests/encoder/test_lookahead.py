@@ -86,6 +86,12 @@ def test_the_anchor_after_a_scene_cut_is_intra():
     assert [packet.index for packet in packets if packet.slice_type == "I"] == [0]
 
 
+def test_a_fade_is_no_scene_cut():
+    still = waves(64, 64, noise=10)
+    frames = [Frame.from_planes([still.y * (1 - time / 150)], still.format) for time in range(33)]
+    assert [packet.index for packet in encode(frames, **QUICK) if packet.slice_type == "I"] == [0]
+
+
 def test_without_propagation_the_qps_are_the_usual_cascade():
     packets = encode(moving_frames(33, 32, 32), qp=32, **QUICK, lookahead={"propagation": False, "scene_cuts": False})
     assert [packet.qp for packet in packets[:7]] == [29, 31, 34, 35, 38, 40, 41]

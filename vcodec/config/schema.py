@@ -26,7 +26,7 @@ class General:
     bitrate: BitRate | None = key(None, "bits a second to aim for, such as 800k or 2.5M; overrides qp")
     lossless: bool = key(False, "keep every sample; overrides qp, bitrate and the tools that would lose some")
     passes: Literal[1, 2] = key(1, "with a bitrate: 2 analyses the whole file first, for steadier quality")
-    chroma_qp_offset: int | None = key(None, "added to chroma's QP; default: -4 in 4:2:0, -2 in 4:2:2, else 0", -12, 12)
+    chroma_qp_offset: int | None = key(None, "added to chroma's QP; default: -5 in 4:2:0, -2 in 4:2:2, else 0", -12, 12)
     gop: Literal["random-access", "low-delay", "all-intra"] = key("random-access", "picture structure")
     intra_period: int | None = key(None, "frames between intra pictures; 0: only the first; default: about 2 s", 0)
     key_frames: tuple[int, ...] = key((), "frames to code as IDR pictures, where the stream can be cut cleanly", 0)

@@ -24,6 +24,7 @@ _SAME_NAME_IN_SPS = (
     "affine", "amvr", "bcw", "bdof", "cclm", "ciip", "dep_quant", "dmvr", "gpm", "isp", "joint_cbcr", "lfnst", "mip",
     "mmvd", "mrl", "sao", "alf", "ccalf", "lmcs", "sbt", "sbtmvp", "smvd", "transform_skip", "bdpcm", "ibc",
 )  # fmt: skip
+_CTU_SIZES = (32, 64, 128)
 _MIN_CB_SIZE = 4
 _PIPELINE_SIZE = 64
 _INTRA_MTT_SIZE = 32
@@ -80,14 +81,22 @@ def _limits(min_qt_size: int, depth: int, max_mtt_size: int) -> PartitionLimits:
     return PartitionLimits(_log2(min_qt_size // _MIN_CB_SIZE), depth, binary, ternary)
 
 
+def _ctu_size(config: Config, width: int, height: int) -> int:
+    """Avoid a single column of several CTUs where another size can: FFmpeg's threads decode it wrongly."""
+    wanted = config.partition.ctu_size
+    sizes = [wanted] if config.lossless else sorted(_CTU_SIZES, key=lambda size: abs(size - wanted))
+    return next((size for size in sizes if width > size or height <= size), wanted)
+
+
 def _set_trees(sps: Sps, config: Config) -> None:
     trees = config.partition
-    sps.log2_ctu_size_minus5 = _log2(trees.ctu_size) - 5
-    sps.max_luma_transform_size_64_flag = trees.ctu_size >= _PIPELINE_SIZE
+    ctu_size = _ctu_size(config, sps.pic_width_max_in_luma_samples, sps.pic_height_max_in_luma_samples)
+    sps.log2_ctu_size_minus5 = _log2(ctu_size) - 5
+    sps.max_luma_transform_size_64_flag = ctu_size >= _PIPELINE_SIZE
     sps.qtbtt_dual_tree_intra_flag = config.tools.dual_tree
     sps.intra_luma = _limits(trees.min_qt_size, trees.intra_mtt_depth, _INTRA_MTT_SIZE)
     sps.intra_chroma = _limits(max(trees.min_qt_size, 8), trees.intra_mtt_depth, _INTRA_MTT_SIZE)
-    sps.inter = _limits(trees.min_qt_size, trees.inter_mtt_depth, min(trees.max_mtt_size, trees.ctu_size))
+    sps.inter = _limits(trees.min_qt_size, trees.inter_mtt_depth, min(trees.max_mtt_size, ctu_size))
 
 
 def _set_tools(sps: Sps, config: Config) -> None:

@@ -18,15 +18,13 @@ AREA_SIZE = 32
 """The side of the squares that have a QP of their own."""
 
 _INTRA_OFFSET = -3
-_CHROMA_OFFSETS = (0, -4, -2, 0)
+_CHROMA_OFFSETS = (0, -5, -2, 0)
 """By chroma format. The fewer chroma samples there are, the less their share of the PSNR costs to raise."""
 _LAMBDA_FACTOR = 0.46
 _DEP_QUANT_LAMBDA_FACTOR = 0.57
 _QPS_PER_DOUBLING = 2.5
 """Of importance. Three would keep lambda inversely proportional to it, but the model overrates long chains."""
-_UNIMPORTANT_OFFSET = 1
-"""From the top of the cascade, for a block that nothing inherits from."""
-_FILTER_STRENGTHS = (0.7, 0.5, 0.3, 0.1)  # by rank
+_FILTER_STRENGTHS = (0.7, 0.5, 0.3)  # by rank
 
 
 class _Step(NamedTuple):
@@ -86,7 +84,7 @@ def top_qp(config: Config, base: float) -> float:
         return base
     if config.gop == "low-delay":
         return _LOW_DELAY[-1].qp(base)
-    return _RANDOM_ACCESS[TOP_SUBLAYER].qp(base) + _UNIMPORTANT_OFFSET * config.lookahead.propagation
+    return _RANDOM_ACCESS[TOP_SUBLAYER].qp(base)
 
 
 def chroma_qp_offset(config: Config, chroma_format: int) -> int:

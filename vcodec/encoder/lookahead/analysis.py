@@ -47,7 +47,7 @@ class Analysis(Struct):
     floor: Int32  # a reference spends no bits on coefficients below this
     census: Ptr[int] = array(OCTAVES)  # how many coefficients of the residual exceed 4 << i
     intra_cost: int  # sums of magnitudes
-    best_cost: int
+    texture_cost: int  # with the references, but blind to changes of light
 
 
 class _References(Struct):
@@ -65,6 +65,12 @@ def _spectrum(samples: Vec) -> Vec:
 @inline
 def _sum(magnitudes: Vec) -> int:
     return total(dot_pairs(magnitudes, splat(1, Int16, _AREA)))
+
+
+@inline
+def _without_level(analysis: Analysis, spectrum: Vec) -> Vec:
+    """Return the magnitudes, with one step for the DC, which a block's surroundings mostly give."""
+    return select(ramp(Int16, _AREA) == 0, analysis.step, abs(spectrum))
 
 
 @inline
@@ -95,12 +101,13 @@ def _analyse_block(
     analysis: Analysis, plane: Plane, references: _References, x: int, y: int, block: Inheritance
 ) -> None:
     source = _spectrum(load_rows(plane.samples + (y * plane.stride + x), plane.stride, BLOCK_SIZE, BLOCK_SIZE))
-    residual = select(ramp(Int16, _AREA) == 0, analysis.step, abs(source))
-    cost = intra_cost = _sum(residual)
+    residual = _without_level(analysis, source)
+    cost = intra_cost = texture_cost = _sum(residual)
     first = source
     weights = 0, 0
     for which in range(references.count):
         prediction = _predicted(references, which, x, y, block)
+        texture_cost = min(texture_cost, _sum(_without_level(analysis, source - prediction)))
         if _sum(abs(source - prediction)) < cost:
             residual, weights = abs(source - prediction), (2 - 2 * which, 2 * which)
             cost = _sum(residual)
@@ -114,7 +121,7 @@ def _analyse_block(
     block.share[0], block.share[1] = share * weights[0] >> 1, share * weights[1] >> 1
     block.activity = 1 + count_ones(mask_bits(residual > analysis.step >> 1))
     analysis.intra_cost += intra_cost
-    analysis.best_cost += cost
+    analysis.texture_cost += texture_cost
     for octave in range(OCTAVES):
         analysis.census[octave] += count_ones(mask_bits(residual > 4 << octave))
 
@@ -132,13 +139,13 @@ def step_of(qp: float) -> float:
     return float(16 * 2 ** ((qp - 4) / 6))
 
 
-def analyse(pyramid: list[Plane], references: list[list[Plane]], qp: float) -> Analysis:
+def analyse(pyramid: list[Plane], references: list[list[Plane]], qp: float, roughly: bool = False) -> Analysis:
     """Analyse a picture that has up to two references and will be coded at about `qp`."""
     luma, step = pyramid[0], min(max(round(step_of(qp)), 16), 4096)
     columns, rows = -(-luma.width // BLOCK_SIZE), -(-luma.height // BLOCK_SIZE)
     analysis = Analysis(blocks=allocate(Inheritance, columns * rows), columns=columns, rows=rows, step=step)
     analysis.reach, analysis.floor = round(step * _REACH_IN_STEPS), round(step * _FLOOR_IN_STEPS)
-    motion = [estimate_motion(pyramid, reference) for reference in references]
+    motion = [estimate_motion(pyramid, reference, roughly) for reference in references]
     planes = [reference[0] for reference in references]
     _analyse_picture(analysis, luma, _References(planes=planes, motion=motion, count=len(references)))
     return analysis

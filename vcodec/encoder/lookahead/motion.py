@@ -173,12 +173,12 @@ def _match_level(current: Plane, reference: Plane, field: MotionField, coarser: 
             field.vectors[row * field.columns + column] = match.best
 
 
-def estimate_motion(current: list[Plane], reference: list[Plane]) -> MotionField:
+def estimate_motion(current: list[Plane], reference: list[Plane], roughly: bool = False) -> MotionField:
     """Return where each block of one pyramid's picture lies in the other's."""
-    is_large = min(current[0].width, current[0].height) >= _LARGE_PICTURE_SIDE
+    has_large_blocks = roughly or min(current[0].width, current[0].height) >= _LARGE_PICTURE_SIDE
     field = MotionField()
     for level in reversed(range(len(current))):
-        size = MAX_BLOCK_SIZE if is_large and level == 0 else _COARSE_BLOCK_SIZE
+        size = MAX_BLOCK_SIZE if has_large_blocks and level == 0 else _COARSE_BLOCK_SIZE
         columns, rows = -(-current[level].width // size), -(-current[level].height // size)
         coarser, field = field, MotionField(vectors=allocate(Mv, columns * rows), columns=columns, rows=rows)
         field.block_size = size

@@ -14,6 +14,7 @@ from vcodec.encoder.lookahead.source_picture import SourcePicture
 from vcodec.encoder.quality import cascade_qp
 from vcodec.media.frame import Frame
 
+_FIRST_ROUGH_RANK = 4  # from here on references are near and matter little, so large blocks will do
 _SCENE_CUT_PERCENT = 92
 """An anchor whose references leave more than this of its intra cost shows another scene."""
 
@@ -99,9 +100,10 @@ class Window:
     def _analyse(self, picture: SourcePicture, pyramid: _Pyramid, references: list[_Pyramid]) -> Task:
         yield NOTHING
         plan, qp = picture.plan, cascade_qp(self._config, self._expected_qp, picture.plan)
-        picture.analysis = analysis = analyse(pyramid.levels, [reference.levels for reference in references], qp)
+        levels = [reference.levels for reference in references]
+        picture.analysis = analysis = analyse(pyramid.levels, levels, qp, roughly=plan.rank >= _FIRST_ROUGH_RANK)
         may_be_cut = self._config.lookahead.scene_cuts and self._structure.is_hierarchical and plan.temporal_id == 0
-        if may_be_cut and not plan.is_intra and 100 * analysis.best_cost > _SCENE_CUT_PERCENT * analysis.intra_cost:
+        if may_be_cut and not plan.is_intra and 100 * analysis.texture_cost > _SCENE_CUT_PERCENT * analysis.intra_cost:
             picture.plan = plan.as_intra()
         picture.analysed.value = DONE
 
