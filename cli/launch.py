@@ -1,5 +1,6 @@
 """The entry points. They import a command only once Ctrl-C is handled, since imports take a while."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -10,6 +11,7 @@ EXIT_INTERRUPTED = 130
 def _launch(name: str) -> None:
     # No command needs BLAS, and starting its threads slows every start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(30_000)  # imports make many objects and no garbage
     try:
         import_module(f"vcodec_cli.{name}").main(prog_name=name)
     except KeyboardInterrupt:
