@@ -39,6 +39,7 @@ def streams():
     moving, slow = moving_frames(9, 160, 96), {"preset": "slow", "qp": 27}
     yield "standard", moving, slow | {"tools": EVERY_STANDARD_TOOL, "picture_hash": "md5"}
     yield "screen-444", text_screen(), slow | {"tools": EVERY_STANDARD_TOOL}
+    yield "lossless", moving_frames(2, 32, 32), {"lossless": True}
     yield "low-delay-422-10", moving_frames(5, 66, 34, 2, 10), {"gop": "low-delay", "color_transfer": "pq"}
     yield "odd-size", moving_frames(2, 65, 33), {}
     yield "original-rate", moving_frames(9), {"original_rate": {"fps": "240000/1001", "other_fps": [60]}}
