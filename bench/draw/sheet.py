@@ -171,8 +171,8 @@ def _draw_split(canvas: _Canvas, unit: Any, box: Box) -> None:
         if step
     ]
     first, last = max(pair[0] for pair in crossings), min(pair[1] for pair in crossings)
-    start = middle + first * along + np.array([x, y])
-    canvas.line(*start, *((last - first) * along), _WHITE)
+    (left, top), (dx, dy) = middle + first * along, (last - first) * along
+    canvas.line(x + left, y + top, dx, dy, _WHITE)
     towards_first = normal / np.hypot(*normal) * min(width, height) / 8 * (-1 if 13 <= angle <= 27 else 1)
     for name, shift in (("motion", towards_first), ("second_motion", -towards_first)):
         _draw_motion(canvas, unit[name], *(middle + shift + np.array([x, y])))
