@@ -72,7 +72,8 @@ def _distance(shape: Shape, size: int, x: Vec, y: Vec) -> Vec:
     """Return the signed distance from the middle of the ramp, in sixteenths of a sample."""
     if shape.kind == LINE:
         normal, offset = NORMALS[shape.place], (4 * size if shape.position == 1 else -2 * size * shape.position)
-        return (2 * x + (1 - shape.width)) * normal[0] + (2 * y + (1 - shape.height)) * normal[1] + offset
+        along: Vec = (2 * x + (1 - shape.width)) * normal[0] + (2 * y + (1 - shape.height)) * normal[1]
+        return along + offset
     centre = _CENTRES[shape.place]
     across, down = 2 * x + (1 - centre[0] * shape.width), 2 * y + (1 - centre[1] * shape.height)
     return _square_root(64 * (across * across + down * down)) - (8 if shape.place else 4) * size
@@ -121,7 +122,8 @@ def _plane(shape: Shape, x: Vec, y: Vec) -> Vec:
     origin, area = _CORNER_VALUES[shape.place >> 4], shape.width * shape.height
     right, below = _CORNER_VALUES[shape.place >> 2 & 3] - origin, _CORNER_VALUES[shape.place & 3] - origin
     rise = (2 * x + 1) * (right * shape.height) + (2 * y + 1) * (below * shape.width)
-    return clip(origin + ((rise + area) >> (floor_log2(area) + 1)), 0, 64)
+    values: Vec = origin + ((rise + area) >> (floor_log2(area) + 1))
+    return clip(values, 0, 64)
 
 
 @kernel

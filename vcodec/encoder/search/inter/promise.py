@@ -98,7 +98,7 @@ def is_promising(search: Search, evidence: Evidence, step: int, lowest_cost: int
     lag = _excess(evidence.explicit_cost, lowest_cost) if evidence.explicit_cost < NO_COST else 0
     graded = weights[1] * evidence.cost + weights[2] * evidence.rough
     graded += weights[10] * _excess(evidence.merge_cost, lowest_cost) + weights[11] * lag
-    promise = weights[0] + graded // _ONE + weights[3] * int(leaf.best.cu.skip)
+    promise: int = weights[0] + graded // _ONE + weights[3] * int(leaf.best.cu.skip)
     promise += weights[4] * abs(floor_log2(leaf.blank.width) - floor_log2(leaf.blank.height))
     promise += weights[5] * int(bool(leaf.parent) and leaf.parent.skip) + weights[6] * int(bool(leaf.earlier))
     promise += weights[7] * (users[0] >> step & 1) + weights[8] * (users[1] >> step & 1)
