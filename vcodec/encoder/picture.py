@@ -178,7 +178,8 @@ class PictureCoder:
             return
         for component, plane in enumerate(buffer.planes()):
             margins = REFERENCE_PADDING >> sequence.shift_x[component], REFERENCE_PADDING >> sequence.shift_y[component]
-            extend_edges(pointer(plane), buffer.picture.planes.stride[component], *plane.shape[::-1], *margins)
+            height, width = plane.shape
+            extend_edges(pointer(plane), buffer.picture.planes.stride[component], width, height, *margins)
 
     def _finish(self) -> None:
         stream, plan, planes = self._stream, self.plan, self.reconstruction.buffer.planes()

@@ -64,7 +64,7 @@ class Quality:
     def rate_weight(self, bit_depth: int, dep_quant: bool) -> float:
         """Lambda: the squared error that one bit is worth."""
         factor = _DEP_QUANT_LAMBDA_FACTOR if dep_quant else _LAMBDA_FACTOR
-        return round(factor * 2 ** ((self.qp - 12) / 3) * 4 ** (bit_depth - 8), 4)
+        return round(factor * math.exp2((self.qp - 12) / 3 + 2 * (bit_depth - 8)), 4)
 
 
 def _is_all_intra(config: Config) -> bool:

@@ -119,7 +119,7 @@ class TemporalFilter:
         self._pyramid = pyramid_of(planes[0])
         scale = 2 ** ((qp - 32) / _DOUBLING_QPS)
         self._state = state = _Filter(planes=planes, neighbour_count=len(neighbours))
-        state.shift_x, state.shift_y = (0, chroma.shift_x, chroma.shift_x), (0, chroma.shift_y, chroma.shift_y)
+        state.shift_x.array[1:], state.shift_y.array[1:] = chroma.shift_x, chroma.shift_y
         state.tolerance, state.limit = (
             math.ceil(_TOLERANCE_AT_QP_32 * scale**2),
             min(round(_LIMIT_AT_QP_32 * scale), 1023),
@@ -130,7 +130,9 @@ class TemporalFilter:
     def match(self, index: int) -> None:
         frame, neighbour = self._neighbours[index][1], self._state.neighbours[index]
         planes = planes_of(frame, range(len(frame.planes)))
-        neighbour.planes, neighbour.motion = planes, estimate_motion(self._pyramid, pyramid_of(planes[0]))
+        for component, plane in enumerate(planes):
+            neighbour.planes[component] = plane
+        neighbour.motion = estimate_motion(self._pyramid, pyramid_of(planes[0]))
 
     def apply(self, target: Planes, bit_depth: int) -> None:
         """Write the result, in whole blocks: `target` needs `MAX_BLOCK_SIZE` spare samples right and below."""
