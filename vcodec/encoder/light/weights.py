@@ -11,6 +11,8 @@ from vcodec.syntax.weights import PredWeightTable, RefWeights
 _PPS_BITS, _ENTRY_BITS = 110.0, 40
 _REFINEMENT_BITS_PER_SAMPLE = 0.01
 """Between two references, weights rule out DMVR and BDOF, which would have saved about this much."""
+_HEIRS = 3
+"""A picture that looks only back is one that others predict from, so what it gains counts this many times."""
 
 
 class LightChange:
@@ -24,6 +26,8 @@ class LightChange:
         self._price = _PPS_BITS + _ENTRY_BITS * sum(map(len, references))
         if self._opposite:
             self._price += _REFINEMENT_BITS_PER_SAMPLE * source.width * source.height
+        else:
+            self._price /= _HEIRS
         self.patches = match_patches(source, self._pictures) if self._pictures else None
 
     def fit(self, gradings: Floats | None = None) -> Fit:
