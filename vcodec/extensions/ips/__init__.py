@@ -24,4 +24,4 @@ class Parameters(FlagParameters):
     )
 
 
-TOOL = Tool("intra prediction smoothing", Parameters, FLAG_FIELDS, flag_contexts(33, 9), pays=True)
+TOOL = Tool("intra prediction smoothing", Parameters, FLAG_FIELDS, flag_contexts(33, 9))
