@@ -51,7 +51,8 @@ class Encoder:
         self._waiting: deque[SourcePicture] = deque()
         self._under_way: deque[PictureCoder] = deque()
         self._reconstructions: dict[int, Reconstruction] = {}
-        self._filter_sets, self._fades = FilterSetHistory(self._structure.is_hierarchical), Fades()
+        self._filter_sets = FilterSetHistory(self._structure.is_hierarchical)
+        self._fades = Fades(self._structure.is_hierarchical)
         self._started = 0
         self._begin_stream([])  # so that a bad config fails here
         link_imported("vcodec.coding", "vcodec.entropy", "vcodec.encoder")

@@ -12,6 +12,8 @@ from vcodec.syntax.pps import write_pps
 from vcodec.syntax.slice_header import SliceHeader
 
 _NOT_SENT = 8
+_EMPTY_TABLE_BITS = 1000
+"""Of some seconds of pictures. In a hierarchy few of them have weights to make up for that."""
 
 
 def allow_weights(header: SliceHeader, temporal_id: int) -> NalUnit:
@@ -30,7 +32,8 @@ class Fades:
     an earlier slice's weight flags for a slice without a table, and would leave out its DMVR and BDOF.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, is_hierarchical: bool) -> None:
+        self._entry_price = _EMPTY_TABLE_BITS if is_hierarchical else 0
         self._thumbnails: dict[int, Thumbnail] = {}
         self._has_begun = False
         self._lowest_sublayer = _NOT_SENT  # in which the second PPS has come since the last random access point
@@ -41,7 +44,8 @@ class Fades:
         if not plan.is_intra:
             references = [[self._thumbnails[index] for index in entries] for entries in plan.references]
             change = LightChange(thumbnail, references, header.qp)
-            if change.may_pay() and change.pays(fit := change.fit()):
+            fit = change.fit() if change.may_pay() else None
+            if fit and change.pays(fit) and (self._has_begun or fit.saved_bits > self._entry_price):
                 header.pred_weight_table, self._has_begun = change.table(fit), True
         self._thumbnails = {index: self._thumbnails[index] for index in plan.held} | {plan.index: thumbnail}
         if not self._has_begun:

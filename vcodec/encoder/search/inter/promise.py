@@ -103,4 +103,4 @@ def is_promising(search: Search, evidence: Evidence, step: int, lowest_cost: int
     promise += weights[5] * int(bool(leaf.parent) and leaf.parent.skip) + weights[6] * int(bool(leaf.earlier))
     promise += weights[7] * (users[0] >> step & 1) + weights[8] * (users[1] >> step & 1)
     promise += weights[9] * ((users[2] >> step & 1) + (users[3] >> step & 1))
-    return promise > -int(_ONE * search.settings.inter.effort)
+    return bool(promise > -int(_ONE * search.settings.inter.effort))
