@@ -15,13 +15,13 @@ class Parameters:
     """H.266's own DMVR is: footprint, nearest, square, range 2, parabola, rounding off."""
 
     window: Literal["footprint", "strict", "margin", "reach", "unbounded"] = key(
-        "footprint",
+        "reach",
         "what may be read: the unrefined vector's taps; those less the ones that a whole-sample vector skips; "
         "the block and a margin; the block and the range; or all that is needed",
     )
     margin: int = key(4, "luma samples on each side, for window: margin", 0, 16)
     padding: Literal["nearest", "mirror", "blend", "depth", "border"] = key(
-        "nearest", "a sample outside: the edge; the opposite tap; their mean; a mix of three inward, or along the edge"
+        "depth", "a sample outside: the edge; the opposite tap; their mean; a mix of three inward, or along the edge"
     )
     shape: Literal["square", "diamond", "cross"] = key("square", "offsets that are tried; a cross moves step by step")
     range: int = key(2, "the furthest offset in samples, and so the most steps of a cross", 1, 7)
