@@ -85,7 +85,7 @@ class Packer:
         sps, bit_rate = self._parameter_sets.layout.sps, float(self._bits * self._fps / max(self._pictures, 1))
         found = f"the stream has {bit_rate / 1000:.1f} kbit/s"
         if self._bitrate and self._pictures and abs(bit_rate / self._bitrate - 1) > _BITRATE_TOLERANCE:
-            _log.warning(f"{found}: the target of {self._bitrate / 1000:g} kbit/s is out of reach for this video")
+            _log.warning(f"{found}, not {self._bitrate / 1000:g}: the target is out of reach, or the video too short")
         stated = sps.ptl.general_tier_flag, sps.ptl.general_level_idc
         if self._pictures > self._fps and tier_and_level(sps, bit_rate) > stated:
             _log.warning(f"{found}, more than its level {level_name(stated[1])} allows; a higher QP keeps within it")
