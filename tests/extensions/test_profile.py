@@ -186,6 +186,13 @@ def test_switches_follow_the_profile():
         Config(tools={"ips": True})
 
 
+def test_an_all_intra_header_leaves_out_the_inter_tools():
+    stream = stream_of(encode(moving_frames(count=1), extended=True, gop="all-intra", tools=ALL_ON))
+    named = read_sps(next(nal_units(stream)).rbsp).extension_header.tools
+    assert "ipf" in named
+    assert "template_matching" not in named
+
+
 def test_commands(make_clip, tmp_path):
     clip, out = make_clip(count=2), tmp_path / "out.bit"
     result = run("vcenc", clip, "--extended", "--set", "tools.ipf=true", "--set", "tools.ips=false", "-o", out)

@@ -46,5 +46,6 @@ def without_switches(settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def enabled_parameters(config: Any) -> dict[str, Any]:
-    """Return the parameters of each tool that a `Config` turns on."""
-    return {name: getattr(config, name, NoParameters()) for name in TOOLS if getattr(config.tools, name)}
+    """Return the parameters of each tool that a `Config` turns on and can use."""
+    usable = [name for name, tool in TOOLS.items() if not (tool.inter_only and config.gop == "all-intra")]
+    return {name: getattr(config, name, NoParameters()) for name in usable if getattr(config.tools, name)}

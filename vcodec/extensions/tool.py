@@ -32,6 +32,8 @@ class Tool:
     contexts: tuple[ContextModel, ...] = ()
     slice_values: int = 0
     """The most signed numbers of 16 bits that the header of an inter slice carries for it."""
+    inter_only: bool = False
+    """Whether an all-intra stream, which repeats its header for every picture, can leave it out."""
     pays: bool = False
     """Whether it was measured to pay, so that `--extended` turns it on."""
 

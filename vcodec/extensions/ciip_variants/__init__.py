@@ -48,4 +48,5 @@ TOOL = Tool(
         *(ContextModel(f"weight_idx_{index}", 36) for index in range(3)),
     ),
     pays=True,
+    inter_only=True,
 )

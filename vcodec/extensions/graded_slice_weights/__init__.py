@@ -22,4 +22,5 @@ TOOL = Tool(
     Parameters,
     unit_fields=("used",),
     slice_values=FIRST_CHANGE + 4 * GRADED_REFERENCES,
+    inter_only=True,
 )

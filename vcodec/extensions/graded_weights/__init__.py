@@ -27,4 +27,11 @@ _FLAGS = (("merge", 17), ("merge beside one", 34), ("other", 25), ("other beside
 _OTHERS = ("flat", "kind", "position", "slope", "profile", "narrow")
 _CONTEXTS = (*(ContextModel(name, value, 5) for name, value in _FLAGS), *map(ContextModel, _OTHERS))
 
-TOOL = Tool("weights that vary within a block", Parameters, _FIELDS, _CONTEXTS, pays=True)
+TOOL = Tool(
+    "weights that vary within a block",
+    Parameters,
+    _FIELDS,
+    _CONTEXTS,
+    pays=True,
+    inter_only=True,
+)

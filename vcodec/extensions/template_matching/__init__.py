@@ -22,4 +22,5 @@ TOOL = Tool(
         ContextModel(f"flag {neighbours}", init_value, 9) for neighbours, init_value in enumerate((33, 34, 35))
     ),
     pays=True,
+    inter_only=True,
 )

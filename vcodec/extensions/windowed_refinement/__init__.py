@@ -33,4 +33,9 @@ class Parameters:
     )
 
 
-TOOL = Tool("other windows, paddings and searches for decoder-side refinement", Parameters, unit_fields=("used",))
+TOOL = Tool(
+    "other windows, paddings and searches for decoder-side refinement",
+    Parameters,
+    unit_fields=("used",),
+    inter_only=True,
+)
