@@ -47,6 +47,5 @@ TOOL = Tool(
         ContextModel("signalled", 34),
         *(ContextModel(f"weight_idx_{index}", 36) for index in range(3)),
     ),
-    pays=True,
     inter_only=True,
 )
