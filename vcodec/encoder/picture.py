@@ -91,7 +91,7 @@ class PictureCoder:
             lossless_quality(layout.sps.bit_depth) if config.lossless else picture_quality(config, base_qp, picture)
         )
         self.header = new_slice_header(plan, layout, self._quality.slice_qp)
-        self._lambda = self._quality.rate_weight(layout.sps.bit_depth, self.header.dep_quant_used_flag)
+        self._lambda = self._quality.rate_weight(layout.sps.bit_depth)
         if config.lossless:
             self._lambda = LOSSLESS_LAMBDA
             self.header.ts_residual_coding_disabled_flag = not config.tools.ibc  # camera video leaves dense residuals

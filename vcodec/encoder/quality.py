@@ -21,7 +21,6 @@ _INTRA_OFFSET = -3
 _CHROMA_OFFSETS = (0, -5, -2, 0)
 """By chroma format. The fewer chroma samples there are, the less their share of the PSNR costs to raise."""
 _LAMBDA_FACTOR = 0.46
-_DEP_QUANT_LAMBDA_FACTOR = 0.57
 _QPS_PER_DOUBLING = 2.5
 """Of importance. Three would keep lambda inversely proportional to it, but the model overrates long chains."""
 _FILTER_STRENGTHS = (0.7, 0.5, 0.3)  # by rank
@@ -61,10 +60,9 @@ class Quality:
     def slice_qp(self) -> int:
         return math.floor(self.qp + 0.5)
 
-    def rate_weight(self, bit_depth: int, dep_quant: bool) -> float:
+    def rate_weight(self, bit_depth: int) -> float:
         """Lambda: the squared error that one bit is worth."""
-        factor = _DEP_QUANT_LAMBDA_FACTOR if dep_quant else _LAMBDA_FACTOR
-        return round(factor * math.exp2((self.qp - 12) / 3 + 2 * (bit_depth - 8)), 4)
+        return round(_LAMBDA_FACTOR * math.exp2((self.qp - 12) / 3 + 2 * (bit_depth - 8)), 4)
 
 
 def _is_all_intra(config: Config) -> bool:

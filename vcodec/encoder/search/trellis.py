@@ -64,8 +64,10 @@ from vcodec.jit.simd import (
 )
 from vcodec.tables.scan import DIAGONAL_SCAN
 
-START_THRESHOLD = 3 * STEP // 2
-"""A smaller magnitude never pays for being the last level, or the only one in a sub-block."""
+START_THRESHOLD = 5 * STEP // 4
+"""A smaller magnitude seldom pays for being the last level."""
+_SUBBLOCK_THRESHOLD = STEP
+"""Sub-blocks with only smaller ones are left out. It is lower, since in states 2 and 3 a level of 1 is one step."""
 
 # A step's eight lanes: into states 0 to 3 from states 0, 2, 0, 2, and then from states 1, 3, 1, 3.
 _ODD_QUANTISER = table(Int32, [0, 1, 0, 1, 0, 1, 0, 1])
@@ -240,7 +242,7 @@ def quantise_dependent(scan: ScanBlock, last_subblock: int, block: TransformBloc
         own_mark, marks = subblock_marks(scan.grid[subblock])
         flag_rates = scan.rates.subblock[2 * scan.chroma + (beside_coded & own_mark != 0)]
         left_out = entering + (flag_rates[0] + scan.zero_costs[subblock])
-        if subblock and scan.peaks[subblock] < START_THRESHOLD:
+        if subblock and scan.peaks[subblock] < _SUBBLOCK_THRESHOLD:
             store(paths.costs, 0, left_out)
             paths.skipped[subblock], paths.uncoded_cost = 15, paths.uncoded_cost + scan.zero_costs[subblock]
             continue
