@@ -29,19 +29,12 @@ def measure(command: Sequence[str]) -> Cost:
 
 
 def commands(stream: Path, threads: int) -> dict[str, list[str]]:
-    """Both decode every picture and write raw planes to standard output."""
+    """Both decode every picture. vcdec writes them to standard output; FFmpeg drops them, which spares it a copy."""
+    vcdec = str(Path(sys.executable).with_name("vcdec"))
     ffmpeg = [imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", "-nostdin", "-threads", str(threads), "-f", "vvc"]
     return {
-        "vcdec": [
-            str(Path(sys.executable).with_name("vcdec")),
-            str(stream),
-            "-q",
-            "--threads",
-            str(threads),
-            "-o",
-            "-",
-        ],
-        "FFmpeg": [*ffmpeg, "-i", f"file:{stream}", "-fps_mode", "passthrough", "-f", "rawvideo", "-"],
+        "vcdec": [vcdec, str(stream), "-q", "--threads", str(threads), "-o", "-"],
+        "FFmpeg": [*ffmpeg, "-i", f"file:{stream}", "-fps_mode", "passthrough", "-f", "null", "-"],
     }
 
 

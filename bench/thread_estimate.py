@@ -111,6 +111,7 @@ class Estimate(NamedTuple):
 
 def estimate(job: Callable[[int], None], threads: int) -> Estimate:
     """Run `job(threads)`, and compare its work with the time that it would take on that many cores."""
+    cores: VirtualCores
     slot = vars(Progress)["value"]
     call, in_kernels = Kernel.__call__, 0.0
 
