@@ -1,6 +1,7 @@
 """Fixtures for the whole suite. Plain functions are in tests/helpers.py."""
 
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,11 @@ from tests.helpers import moving_frames, y4m_bytes  # noqa: E402
 
 def pytest_addoption(parser):
     parser.addoption("--all-streams", action="store_true", help="decode every conformance stream, not a quick subset")
+
+
+def pytest_configure():
+    """A shell starts a background job with Ctrl-C ignored, and the commands under test would inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
