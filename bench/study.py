@@ -1,7 +1,6 @@
 """An experiment laid out as points, and the running of those that the cache lacks."""
 
 import logging
-import os
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from pathlib import Path
 
 import imageio_ffmpeg
 
+from vcodec.cores import available_cores
 from vcodec.encoder.gop import intra_period_of
 from vcodec.media.format import DEFAULT_FPS
 from vcodec_bench.clips import Clip
@@ -41,10 +41,6 @@ class Cell:
 @cache
 def ffmpeg_version() -> str:
     return str(imageio_ffmpeg.get_ffmpeg_version())
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Study:

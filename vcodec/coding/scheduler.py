@@ -4,10 +4,11 @@ A task is a generator. It does a short piece of work, such as one row of CTUs, a
 before the next: `yield progress, value` waits until a `Progress` has reached the value.
 """
 
-import os
 import sys
 import threading
 from collections.abc import Iterable, Iterator
+
+from vcodec.cores import available_cores
 
 DONE = sys.maxsize
 _STACK_BYTES = 8 << 20  # kernels keep their scratch memory on the stack
@@ -32,10 +33,6 @@ def until(progresses: Iterable[Progress], value: int) -> Task:
     for progress in progresses:
         if progress.value < value:
             yield progress, value
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Entry:

@@ -9,6 +9,8 @@ import threading
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from vcodec.cores import available_cores
+
 if TYPE_CHECKING:
     from pathlib import Path
 
@@ -21,10 +23,6 @@ _progress = {"shown": True}
 def show_progress(shown: bool) -> None:
     """Choose whether compiling shows a progress bar. It never does unless standard error is a terminal."""
     _progress["shown"] = shown
-
-
-def _core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextlib.contextmanager
@@ -60,7 +58,7 @@ def compile_in_workers(units: list["Unit"], cache_folder: "Path") -> None:
     waiting = sorted(units, key=lambda unit: unit.weight)
     finished: queue.Queue[Unit] = queue.Queue()
     with contextlib.ExitStack() as stack:
-        for _ in range(min(len(units), _core_count(), _MOST_WORKERS)):
+        for _ in range(min(len(units), available_cores(), _MOST_WORKERS)):
             worker = stack.enter_context(_worker(cache_folder))
             threading.Thread(target=_feed, args=(worker, waiting, finished), daemon=True).start()
         bar = tqdm(

@@ -121,8 +121,3 @@ def nal_units(stream: bytes) -> Iterator[NalUnit]:
     """The NAL units of a whole Annex B stream."""
     splitter = AnnexBSplitter()
     return map(NalUnit.parse, splitter.push(stream) + splitter.flush())
-
-
-def access_unit_delimiter(irap_or_gdr: bool, temporal_id: int = 0) -> NalUnit:
-    """An AUD that allows every slice type."""
-    return NalUnit(NalType.AUD, bytes([irap_or_gdr << 7 | 2 << 4 | 8]), temporal_id)
