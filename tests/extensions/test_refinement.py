@@ -16,9 +16,9 @@ from vcodec.extensions.loading import new_extensions
 from vcodec.extensions.registry import TOOLS, field_index, parameter_index
 from vcodec.jit import Ref, allocate
 from vcodec.syntax.extended import ExtensionHeader
-from vcodec.tables.interpolation import CHROMA, FILTER_SETS, REGULAR
+from vcodec.tables.interpolation import AFFINE, CHROMA, FILTER_SETS, REGULAR
 from vcodec_bench.kernels.cases.biprediction import bilinear, optical_flow, rounded
-from vcodec_bench.kernels.cases.padded_windows import PADDINGS, filter_across, filtered, padded
+from vcodec_bench.kernels.cases.padded_windows import PADDINGS, filter_across, filtered, for_matching, padded
 
 CHOICES = TOOLS["windowed_refinement"].parameter_values()
 STANDARD = {
@@ -62,17 +62,19 @@ class Refining(Scene):
 
     def spans(self, lx, component):
         """Return the first and the last column of the window, and the same for its rows."""
-        for size, mv, shift in zip(self.size, self.anchors[lx], self.shifts[component], strict=True):
+        for axis, size, mv, shift in zip("xy", self.size, self.anchors[lx], self.shifts[component], strict=True):
             taps, rules = (1, 2) if component else (3, 4), self.rules
             before, after = {
                 "footprint": taps,
                 "strict": taps if mv % (16 << shift) else (0, 0),
-                "margin": (rules.margin >> shift,) * 2,
+                "margin": (getattr(rules, f"margin_{axis}") >> shift,) * 2,
+                "point": (getattr(rules, f"point_{axis}") >> shift,) * 2,
                 "reach": (rules.range >> shift,) * 2,
                 "unbounded": (20, 20),
             }[rules.window]
             first = (32 >> shift) + (mv >> (4 + shift))
-            yield first - before - 4 * (self.template and not component), first + (size >> shift) - 1 + after
+            last = first if rules.window == "point" else first + (size >> shift) - 1
+            yield first - before - 4 * (self.template and not component), last + after
 
     def read(self, lx, component, columns, rows):
         (left, right), (top, bottom) = self.spans(lx, component)
@@ -84,8 +86,13 @@ class Refining(Scene):
 
     def matching(self, lx, area, offset):
         mv = self.start(lx) + offset
-        axes = (area[axis] + (mv[axis] >> 4) + np.arange(area[2 + axis] + 1) for axis in range(2))
-        return bilinear(self.read(lx, 0, *axes), *(mv & 15), DEPTH)
+        if self.rules.match_filter == "bilinear":
+            axes = (area[axis] + (mv[axis] >> 4) + np.arange(area[2 + axis] + 1) for axis in range(2))
+            return bilinear(self.read(lx, 0, *axes), *(mv & 15), DEPTH)
+        axes = [area[axis] + (mv[axis] >> 4) + np.arange(-3, area[2 + axis] + 4) for axis in range(2)]
+        spans = [np.subtract(span, places[0]) for span, places in zip(self.spans(lx, 0), axes, strict=True)]
+        taps = [FILTER_SETS[REGULAR if self.rules.match_filter == "8-tap" else AFFINE][phase] for phase in mv & 15]
+        return for_matching(filtered(self.read(lx, 0, *axes), spans, taps, self.rules.padding, DEPTH))
 
     def search(self, cost_of, centre):
         rules, best, costs = self.rules, (0, 0), {(0, 0): centre}
@@ -177,6 +184,12 @@ class Refining(Scene):
             planes[0] = optical_flow(*blocks[0], DEPTH)
         return vectors, planes
 
+    def assert_expected(self, size, anchors):
+        vectors, planes = self.run(self.place(size, anchors))
+        expected_vectors, expected_planes = self.expected()
+        assert vectors == expected_vectors
+        assert_planes_equal(planes, expected_planes)
+
     def near_anchors(self):
         """Return vectors close to those at which the three pictures agree; some point at whole samples."""
         anchors = self.rng.integers(-50, 50, (2, 2)) + np.outer([1, -1], [32, 16])
@@ -204,23 +217,44 @@ def test_the_standards_rules_give_the_standards_dmvr(edges):
 
 
 @pytest.mark.parametrize("template", [False, True])
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(60))
 def test_random_rules_equal_their_reference(seed, template):
     rng = random.Random(seed)
     keys = {key: rng.choice(values) for key, values in CHOICES.items()} | {"padding": PADDINGS[seed % 5]}
+    keys |= {key: rng.choice(CHOICES[key][: rng.choice([20, 144])]) for key in ("point_x", "point_y")}
     scene = Refining(seed, template, rng.choice(EDGES), rng.choice(list(SUBSAMPLING)), **keys)
     anchors, size = scene.near_anchors(), rng.choice([(16, 16), (8, 16), (16, 8)])
     if template and seed % 2:
         anchors[rng.randrange(2)], size = None, rng.choice([(4, 16), (16, 4), (8, 8), (64, 32), (32, 64)])
-    vectors, planes = scene.run(scene.place(size, anchors))
-    expected_vectors, expected_planes = scene.expected()
-    assert vectors == expected_vectors
-    assert_planes_equal(planes, expected_planes)
+    scene.assert_expected(size, anchors)
+
+
+@pytest.mark.parametrize("padding", PADDINGS)
+@pytest.mark.parametrize("point", [(0, 0), (2, 30), (40, 1)])
+def test_a_large_block_far_past_a_point_window(point, padding):
+    keys = {"point_x": point[0], "point_y": point[1], "range": 7, "shape": "cross", "match_filter": "8-tap"}
+    scene = Refining(3, True, window="point", padding=padding, **keys)
+    scene.assert_expected((128, 128), [scene.near_anchors()[0], None])
+
+
+@pytest.mark.parametrize("template", [False, True])
+@pytest.mark.parametrize("match_filter", CHOICES["match_filter"])
+def test_mirror_and_blend_move_the_match_only_with_a_long_filter(match_filter, template):
+    def vectors(seed, padding):
+        keys = {"window": "margin", "margin_x": 0, "margin_y": 0, "range": 4, "fractions": "eighth"}
+        scene = Refining(seed, template, padding=padding, match_filter=match_filter, **keys)
+        return scene.run(scene.place((8, 16), scene.near_anchors()))[0]
+
+    for padding in ("mirror", "blend"):
+        moves = any(vectors(seed, padding) != vectors(seed, "nearest") for seed in range(20))
+        assert moves == (match_filter != "bilinear")
 
 
 def changes_with_noise_outside(template, seed, **keys):
     """Tell whether the result changes when all outside the bounded windows becomes noise."""
-    scene = Refining(seed, template, range=4, margin=2, fractions="quarter", **keys)
+    scene = Refining(
+        seed, template, range=4, margin_x=2, margin_y=1, point_x=12, point_y=17, fractions="quarter", **keys
+    )
     anchors = scene.near_anchors()
     vectors, planes = scene.run(scene.place((16, 16), anchors))
     if keys["window"] == "unbounded":
@@ -238,8 +272,10 @@ def changes_with_noise_outside(template, seed, **keys):
 @pytest.mark.parametrize("template", [False, True])
 @pytest.mark.parametrize("padding", PADDINGS)
 @pytest.mark.parametrize("window", CHOICES["window"])
-def test_nothing_outside_a_bounded_window_matters(window, padding, template):
-    changes = [changes_with_noise_outside(template, seed, window=window, padding=padding) for seed in range(3)]
+@pytest.mark.parametrize("match_filter", CHOICES["match_filter"])
+def test_nothing_outside_a_bounded_window_matters(match_filter, window, padding, template):
+    keys = {"window": window, "padding": padding, "match_filter": match_filter}
+    changes = [changes_with_noise_outside(template, seed, **keys) for seed in range(3)]
     assert any(changes) == (window == "unbounded")
 
 
@@ -249,7 +285,13 @@ def test_nothing_outside_a_bounded_window_matters(window, padding, template):
 )
 def test_worst_case_fetches(size, figures):
     """An 8x8 unit has no DMVR, so its figures come from the window of a template match that has no template."""
-    windows = [{}, {"window": "unbounded"}, {"window": "unbounded", "range": 4}, {"window": "margin", "margin": 4}]
+    windows = [{}, {"window": "unbounded"}, {"window": "unbounded", "range": 4}, {"window": "margin"}]
+    windows += [
+        {"window": "unbounded", "match_filter": "8-tap"},
+        {"window": "margin", "margin_x": 3, "margin_y": 0},
+        {"window": "point", "point_x": 19, "point_y": 10},
+    ]
+    figures += (figures[1], (size[0] + 6) * size[1], 39 * 21)
     for keys, figure in zip(windows, figures, strict=True):
         scene = Refining(0, size == (8, 8), **keys)
         scene.context.sps.extensions.parameters[parameter_index("template_matching", "reorder")] = False

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from vcodec.dsp.interpolate import INTERMEDIATE_OFFSET
-from vcodec.extensions.windowed_refinement.kernels import extrapolate, interpolate_mirrored
+from vcodec.extensions.windowed_refinement.kernels import extrapolate, interpolate_mirrored, round_for_matching
 from vcodec.extensions.windowed_refinement.window import Window
 from vcodec.tables.interpolation import FILTER_SETS, REGULAR
 from vcodec_bench.kernels import Case
@@ -61,6 +61,10 @@ def filtered(
     return filter_across(across.T, spans[1], taps[1], padding).T >> 6
 
 
+def for_matching(intermediates: Numbers) -> Numbers:
+    return ((intermediates + 8) >> 4).clip(0, 1023)
+
+
 def _case(rng: np.random.Generator, padding: str) -> Case:
     inside, wanted = rng.integers(0, 1024, (18, 18)), np.arange(-3, 24)
     window = Window(left=3, top=3, right=21, bottom=21, padding=PADDINGS.index(padding))
@@ -94,3 +98,6 @@ def _case(rng: np.random.Generator, padding: str) -> Case:
 def cases(rng: np.random.Generator) -> Iterator[Case]:
     for padding in PADDINGS[1:]:
         yield _case(rng, padding)
+    values, out = rng.integers(-16000, 33000, (16, 16)), np.zeros((16, 16), np.int16)
+    arguments = ((values - INTERMEDIATE_OFFSET).astype(np.int16), out, 16, 16)
+    yield Case("round for matching 16x16", round_for_matching, arguments, 256, lambda: for_matching(values), out)

@@ -22,6 +22,7 @@ from vcodec.extensions.windowed_refinement.matching import (
     search_offset,
 )
 from vcodec.extensions.windowed_refinement.window import (
+    BILINEAR,
     CROSS,
     FOOTPRINT,
     NEAREST,
@@ -42,7 +43,7 @@ def describe_block(context: Context, cu: CodingUnit, block: Refinement) -> None:
     if context.sps.extensions.enabled[TOOL_INDEX]:
         read_rules(context, rules)
     else:
-        rules.window, rules.margin, rules.padding, rules.rounding = FOOTPRINT, 0, NEAREST, NOT_ROUNDED
+        rules.window, rules.padding, rules.rounding, rules.match_filter = FOOTPRINT, NEAREST, NOT_ROUNDED, BILINEAR
         rules.shape, rules.range, rules.fractions = CROSS, 3, QUARTER
     block.x, block.y, block.width, block.height = cu.x, cu.y, cu.width, cu.height
     block.template_left, block.template_top = THICKNESS * has_left(context, cu), THICKNESS * has_top(context, cu)

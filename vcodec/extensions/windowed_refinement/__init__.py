@@ -12,14 +12,18 @@ from vcodec.extensions.tool import Tool
 
 @dataclass(frozen=True)
 class Parameters:
-    """H.266's own DMVR is: footprint, nearest, square, range 2, parabola, rounding off."""
+    """H.266's own DMVR is: footprint, nearest, square, range 2, parabola, rounding off, bilinear."""
 
-    window: Literal["footprint", "strict", "margin", "reach", "unbounded"] = key(
+    window: Literal["footprint", "strict", "margin", "reach", "unbounded", "point"] = key(
         "reach",
         "what may be read: the unrefined vector's taps; those less the ones that a whole-sample vector skips; "
-        "the block and a margin; the block and the range; or all that is needed",
+        "the block and a margin; the block and the range; all that is needed; "
+        "or a rectangle around the block's first sample",
     )
-    margin: int = key(4, "luma samples on each side, for window: margin", 0, 16)
+    margin_x: int = key(4, "luma samples left and right of the block, for window: margin", 0, 16)
+    margin_y: int = key(4, "luma samples above and below it", 0, 16)
+    point_x: int = key(19, "luma samples left and right of the block's first sample, for window: point", 0, 143)
+    point_y: int = key(19, "luma samples above and below it", 0, 143)
     padding: Literal["nearest", "mirror", "blend", "depth", "border"] = key(
         "depth", "a sample outside: the edge; the opposite tap; their mean; a mix of three inward, or along the edge"
     )
@@ -30,6 +34,9 @@ class Parameters:
     )
     rounding: Literal["off", "undo", "keep", "conditional"] = key(
         "off", "match from the nearest whole sample; then undo that shift, keep it, or undo it if nothing moved"
+    )
+    match_filter: Literal["bilinear", "8-tap", "6-tap"] = key(
+        "bilinear", "the interpolation for matching; mirror and blend act in it only with 8 or 6 taps"
     )
 
 

@@ -1,13 +1,14 @@
 """The sample processes of padded refinement. A `Window` here counts from the first sample given."""
 
-from vcodec.dsp.interpolate import TAP_BITS, rounding_of
+from vcodec.dsp.interpolate import INTERMEDIATE_OFFSET, TAP_BITS, rounding_of
 from vcodec.dsp.matching import bilinear_strip
-from vcodec.extensions.windowed_refinement.window import BLEND, DEPTH, Window
+from vcodec.extensions.windowed_refinement.window import BLEND, DEPTH, MOST_RANGE, Window
 from vcodec.jit import Int16, Int32, Ptr, Sample, clip, copy, inline, kernel, local, table
 from vcodec.jit.simd import Vec, load, madd, maximum, narrow, permute, ramp, select, shift_right_unsigned, splat, store
 
 LANES = 16
 TILE = 64
+MOST_ROWS = TILE + 2 * MOST_RANGE
 
 # In 64ths, for the edge sample and two others, by the distance from the edge.
 _WEIGHTS = table(
@@ -100,8 +101,8 @@ def interpolate_mirrored(
     height: int,
     bit_depth: int,
 ) -> None:
-    """Write up to TILE rows of intermediates by MIRROR or BLEND. `source` is padded, and starts at the first tap."""
-    filtered, line, blend = local(Int16, (TILE + 7) * LANES), local(Int16, LANES), window.padding == BLEND
+    """Write up to MOST_ROWS of intermediates by MIRROR or BLEND. `source` is padded, and starts at the first tap."""
+    filtered, line, blend = local(Int16, (MOST_ROWS + 7) * LANES), local(Int16, LANES), window.padding == BLEND
     offset, shift, _, _ = rounding_of(TAP_BITS, bit_depth, False)
     for x in range(0, width, LANES):
         for y in range(height + 7):
@@ -113,6 +114,14 @@ def interpolate_mirrored(
             sums = _mirrored_sums(filtered + y * LANES, LANES, down, place, (window.top, window.bottom), blend)
             store(line, 0, narrow((sums + offset) >> shift))
             copy(target + (y * width + x), line, min(width, LANES))
+
+
+@kernel
+def round_for_matching(intermediates: Ptr[Int16], target: Ptr[Int16], stride: int, height: int) -> None:
+    """Write dense rows of LANES intermediates as 10-bit samples."""
+    for y in range(height):
+        samples = ((load(intermediates, y * LANES, LANES) + 8) >> 4) + (INTERMEDIATE_OFFSET >> 4)
+        store(target, y * stride, clip(samples, 0, 1023))
 
 
 @kernel

@@ -6,14 +6,26 @@ from vcodec.coding.state.context import Context
 from vcodec.coding.state.parameters import Reference
 from vcodec.coding.state.picture import Y
 from vcodec.dsp.distortion import sad
-from vcodec.extensions.windowed_refinement.kernels import LANES, TILE, interpolate_for_matching
-from vcodec.extensions.windowed_refinement.padding import PADDED_SIZE, read_padded
+from vcodec.dsp.interpolate import interpolate_luma
+from vcodec.extensions.windowed_refinement.kernels import (
+    LANES,
+    MOST_ROWS,
+    TILE,
+    interpolate_for_matching,
+    interpolate_mirrored,
+    round_for_matching,
+)
+from vcodec.extensions.windowed_refinement.padding import PADDED_SIZE, holds, read_padded, seen_from
 from vcodec.extensions.windowed_refinement.window import (
+    BILINEAR,
+    BLEND,
     CONDITIONAL,
     CROSS,
     DIAMOND,
+    EIGHT_TAPS,
     HALF,
     KEEP,
+    MIRROR,
     MOST_RANGE,
     NOT_ROUNDED,
     PARABOLA,
@@ -23,6 +35,7 @@ from vcodec.extensions.windowed_refinement.window import (
     find_window,
 )
 from vcodec.jit import Int8, Int16, Int32, Ptr, Ref, Sample, Struct, array, fill, inline, kernel, local, table
+from vcodec.tables.interpolation import AFFINE, REGULAR, TAPS
 
 _SIDE = 2 * MOST_RANGE + 3
 PLANE_SIZE = (TILE + 2 * MOST_RANGE + 2) * 2 * LANES
@@ -31,12 +44,13 @@ _STEPS = table(Int8, [(0, -1), (-1, 0), (1, 0), (0, 1), (-1, -1), (1, -1), (-1, 
 
 
 class Patch(Struct):
-    """A rectangle of one reference, with at least one side of at most 16. Its samples start at the range's corner."""
+    """A rectangle of one reference, with at least one side of at most 16."""
 
     width: int
     height: int
-    source: Ptr[Sample]
+    source: Ptr[Sample]  # at the first tap of the range's corner
     source_stride: int
+    window: Window  # counted from `source`; only for the long filters
     fraction_x: int
     fraction_y: int
     stride: int
@@ -70,6 +84,36 @@ def patch_stride(rules: Rules, width: int) -> int:
 
 
 @kernel
+def _filter_long(match: Match, patch: Patch, mv_x: int, mv_y: int, target: Ptr[Int16], width: int, height: int) -> None:
+    filter_set, bit_depth = REGULAR if match.rules.match_filter == EIGHT_TAPS else AFFINE, match.bit_depth
+    strip, step, fraction_x, fraction_y = local(Int16, MOST_ROWS * LANES), patch.source_stride, mv_x & 15, mv_y & 15
+    for x in range(0, width, LANES):
+        left, top = x + (mv_x >> 4), mv_y >> 4
+        first, window = patch.source + (top * step + left), seen_from(patch.window, left, top, local(Window))
+        if window.padding in (MIRROR, BLEND) and not holds(window, (0, 0, min(width - x, LANES) + 7, height + 7)):
+            across, down = TAPS[filter_set][fraction_x], TAPS[filter_set][fraction_y]
+            interpolate_mirrored(first, step, window, across, down, strip, LANES, height, bit_depth)
+        else:
+            source = first + 3 * (step + 1)
+            interpolate_luma(
+                source, step, strip, LANES, LANES, height, fraction_x, fraction_y, filter_set, bit_depth, False
+            )
+        round_for_matching(strip, target + x, patch.stride, height)
+
+
+@inline
+def _interpolate(match: Match, patch: Patch, x: int, y: int, target: Ptr[Int16], width: int, height: int) -> None:
+    """Write 10-bit samples from (x, y) sixteenths past the range's corner."""
+    mv_x, mv_y = x + patch.fraction_x, y + patch.fraction_y
+    if match.rules.match_filter == BILINEAR:
+        interpolate_for_matching(
+            patch.source, patch.source_stride, target, patch.stride, width, height, mv_x, mv_y, match.bit_depth
+        )
+    else:
+        _filter_long(match, patch, mv_x, mv_y, target, width, height)
+
+
+@kernel
 def add_patch(
     context: Context,
     match: Match,
@@ -88,12 +132,14 @@ def add_patch(
     left, top = x + (mv_x >> 4) - rules.range, y + (mv_y >> 4) - rules.range
     columns, rows = width + 2 * rules.range, height + 2 * rules.range
     find_window(context, block, lx, Y, window)
-    source, step = read_padded(context, reference, Y, window, left, top, columns + 1, rows + 1, patch.scratch)
+    extra = 1
+    if rules.match_filter != BILINEAR:
+        left, top, extra = left - 3, top - 3, 7
+        seen_from(window, left, top, patch.window)
+    source, step = read_padded(context, reference, Y, window, left, top, columns + extra, rows + extra, patch.scratch)
     patch.width, patch.height, patch.stride = width, height, patch_stride(rules, width)
     patch.source, patch.source_stride, patch.fraction_x, patch.fraction_y = source, step, mv_x & 15, mv_y & 15
-    interpolate_for_matching(
-        source, step, patch.plane, patch.stride, columns, rows, mv_x & 15, mv_y & 15, match.bit_depth
-    )
+    _interpolate(match, patch, 0, 0, patch.plane, columns, rows)
     return patch
 
 
@@ -103,10 +149,7 @@ def patch_at(match: Match, patch: Patch, x: int, y: int, scratch: Ptr[Int16]) ->
     x, y = x + 16 * match.rules.range, y + 16 * match.rules.range
     if (x | y) & 15 == 0:
         return patch.plane + ((y >> 4) * patch.stride + (x >> 4))
-    mv_x, mv_y, step = x + patch.fraction_x, y + patch.fraction_y, patch.source_stride
-    interpolate_for_matching(
-        patch.source, step, scratch, patch.stride, patch.width, patch.height, mv_x, mv_y, match.bit_depth
-    )
+    _interpolate(match, patch, x, y, scratch, patch.width, patch.height)
     return scratch
 
 

@@ -11,6 +11,8 @@ from vcodec.jit import Ptr, Sample, inline, kernel, local
 
 _SURROUND = 3
 """An estimate draws on samples this far from the edge."""
+_SETTLED = 3
+"""Past this many samples outside the window, padding no longer changes with the distance."""
 PADDED_SIZE = window_size(TILE + 32)
 
 
@@ -45,9 +47,10 @@ def read_padded(
     height: int,
     scratch: Ptr[Sample],
 ) -> tuple[Ptr[Sample], int]:
-    """Like `reference_window`, for an area in or near `window`. MIRROR and BLEND start from the nearest samples."""
+    """Like `reference_window`, for an area in, near or after `window`. MIRROR and BLEND start from the nearest."""
     if holds(window, (x, y, width, height)):
         return reference_window(context, reference, component, x, y, width, height, scratch)
+    x, y = min(x, window.right + _SETTLED), min(y, window.bottom + _SETTLED)
     estimates = window.padding in (DEPTH, BORDER)
     surround = _SURROUND if estimates else 0
     left, right = min(x, window.right - 1) - surround, max(x + width, window.left + 1) + surround

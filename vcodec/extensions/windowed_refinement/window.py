@@ -6,11 +6,12 @@ from vcodec.coding.state.picture import Y
 from vcodec.extensions.registry import NAMES, parameter_index
 from vcodec.jit import Ptr, Struct, array, inline, kernel, local
 
-FOOTPRINT, STRICT, MARGIN, REACH, UNBOUNDED = range(5)
+FOOTPRINT, STRICT, MARGIN, REACH, UNBOUNDED, POINT = range(6)
 NEAREST, MIRROR, BLEND, DEPTH, BORDER = range(5)
 SQUARE, DIAMOND, CROSS = range(3)
 PARABOLA, NO_FRACTION, HALF, QUARTER, EIGHTH = range(5)
 NOT_ROUNDED, UNDO, KEEP, CONDITIONAL = range(4)
+BILINEAR, EIGHT_TAPS, SIX_TAPS = range(3)
 MOST_RANGE = 7
 
 TOOL_INDEX = NAMES.index("windowed_refinement")
@@ -21,12 +22,14 @@ class Rules(Struct):
     """The tool's parameters."""
 
     window: int
-    margin: int
+    margin: Ptr[int] = array(2)  # across and down
+    point: Ptr[int] = array(2)
     padding: int
     shape: int
     range: int
     fractions: int
     rounding: int
+    match_filter: int
 
 
 class Refinement(Struct):
@@ -56,18 +59,24 @@ class Window(Struct):
 @kernel
 def read_rules(context: Context, rules: Rules) -> None:
     values = context.sps.extensions.parameters + _FIRST
-    rules.window, rules.margin, rules.padding, rules.shape = values[0], values[1], values[2], values[3]
-    rules.range, rules.fractions, rules.rounding = values[4], values[5], values[6]
+    rules.window, rules.margin[0], rules.margin[1] = values[0], values[1], values[2]
+    rules.point[0], rules.point[1], rules.padding, rules.shape = values[3], values[4], values[5], values[6]
+    rules.range, rules.fractions, rules.rounding, rules.match_filter = values[7], values[8], values[9], values[10]
 
 
 @inline
-def _span(rules: Rules, start: int, size: int, template: int, mv: int, shift: int, chroma: bool) -> tuple[int, int]:
+def _span(
+    rules: Rules, axis: int, start: int, size: int, template: int, mv: int, shift: int, chroma: bool
+) -> tuple[int, int]:
     """Return the window along one axis, for a block and a template given in luma samples."""
     before, after = (1, 2) if chroma else (3, 4)
     if rules.window == STRICT and mv & ((16 << shift) - 1) == 0:
         before = after = 0
     elif rules.window in (MARGIN, REACH):
-        before = after = (rules.margin if rules.window == MARGIN else rules.range) >> shift
+        before = after = (rules.margin[axis] if rules.window == MARGIN else rules.range) >> shift
+    elif rules.window == POINT:
+        before = rules.point[axis] >> shift
+        after = before + 1 - (size >> shift)
     elif rules.window == UNBOUNDED:
         reach = (rules.range + (rules.rounding != NOT_ROUNDED) + shift) >> shift
         before, after = before + reach, after + reach
@@ -79,8 +88,8 @@ def _span(rules: Rules, start: int, size: int, template: int, mv: int, shift: in
 def find_window(context: Context, block: Refinement, lx: int, component: int, window: Window) -> None:
     rules, anchor, chroma = block.rules, block.anchors[lx], component != Y
     shift_x, shift_y = context.sps.shift_x[component], context.sps.shift_y[component]
-    window.left, window.right = _span(rules, block.x, block.width, block.template_left, anchor.x, shift_x, chroma)
-    window.top, window.bottom = _span(rules, block.y, block.height, block.template_top, anchor.y, shift_y, chroma)
+    window.left, window.right = _span(rules, 0, block.x, block.width, block.template_left, anchor.x, shift_x, chroma)
+    window.top, window.bottom = _span(rules, 1, block.y, block.height, block.template_top, anchor.y, shift_y, chroma)
     window.padding = rules.padding
 
 
