@@ -5,103 +5,20 @@ timeline of a virtual core. Memory bandwidth and contention for the GIL are not 
 outside kernels is printed, since its inverse bounds the speed-up.
 """
 
-import heapq
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from itertools import count, islice
+from collections.abc import Callable
+from contextlib import ExitStack
+from itertools import islice
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import click
 
 import vcodec
-from vcodec.coding.scheduler import DONE, Need, Progress, Scheduler, Task, _Entry, _Group
+from vcodec.coding.scheduler import Progress
 from vcodec.jit.functions import Kernel
 from vcodec.media.files import suffix_of
-
-
-class VirtualCores(Scheduler):
-    """The caller has a core of its own, on which it also runs tasks while it waits."""
-
-    def __init__(self, threads: int) -> None:
-        super().__init__(threads)
-        self.now = self.caller_time = self.busy = 0.0
-        self._free = threads - 1
-        self._running: list[tuple[float, int, _Entry, Need | None, bool]] = []  # by virtual end
-        self._order = count()
-        self._history: dict[Progress, list[tuple[int, float]]] = {}
-        self._started = time.thread_time()  # of the piece of work, or the stretch of the caller's, under way
-        self._origin = 0.0  # the virtual time of that start
-
-    def note_write(self, progress: Progress, value: int) -> None:
-        """A value counts as reached once every write up to it has happened."""
-        writes = self._history.setdefault(progress, [])
-        at = self._origin + time.thread_time() - self._started
-        writes.append((value, max(at, writes[-1][1]) if writes else 0.0))
-
-    def add(self, *tasks: Task) -> None:
-        with self._caller_paused():
-            group = _Group()
-            group.entries = [_Entry(task, group) for task in tasks]
-            self._groups.append(group)
-
-    def wait(self, progress: Progress, value: int = DONE) -> None:
-        with self._caller_paused():
-            caller_is_free = True
-            while not (caller_is_free and self._reached(progress, value)):
-                self._fill_workers()
-                if caller_is_free and (entry := self._choose(None)):
-                    self._run(entry, by_caller=True)
-                    caller_is_free = False
-                caller_is_free |= self._finish_next()
-            self.caller_time = self.now
-
-    def close(self) -> None:
-        with self._caller_paused():
-            pass
-
-    def _reached(self, progress: Progress, value: int) -> bool:
-        return any(
-            written >= value and at <= self.now for written, at in self._history.get(progress, [(progress.value, 0)])
-        )
-
-    def _first_ready(self, group: _Group) -> _Entry | None:
-        return next((entry for entry in group.entries if not entry.running and self._reached(*entry.need)), None)
-
-    @contextmanager
-    def _caller_paused(self) -> Iterator[None]:
-        """Charge the caller's own work since its last call, and let the workers catch up with it."""
-        elapsed = time.thread_time() - self._started
-        self.caller_time, self.busy = self.caller_time + elapsed, self.busy + elapsed
-        self._fill_workers()
-        while self._running and self._running[0][0] <= self.caller_time:
-            self._finish_next()
-            self._fill_workers()
-        self.now = self.caller_time
-        yield
-        self._started, self._origin = time.thread_time(), self.caller_time
-
-    def _fill_workers(self) -> None:
-        while self._free and (entry := self._choose(None)):
-            self._free -= 1
-            self._run(entry, by_caller=False)
-
-    def _run(self, entry: _Entry, by_caller: bool) -> None:
-        entry.running = True
-        entry.group.threads += 1
-        self._started, self._origin = time.thread_time(), self.now
-        need = next(entry.task, None)
-        elapsed = time.thread_time() - self._started
-        self.busy += elapsed
-        heapq.heappush(self._running, (self.now + elapsed, next(self._order), entry, need, by_caller))
-
-    def _finish_next(self) -> bool:
-        """Returns whether it was the caller's piece."""
-        self.now, _, entry, need, by_caller = heapq.heappop(self._running)
-        self._put_back(entry, need)
-        self._free += not by_caller
-        return by_caller
+from vcodec_bench.virtual_cores import Timeline, VirtualScheduler, VirtualWorkers
 
 
 class Estimate(NamedTuple):
@@ -111,13 +28,25 @@ class Estimate(NamedTuple):
 
 def estimate(job: Callable[[int], None], threads: int) -> Estimate:
     """Run `job(threads)`, and compare its work with the time that it would take on that many cores."""
-    cores: VirtualCores
+    timelines: list[Timeline] = []
     slot = vars(Progress)["value"]
     call, in_kernels = Kernel.__call__, 0.0
 
-    def write(progress: Progress, value: int) -> None:
-        slot.__set__(progress, value)
-        cores.note_write(progress, value)
+    def new_scheduler(_: int) -> VirtualScheduler:
+        scheduler = VirtualScheduler(threads)
+
+        def write(progress: Progress, value: int) -> None:
+            slot.__set__(progress, value)
+            scheduler.note_write(progress, value)
+
+        patches.enter_context(patch.object(Progress, "value", property(slot.__get__, write)))
+        timelines.append(scheduler.timeline)
+        return scheduler
+
+    def new_workers(_: int) -> VirtualWorkers:
+        workers = VirtualWorkers(threads)
+        timelines.append(workers.timeline)
+        return workers
 
     def timed_call(*args: Any, **keywords: Any) -> Any:
         nonlocal in_kernels
@@ -126,17 +55,14 @@ def estimate(job: Callable[[int], None], threads: int) -> Estimate:
         in_kernels += time.thread_time() - started
         return result
 
-    with (
-        patch.object(Progress, "value", property(slot.__get__, write)),
-        patch.object(Kernel, "__call__", timed_call),
-        patch("vcodec.decoder.stages.until", lambda progresses, value: ((one, value) for one in progresses)),
-        patch("vcodec.decoder.decoder.Scheduler", lambda _: cores),
-        patch("vcodec.encoder.encoder.Scheduler", lambda _: cores),
-    ):
-        cores = VirtualCores(threads)  # its clock starts here, after the imports that patching causes
+    with ExitStack() as patches:
+        patches.enter_context(patch.object(Kernel, "__call__", timed_call))
+        patches.enter_context(patch("vcodec.decoder.decoder.Workers", new_workers))
+        patches.enter_context(patch("vcodec.encoder.encoder.Scheduler", new_scheduler))
         job(threads)
-    cores.close()
-    return Estimate(cores.busy / cores.caller_time, 1 - in_kernels / cores.busy)
+        (timeline,) = timelines
+        timeline.wait(lambda: True)
+    return Estimate(timeline.busy / timeline.caller_time, 1 - in_kernels / timeline.busy)
 
 
 def _job(source: str, frames: int | None, settings: dict[str, str]) -> Callable[[int], None]:

@@ -1,7 +1,7 @@
 import pytest
 
 from vcodec.coding.scheduler import DONE, NOTHING, Progress
-from vcodec.decoder import decoder
+from vcodec.encoder import encoder
 from vcodec_bench import thread_estimate
 
 
@@ -18,7 +18,7 @@ def test_eight_tasks_of_one_second(monkeypatch, chained, threads, expected):
         done.value = DONE
 
     def job(threads):
-        scheduler, steps = decoder.Scheduler(threads), [Progress(DONE)] + [Progress() for _ in range(8)]
+        scheduler, steps = encoder.Scheduler(threads), [Progress(DONE)] + [Progress() for _ in range(8)]
         for index in range(8):
             scheduler.add(task(*steps[index : index + 2]))
         for step in steps:

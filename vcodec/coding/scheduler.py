@@ -8,10 +8,9 @@ import sys
 import threading
 from collections.abc import Iterable, Iterator
 
-from vcodec.cores import available_cores
+from vcodec.cores import available_cores, start_threads
 
 DONE = sys.maxsize
-_STACK_BYTES = 8 << 20  # kernels keep their scratch memory on the stack
 
 
 class Progress:
@@ -61,7 +60,7 @@ class Scheduler:
         self.threads = threads or available_cores()
         self._changed = threading.Condition(threading.Lock())
         self._groups: list[_Group] = []
-        self._workers: list[threading.Thread] = []
+        self._workers: list[threading.Thread] | None = None
         self._idle = 0
         self._failure: BaseException | None = None
         self._closed = False
@@ -73,8 +72,8 @@ class Scheduler:
         with self._changed:
             self._groups.append(group)
             self._changed.notify_all()
-        if len(self._workers) < self.threads - 1:
-            self._start_workers()
+        if self._workers is None and not self._closed:
+            self._workers = start_threads(lambda _: self._work(Progress(), DONE), range(1, self.threads))
 
     def wait(self, progress: Progress, value: int = DONE) -> None:
         """Work until `progress` reaches `value`. Raises what a task has raised."""
@@ -89,22 +88,10 @@ class Scheduler:
         with self._changed:
             self._closed = True
             self._changed.notify_all()
-        for worker in self._workers:
+        for worker in self._workers or ():
             if worker is not threading.current_thread():
                 worker.join()
         self._groups.clear()
-
-    def _start_workers(self) -> None:
-        previous = threading.stack_size(_STACK_BYTES)
-        try:
-            while len(self._workers) < self.threads - 1 and not self._closed:
-                worker = threading.Thread(target=self._work, args=(Progress(), DONE), name="vcodec", daemon=True)
-                worker.start()
-                self._workers.append(worker)
-        except RuntimeError:  # the system allows no more threads
-            self.threads = len(self._workers) + 1
-        finally:
-            threading.stack_size(previous)
 
     def _work(self, progress: Progress, value: int) -> None:
         entry, need = None, None

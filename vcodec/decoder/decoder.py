@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Self
 
-from vcodec.coding.scheduler import Scheduler
 from vcodec.coding.state.context import CodedPicture
 from vcodec.decoder.frames import DecodedFrame, cropped_frame
 from vcodec.decoder.picture import Picture
 from vcodec.decoder.pipeline import Pipeline
 from vcodec.decoder.playback import Playback, Rate
 from vcodec.decoder.reader import Decode, Event, Output, StreamReader
+from vcodec.decoder.workers import Workers
 from vcodec.errors import ConfigError, Error, StreamError
 from vcodec.jit import link_imported
 
@@ -42,9 +42,9 @@ class Decoder:
         self._first_damage: StreamError | None = None
         self._report = on_damage or self._note_damage
         link_imported("vcodec.coding", "vcodec.entropy", "vcodec.decoder")
-        scheduler = Scheduler(threads)
-        self._pipeline = Pipeline(scheduler, check_hashes, self._report, self._observe)
-        weakref.finalize(self, scheduler.close)  # for a decoder that is dropped, or still open at exit
+        workers = Workers(threads)
+        self._pipeline = Pipeline(workers, check_hashes, self._report, self._observe)
+        weakref.finalize(self, workers.close)  # for a decoder that is dropped, or still open at exit
         self._due: deque[Picture] = deque()
         self._withheld = 0
         self._closed = False

@@ -4,33 +4,33 @@ from collections import deque
 from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
-from vcodec.coding.scheduler import DONE, Scheduler
 from vcodec.coding.setup.buffers import PictureBuffer, new_coded_picture
 from vcodec.coding.setup.parameters import begin_picture, new_sequence
 from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.parameters import Sequence
+from vcodec.decoder.board import MAX_JOBS
+from vcodec.decoder.job import PictureJob, Samples
 from vcodec.decoder.picture import Picture
 from vcodec.decoder.pool import Pool
-from vcodec.decoder.stages import PictureStages, Samples
+from vcodec.decoder.workers import Workers
 from vcodec.errors import StreamError
 from vcodec.syntax.sps import Sps
 
 Observer = Callable[[Picture, CodedPicture], None]
-_MAX_IN_FLIGHT = 16
 
 
 class Pipeline:
     """`observe` sees the coding units of each good picture, before their memory is used again."""
 
     def __init__(
-        self, scheduler: Scheduler, check_hashes: bool, report: Callable[[StreamError], None], observe: Observer
+        self, workers: Workers, check_hashes: bool, report: Callable[[StreamError], None], observe: Observer
     ) -> None:
-        self._scheduler = scheduler
+        self._workers = workers
         self._check_hashes, self._report, self._observe = check_hashes, report, observe
-        self._capacity = min(2 * self._scheduler.threads - 1, _MAX_IN_FLIGHT)
+        self._capacity = min(2 * self._workers.threads - 1, MAX_JOBS)
         self._buffers, self._coded = Pool(PictureBuffer), Pool(new_coded_picture)
         self._samples: WeakKeyDictionary[Picture, Samples] = WeakKeyDictionary()
-        self._in_flight: deque[tuple[Picture, PictureStages | None]] = deque()
+        self._in_flight: deque[tuple[Picture, PictureJob | None]] = deque()
         self._sequence: tuple[Sps, Sequence] | None = None
         self.settled = -1  # the number of the latest picture whose samples and state are final
 
@@ -40,36 +40,37 @@ class Pipeline:
 
     @property
     def oldest_is_done(self) -> bool:
-        return any(stages is None or stages.done.value == DONE for _, stages in list(self._in_flight)[:1])
+        return any(job is None or self._workers.has_done(job) for _, job in list(self._in_flight)[:1])
 
     def __bool__(self) -> bool:
         return bool(self._in_flight)
 
     def start(self, picture: Picture) -> None:
-        stages = None
+        job = None
         try:
-            stages = None if picture.error else self._prepare(picture)
+            job = None if picture.error else self._prepare(picture)
         except StreamError as error:
             picture.error = str(error)
             self._samples.pop(picture, None)
-        self._in_flight.append((picture, stages))
-        if stages:
-            self._scheduler.add(*stages.tasks(self._scheduler.threads))
+        self._in_flight.append((picture, job))
+        if job:
+            self._workers.add(job)
 
     def settle_oldest(self) -> None:
-        picture, stages = self._in_flight[0]
-        if stages:
-            self._scheduler.wait(stages.done)
+        picture, job = self._in_flight[0]
+        if job:
+            self._workers.wait(job)
+            picture.error = job.fault or picture.error
         self._in_flight.popleft()
         self._inherit_damage(picture)
-        if stages and picture.is_good:
-            picture.error = picture.error or stages.hash_mismatch
+        if job and picture.is_good:
+            picture.error = picture.error or job.hash_mismatch
         if picture.error:
             picture.latest_damage = picture.number
-        if stages:
+        if job:
             if picture.is_good:
-                self._observe(picture, stages.coded)
-            self._coded.give_back(stages.coded, picture.layout)
+                self._observe(picture, job.coded)
+            self._coded.give_back(job.coded, picture.layout)
         picture.release_syntax()
         self.settled = picture.number
         if picture.error:
@@ -85,19 +86,19 @@ class Pipeline:
         return self._samples[picture]
 
     def close(self) -> None:
-        self._scheduler.close()
+        self._workers.close()
         self._in_flight.clear()
         self._samples.clear()
         self._buffers.clear()
         self._coded.clear()
 
-    def _prepare(self, picture: Picture) -> PictureStages:
+    def _prepare(self, picture: Picture) -> PictureJob:
         layout, first = picture.layout, picture.slices[0]
         if self._sequence is None or self._sequence[0] is not layout.sps:
             self._sequence = layout.sps, new_sequence(layout.sps)
         coded, buffer = self._coded.take(layout), self._allocate(picture).buffer
         begin_picture(coded, buffer, self._sequence[1], first.header.picture_header, first.aps, picture.poc)
-        return PictureStages(picture, coded, self.samples, self._check_hashes)
+        return PictureJob(picture, coded, self.samples, self._check_hashes)
 
     def _allocate(self, picture: Picture) -> Samples:
         buffer = self._buffers.take(picture.layout)

@@ -1,0 +1,47 @@
+"""Locks that kernels can wait on. They are the interpreter's own, which need no GIL and exist on every system."""
+
+import ctypes
+import weakref
+
+from vcodec.jit.functions import inline, kernel
+from vcodec.jit.intrinsics import call_at
+from vcodec.jit.memory import Struct
+
+
+class Lock(Struct):
+    """Any thread may release it, so one that is kept held also serves to wake a sleeper."""
+
+    handle: int
+    acquire_at: int
+    release_at: int
+
+
+def _address(name: str) -> int:
+    return ctypes.cast(getattr(ctypes.pythonapi, name), ctypes.c_void_p).value or 0
+
+
+def new_lock(owner: object) -> Lock:
+    """Return a lock that is not held. It lasts as long as `owner`."""
+    handle = ctypes.PYFUNCTYPE(ctypes.c_void_p)(_address("PyThread_allocate_lock"))()
+    if not handle:
+        raise MemoryError("the system has no lock to spare")
+    free = ctypes.PYFUNCTYPE(None, ctypes.c_void_p)(_address("PyThread_free_lock"))
+    weakref.finalize(owner, free, handle).atexit = False
+    return Lock(
+        handle=handle, acquire_at=_address("PyThread_acquire_lock"), release_at=_address("PyThread_release_lock")
+    )
+
+
+@kernel
+def _like_the_interpreters(handle: int, wait: int) -> None:
+    """Only lends its signature to `call_at`. Releasing ignores the second argument."""
+
+
+@inline
+def acquire(lock: Lock) -> None:
+    call_at(lock.acquire_at, _like_the_interpreters, (lock.handle, 1))
+
+
+@inline
+def release(lock: Lock) -> None:
+    call_at(lock.release_at, _like_the_interpreters, (lock.handle, 0))
