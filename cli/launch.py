@@ -11,7 +11,7 @@ EXIT_INTERRUPTED = 130
 def _launch(name: str) -> None:
     # No command needs BLAS, and starting its threads slows every start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(30_000)  # imports make many objects and no garbage
+    gc.set_threshold(200_000)  # imports make many objects and no garbage
     try:
         import_module(f"vcodec_cli.{name}").main(prog_name=name)
     except KeyboardInterrupt:

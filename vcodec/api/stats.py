@@ -12,10 +12,20 @@ import numpy as np
 
 from vcodec.fetches import Fetches
 from vcodec.media.format import DEFAULT_FPS, VideoFormat
-from vcodec.media.frame import Frame
+from vcodec.media.frame import Frame, Plane
 
 FORMAT_VERSION = 1
+_BAND_ROWS = 64
 MAX_PSNR = 100.0  # what a plane without error gets, so that every figure is finite
+
+
+def _squared_error(first: Plane, second: Plane) -> int:
+    """In bands, which stay in the cache."""
+    total = 0
+    for top in range(0, len(first), _BAND_ROWS):
+        difference = np.subtract(first[top : top + _BAND_ROWS], second[top : top + _BAND_ROWS], dtype=np.int32)
+        total += int(np.square(difference, out=difference).sum(dtype=np.int64))
+    return total
 
 
 def psnr(source: Frame, decoded: Frame) -> dict[str, float]:
@@ -24,8 +34,7 @@ def psnr(source: Frame, decoded: Frame) -> dict[str, float]:
     planes = zip("yuv", source.with_bit_depth(depth).planes, decoded.with_bit_depth(depth).planes, strict=False)
     result = {}
     for name, original, reconstructed in planes:
-        difference = np.subtract(original, reconstructed, dtype=np.int32)
-        error = int(np.square(difference, out=difference).sum(dtype=np.int64)) / difference.size
+        error = _squared_error(original, reconstructed) / original.size
         result[name] = min(MAX_PSNR, 10 * math.log10((255 << (depth - 8)) ** 2 / error)) if error else MAX_PSNR
     result["yuv"] = (6 * result["y"] + result["u"] + result["v"]) / 8 if "u" in result else result["y"]
     return result

@@ -1,10 +1,8 @@
 """Structs, buffers and constant tables, as Python sees them. Kernels see the same bytes."""
 
-import contextlib
 import ctypes
 import functools
 import math
-import mmap
 import operator
 import sys
 from collections.abc import Sequence
@@ -13,14 +11,12 @@ from typing import Any, ClassVar, Generic, Self, TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from vcodec.jit.blocks import Block, zeroed, zeroed_in_huge_pages
 from vcodec.jit.layout import CHECKED, Array, Layout, Pointer, Record, Reference, Scalar, layout_of
 
 T = TypeVar("T")
 S = TypeVar("S", bound="Struct")
 
-_CACHE_LINE = 64
-_LAZY_BYTES = 1 << 18
-_HUGE_PAGE = 1 << 21
 _CTYPES: dict[str, Any] = {
     "?": ctypes.c_bool,
     "b": ctypes.c_int8,
@@ -35,39 +31,7 @@ _CTYPES: dict[str, Any] = {
 _POINTER_WORDS = ctypes.c_uint64 * (3 if CHECKED else 1)
 
 
-class _Block:
-    """Owns memory, and keeps alive whatever Python made that memory point to."""
-
-    __slots__ = ("start", "storage", "targets")
-
-    def __init__(self, storage: object, start: int) -> None:
-        self.storage, self.start = storage, start
-        self.targets: dict[int, Any] = {}
-
-
-def _zeroed(size: int) -> _Block:
-    storage: Any
-    if size >= _LAZY_BYTES:
-        # Untouched pages of a mapping cost nothing, so worst-case capacities are cheap.
-        storage = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
-    else:
-        storage = bytearray(size + _CACHE_LINE)
-    start = ctypes.addressof(ctypes.c_char.from_buffer(storage))
-    return _Block(storage, start + -start % _CACHE_LINE)
-
-
-def _zeroed_in_huge_pages(size: int) -> _Block:
-    if size < _HUGE_PAGE or not hasattr(mmap, "MADV_HUGEPAGE"):
-        return _zeroed(size)
-    storage = mmap.mmap(-1, size + _HUGE_PAGE, access=mmap.ACCESS_COPY)
-    start = ctypes.addressof(ctypes.c_char.from_buffer(storage))
-    skipped = -start % _HUGE_PAGE
-    with contextlib.suppress(OSError):  # a system without them
-        storage.madvise(mmap.MADV_HUGEPAGE, skipped, size)
-    return _Block(storage, start + skipped)
-
-
-def _read(layout: Layout, address: int, block: _Block) -> Any:
+def _read(layout: Layout, address: int, block: Block) -> Any:
     if isinstance(layout, Scalar):
         return _CTYPES[layout.code].from_address(address).value
     if isinstance(layout, Array):
@@ -84,7 +48,7 @@ def _read(layout: Layout, address: int, block: _Block) -> Any:
     return Ptr(layout.element, target, ends[0], ends[1], block)
 
 
-def _write(layout: Layout, address: int, block: _Block, value: Any) -> None:
+def _write(layout: Layout, address: int, block: Block, value: Any) -> None:
     if isinstance(layout, Scalar):
         cell = _CTYPES[layout.code].from_address(address)
         cell.value = value
@@ -122,7 +86,7 @@ def struct_address(struct: type["Struct"], value: object) -> int:
 def as_pointer(element: Layout, value: object) -> "Ptr[Any]":
     """Return `value` (a pointer, a NumPy array or None) as a pointer to `element`."""
     if value is None:
-        return Ptr(element, 0, 0, 0, _Block(None, 0))
+        return Ptr(element, 0, 0, 0, Block(None, 0))
     result = pointer(value) if isinstance(value, np.ndarray) else value
     if not isinstance(result, Ptr) or dtype_of(result.element) != dtype_of(element):
         raise TypeError(f"expected Ptr[{element}], found {result!r}")
@@ -149,7 +113,7 @@ class Ptr(Generic[T]):
 
     __slots__ = ("address", "block", "element", "end", "start")
 
-    def __init__(self, element: Layout, address: int, start: int, end: int, block: _Block) -> None:
+    def __init__(self, element: Layout, address: int, start: int, end: int, block: Block) -> None:
         self.element, self.address, self.start, self.end, self.block = element, address, start, end, block
 
     def _locate(self, index: int) -> int:
@@ -266,13 +230,13 @@ class Struct(metaclass=_StructClass):
     alignment: ClassVar[int]
 
     def __init__(self, **values: object) -> None:
-        self.block = _zeroed(self.size_in_bytes)
+        self.block = zeroed(self.size_in_bytes)
         self.address = self.block.start
         for name, value in values.items():
             setattr(self, name, value)
 
     @classmethod
-    def at(cls, address: int, block: _Block) -> Self:
+    def at(cls, address: int, block: Block) -> Self:
         """Return a view of the struct that lies at `address`."""
         struct = cls.__new__(cls)
         struct.address, struct.block = address, block
@@ -292,7 +256,7 @@ def allocate(element: object, count: int, *, huge_pages: bool = False) -> Ptr[An
     `huge_pages` suits a large buffer that is used in full and read out of order, such as a reference picture.
     """
     layout = layout_of(element, {})
-    block = (_zeroed_in_huge_pages if huge_pages else _zeroed)(layout.size * count)
+    block = (zeroed_in_huge_pages if huge_pages else zeroed)(layout.size * count)
     return Ptr(layout, block.start, block.start, block.start + layout.size * count, block)
 
 
@@ -302,7 +266,7 @@ def pointer(values: NDArray[Any]) -> Ptr[Any]:
     start, end = np.lib.array_utils.byte_bounds(whole)
     code = values.dtype.char.replace("l", "q")
     element = Scalar(values.dtype.name, values.itemsize, code)
-    return Ptr(element, values.ctypes.data, start, end, _Block(whole, start))
+    return Ptr(element, values.ctypes.data, start, end, Block(whole, start))
 
 
 def table(element: object, values: ArrayLike | Sequence[object]) -> Ptr[Any]:
@@ -315,4 +279,4 @@ def table(element: object, values: ArrayLike | Sequence[object]) -> Ptr[Any]:
     for count in reversed(data.shape[1:]):
         layout = Array(layout, count)
     start = data.ctypes.data
-    return Table(layout, start, start, start + size, _Block(data, start))
+    return Table(layout, start, start, start + size, Block(data, start))

@@ -5,7 +5,7 @@ import re
 import stat
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Self
@@ -131,7 +131,8 @@ class Output(Closing):
         self.size = 0
         self._descriptor: int | None = None
 
-    def write(self, data: bytes) -> None:
+    def write(self, *data: bytes | memoryview) -> None:
+        """The parts count as one write."""
         try:
             if self._descriptor is None:
                 self._start(data)
@@ -156,7 +157,7 @@ class Output(Closing):
             except OSError as error:
                 raise _cannot_write(self.name, error.strerror) from None
 
-    def _start(self, data: bytes) -> None:
+    def _start(self, data: Sequence[bytes | memoryview]) -> None:
         path = Path(self.path)
         if self.path == STANDARD_STREAM:
             sys.stdout.flush()
@@ -174,17 +175,18 @@ class Output(Closing):
             self._descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | _BINARY, 0o666)
         self._append(self._descriptor, data)
 
-    def _append(self, descriptor: int, data: bytes) -> None:
-        rest = memoryview(data)
+    def _append(self, descriptor: int, data: Sequence[bytes | memoryview]) -> None:
+        parts = [memoryview(part).cast("B") for part in data]
         try:
-            while rest:
-                rest = rest[os.write(descriptor, rest) :]
-        except OSError:
+            for rest in parts:
+                while rest:
+                    rest = rest[os.write(descriptor, rest) :]
+        except BaseException:
             if self.path != STANDARD_STREAM:
                 with suppress(OSError):  # pipes and devices cannot be cut back
                     os.ftruncate(descriptor, self.size)
             raise
-        self.size += len(data)
+        self.size += sum(map(len, parts))
 
 
 @contextmanager

@@ -42,7 +42,7 @@ class _RawWriter(FrameWriter):
         self._output = Output(path)
 
     def write(self, frame: Frame) -> None:
-        self._output.write(frame.to_bytes())
+        self._output.write(*frame.buffers())
 
     def close(self) -> None:
         self._output.close()
@@ -55,11 +55,11 @@ class _Y4mFramer:
         self._name = name
         self._layout: str | None = None
 
-    def bytes_of(self, frame: Frame) -> bytes:
+    def parts_of(self, frame: Frame) -> list[bytes | memoryview]:
         format = frame.format
         layout = f"{format.width}x{format.height} {format.pix_fmt}"
         if self._layout == layout:
-            return b"".join([y4m.FRAME_LINE, *frame.buffers()])
+            return [y4m.FRAME_LINE, *frame.buffers()]
         if self._layout:
             raise Error(
                 f"{self._name}: the pictures change from {self._layout} to {layout}, which this kind of file cannot "
@@ -68,7 +68,7 @@ class _Y4mFramer:
         self._layout = layout
         if format.fps is None:
             _log.warning(f"{self._name}: the video states no frame rate; writing {DEFAULT_FPS} fps")
-        return b"".join([y4m.header(format), y4m.FRAME_LINE, *frame.buffers()])
+        return [y4m.header(format), y4m.FRAME_LINE, *frame.buffers()]
 
 
 class _Y4mWriter(_RawWriter):
@@ -77,7 +77,7 @@ class _Y4mWriter(_RawWriter):
         self._framer = _Y4mFramer(self._output.name)
 
     def write(self, frame: Frame) -> None:
-        self._output.write(self._framer.bytes_of(frame))
+        self._output.write(*self._framer.parts_of(frame))
 
 
 class _ImageWriter(FrameWriter):
@@ -103,7 +103,7 @@ class _ViewingCopyWriter(FrameWriter):
         self._ffmpeg: Writer | None = None
 
     def write(self, frame: Frame) -> None:
-        data = self._framer.bytes_of(frame)
+        data = b"".join(self._framer.parts_of(frame))
         if self._ffmpeg is None:
             _log.info(f"{self._path} is a copy for viewing, coded again with loss; .y4m has the exact samples")
             self._ffmpeg = Writer(self._path, _viewing_options(frame.format, _VIEWING_MUXERS[suffix_of(self._path)]))

@@ -25,7 +25,7 @@ class Plane(Struct):
 
 def _new_plane(width: int, height: int) -> Plane:
     stride = (width + 2 * MARGIN + 31) & ~31
-    samples = allocate(Sample, stride * (height + 2 * MARGIN))
+    samples = allocate(Sample, stride * (height + 2 * MARGIN), huge_pages=True)
     return Plane(samples=samples + MARGIN * (stride + 1), stride=stride, width=width, height=height)
 
 
