@@ -103,7 +103,7 @@ def test_with_every_tool_off_the_slices_are_the_standard_ones(gop):
     frames = moving_frames(count=3)
     standard = [unit for unit in nal_units(stream_of(encode(frames, gop=gop))) if unit.type in SLICE_TYPES]
     stream, usage = round_trip(frames, gop=gop, tools=ALL_OFF)
-    assert [unit.rbsp for unit in slices_of(stream)] == [bytes([unit.type]) + unit.rbsp for unit in standard]
+    assert [(unit.layer_id, unit.rbsp) for unit in slices_of(stream)] == [(unit.type, unit.rbsp) for unit in standard]
     assert len(standard) == 3
     assert not any(usage.values())
 
@@ -133,6 +133,17 @@ def test_an_unknown_tool_is_refused_by_name(stream, monkeypatch):
     monkeypatch.setattr(extended, "TOOLS", {name: tool for name, tool in TOOLS.items() if name != "ips"})
     with pytest.raises(UnsupportedError, match="extended tool 'ips'"):
         decode(stream)
+
+
+def test_a_tool_without_a_number_is_spelled_out(monkeypatch):
+    known = dict(TOOLS, my_tool=TOOLS["ipf"])
+    header = extended.ExtensionHeader({"my_tool": TOOLS["ipf"].parameters()})
+    with monkeypatch.context() as patched:
+        patched.setattr(extended, "TOOLS", known)
+        data = header.to_extension_data()
+        assert extended.ExtensionHeader.from_extension_data(data) == header
+    with pytest.raises(UnsupportedError, match="extended tool 'my_tool'"):
+        extended.ExtensionHeader.from_extension_data(data)
 
 
 def test_a_damaged_header_is_an_error_or_decodes(stream):

@@ -62,7 +62,7 @@ def stamp_rate(
             pending = []
             for index, unit in enumerate(_raw_units(stream)):
                 for sei in inserts.get(index, ()):
-                    sei.layer_id = unit.partition(START_CODE)[2][0] & 63
+                    sei.layer_id = 0 if is_extended else unit.partition(START_CODE)[2][0] & 63
                     pending.append(sei.to_annex_b())
                 pending.append(_without_rate(unit, is_extended))
                 if index in ends:

@@ -13,6 +13,16 @@ VERSION = 1
 _SIGNATURE = [int(bit) for bit in f"{0x0176:016b}"]
 _LETTERS = " abcdefghijklmnopqrstuvwxyz_"  # a space ends a name
 _LONGEST_NAME = 64
+_NUMBERED = (
+    "ipf",
+    "ips",
+    "ciip_variants",
+    "graded_weights",
+    "graded_slice_weights",
+    "template_matching",
+    "windowed_refinement",
+)
+"""The tools of version 1 go by number, from 1. Any other is spelled out, so that a decoder without it can name it."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +68,9 @@ class ExtensionHeader:
 
 
 def _describe_name(bits: Bits, name: str) -> str:
+    number = bits.ue(_NUMBERED.index(name) + 1 if name in _NUMBERED else 0)
+    if check_range("the number of an extended tool", number, 0, len(_NUMBERED)):
+        return _NUMBERED[number - 1]
     coded = ""
     for letter in name.ljust(_LONGEST_NAME):
         index = check_range("a letter of a tool's name", bits.u(_LETTERS.index(letter), 5), 0, len(_LETTERS) - 1)
@@ -91,15 +104,18 @@ def describe_slice_values(bits: Bits, header: ExtensionHeader, values: dict[str,
 
 
 def wrap_slice(unit: NalUnit) -> NalUnit:
-    """Return a slice inside a unit of type 30, which standard decoders skip, and any other unit as it is."""
+    """Return a slice inside a unit of type 30, which standard decoders skip, and any other unit as it is.
+
+    The profile has one layer, so the layer's field is free to hold the slice's own type.
+    """
     if unit.type not in SLICE_TYPES:
         return unit
-    return NalUnit(NalType.EXTENDED_SLICE, bytes([unit.type]) + unit.rbsp, unit.temporal_id, unit.layer_id)
+    return NalUnit(NalType.EXTENDED_SLICE, unit.rbsp, unit.temporal_id, layer_id=unit.type)
 
 
 def unwrap_slice(unit: NalUnit) -> NalUnit:
-    require(unit.rbsp[:1] and unit.rbsp[0] in SLICE_TYPES, "a unit of type 30 holds no slice")
-    return NalUnit(unit.rbsp[0], unit.rbsp[1:], unit.temporal_id, unit.layer_id)
+    require(unit.layer_id in SLICE_TYPES, "a unit of type 30 holds no slice")
+    return NalUnit(unit.layer_id, unit.rbsp, unit.temporal_id)
 
 
 def rate_units(header: ExtensionHeader | None, messages: list[SeiMessage], temporal_id: int) -> list[NalUnit]:
