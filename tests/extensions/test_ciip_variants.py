@@ -1,10 +1,11 @@
-"""The weights and lists of the CIIP variants, against their definitions."""
+"""The samples, weights and lists of the CIIP variants, against their definitions."""
 
 from itertools import product
 
 import numpy as np
 import pytest
 
+from vcodec.coding.filters.lmcs import build_lmcs
 from vcodec.coding.inter.ciip import blend_ciip
 from vcodec.coding.intra.predict import predict_mode
 from vcodec.coding.intra.references import References, gather_references
@@ -17,11 +18,12 @@ from vcodec.extensions.ciip_variants import Parameters
 from vcodec.extensions.ciip_variants.coding import replace_ciip
 from vcodec.extensions.ciip_variants.modes import list_modes
 from vcodec.extensions.ciip_variants.names import BEQUEST, COMBINED, MODE, WEIGHT_IDX
+from vcodec.extensions.ciip_variants.parts import filter_inter_part, gather_for_part
 from vcodec.extensions.ciip_variants.weights import leave_bequest
 from vcodec.extensions.loading import new_extensions
 from vcodec.jit import Ref, allocate
 from vcodec.syntax.extended import ExtensionHeader
-from vcodec_bench.kernels.cases.ciip_variants import blend_reference
+from vcodec_bench.kernels.cases.ciip_variants import blend_reference, pdpc_reference
 
 SHAPES = [(8, 8), (16, 4), (4, 16), (32, 16), (16, 32)]
 H266 = {"modes": "planar", "signalled": "none", "explicit": False}
@@ -50,6 +52,15 @@ class Scene:
         self.context = Context(sps=sps, coded=coded, picture=picture, ctu=Ctu(x=64, y=64, available=27), slice=Slice())
         self.context.pps = PictureParameters(width=128, height=128)
 
+    def edges(self, component, smoothed):
+        """The reference samples above and to the left, twice as long as the block."""
+        plane, at = self.context.picture.planes.samples[component].array.reshape(256, 256), 64 >> component
+        width, height = self.width >> component, self.height >> component
+        lines = plane[at - 1, at - 1 : at + 2 * width], plane[at - 1 : at + 2 * height, at - 1]
+        if not smoothed:
+            return [line[1:].astype(int) for line in lines]
+        return [np.append((np.convolve(line, [1, 2, 1], "valid") + 2) >> 2, line[-1]) for line in lines]
+
     def unit(self, x, y):
         return self.units[x // 4, y // 4]
 
@@ -71,6 +82,16 @@ class Scene:
         weights = np.broadcast_to(weights, (self.height, self.width))
         for shift, inter, intra, blend in self.predictions():
             assert np.array_equal(blend, blend_reference(inter, intra, weights[:: 1 + shift, :: 1 + shift], rounded))
+
+
+def planar_reference(top, left):
+    width, height = len(top) // 2, len(left) // 2
+    y, x = np.indices((height, width))
+    vertical, horizontal = (
+        (height - 1 - y) * top[x] + (y + 1) * left[height],
+        (width - 1 - x) * left[y] + (x + 1) * top[width],
+    )
+    return (vertical * width + horizontal * height + width * height) // (2 * width * height)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -97,13 +118,101 @@ def test_count_rules(probes):
         scene.assert_weights({"mild": (2, 4, 6), "steep": (1, 4, 7)}[ladder][rung])
 
 
-@pytest.mark.parametrize(("size", "ladder"), [(4, "mild"), (4, "steep"), (8, "mild"), (16, "mild")])
+@pytest.mark.parametrize(
+    ("size", "ladder"), [(4, "mild"), (4, "steep"), (8, "mild"), (16, "mild"), (32, "mild"), (8, "steepest")]
+)
 def test_subblocks_probe_the_border(size, ladder):
     for seed in range(10):
         scene = Scene(seed, subblocks=size, ladder=ladder)
         above = [scene.counts(min(x | size - 1, scene.width - 1), -1) for x in range(scene.width)]
         left = [scene.counts(-1, min(y | size - 1, scene.height - 1)) for y in range(scene.height)]
-        scene.assert_weights(np.array({"mild": (2, 4, 6), "steep": (1, 4, 7)}[ladder])[np.add.outer(left, above)])
+        rungs = {"mild": (2, 4, 6), "steep": (1, 4, 7), "steepest": (0.5, 4, 7.5)}[ladder]
+        scene.assert_weights(np.array(rungs)[np.add.outer(left, above)])
+
+
+@pytest.mark.parametrize(
+    ("probes", "outer", "offset"),
+    [("s1", True, 8), ("s2", False, 0), ("s2", True, -1), ("s3", False, 4), ("s4", False, 7)],
+)
+def test_subblocks_take_other_probes(probes, outer, offset):
+    for seed in (0, 3, 4, 8, 9):
+        scene = Scene(seed, subblocks=8, probes=probes, outer_probes=outer)
+        above = [scene.counts((x & -8) + offset, -1) for x in range(scene.width)]
+        left = [scene.counts(-1, (y & -8) + offset) for y in range(scene.height)]
+        scene.assert_weights(2 + 2 * np.add.outer(left, above))
+
+
+@pytest.mark.parametrize(
+    ("smoothing", "least", "shapes"),
+    [
+        ("area", 64, SHAPES),
+        ("area", 128, [(32, 16), (16, 32)]),
+        ("width", 16, [(16, 4), (32, 16), (16, 32)]),
+        ("height", 32, [(16, 32)]),
+        ("always", 1024, SHAPES),
+        ("never", 8, []),
+    ],
+)
+def test_when_references_are_smoothed(smoothing, least, shapes):
+    for seed, shape in enumerate(SHAPES):
+        scene = Scene(seed, smoothing=smoothing, smoothing_from=least, pdpc="none", rule="constant")
+        for component, inter, _, blend in scene.predictions():
+            edges = scene.edges(component, shape in shapes and (component == 0 or smoothing == "always"))
+            assert np.array_equal(blend, blend_reference(inter, planar_reference(*edges), 4))
+
+
+def test_always_smooths_for_a_mode_that_h266_does_not():
+    scene = Scene(0, smoothing="always", pdpc="none", ramp="none", rule="constant")
+    scene.cu.extension[MODE] = 50
+    for component, inter, _, blend in scene.predictions():
+        assert np.array_equal(blend, blend_reference(inter, scene.edges(component, True)[0][: inter.shape[1]], 4))
+
+
+@pytest.mark.parametrize("pdpc", ["intra", "inter", "both", "none"])
+def test_pdpc_acts_on_the_parts_named(pdpc):
+    for seed in range(len(SHAPES)):
+        scene = Scene(seed, pdpc=pdpc, rule="constant")
+        for component, inter, _, blend in scene.predictions():
+            edges = scene.edges(component, component == 0)
+            parts = {"inter": inter, "intra": planar_reference(*edges)}
+            for name, part in parts.items():
+                if pdpc in (name, "both") and len(part) >= 4:
+                    parts[name] = pdpc_reference(part, *edges)
+            assert np.array_equal(blend, blend_reference(parts["inter"], parts["intra"], 4))
+
+
+def test_an_inter_part_without_luma_mapping_is_filtered_with_unmapped_references():
+    scene, references = Scene(3, pdpc="inter"), References()
+    scene.context.slice.lmcs_used, scene.context.pps.lmcs = True, build_lmcs([32] * 8 + [95] * 8, 0, 10)
+    inter = scene.rng.integers(1024, size=(scene.height, scene.width), dtype=np.int16)
+    wanted = pdpc_reference(inter, *(scene.context.pps.lmcs.inverse.array[line] for line in scene.edges(0, True)))
+    gather_for_part(scene.context, scene.cu, 0, references)
+    filter_inter_part(scene.context, references, inter, scene.width, True)
+    assert np.array_equal(inter, wanted)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "seed", "combined"),
+    [
+        ({"components": "luma"}, 0, [0]),
+        ({"components": "chroma"}, 0, [1]),
+        ({"chroma_min_area": 32}, 0, [0]),
+        ({"chroma_min_area": 128}, 3, [0, 1]),
+        ({"chroma_max_area": 64}, 3, [0]),
+        ({"chroma_max_area": 64}, 0, [0, 1]),
+    ],
+)
+def test_a_component_that_is_left_out_keeps_its_inter_part(parameters, seed, combined):
+    for component, inter, intra, blend in Scene(seed, rule="constant", **parameters).predictions():
+        assert np.array_equal(blend, blend_reference(inter, intra, 4 * (component in combined)))
+
+
+@pytest.mark.parametrize(("motion", "with_two_lists", "with_one"), [("uni", 0, 4), ("bi", 4, 0)])
+def test_other_motion_keeps_its_inter_part(motion, with_two_lists, with_one):
+    scene = Scene(0, rule="constant", motion=motion)
+    scene.assert_weights(with_two_lists)
+    scene.cu.motion.ref_idx[1] = -1
+    scene.assert_weights(with_one)
 
 
 @pytest.mark.parametrize(("ramp", "bands"), [("four", (6, 5, 3, 2)), ("two", (6, 2)), ("two_mild", (5, 3))])
@@ -161,6 +270,24 @@ def test_a_weight_is_inherited_from_two_combined_neighbours():
     ("parameters", "left", "above", "wanted"),
     [
         ({"modes": "dc"}, 20, 55, [1]),
+        ({"modes": "angle", "angle": 43}, 20, 55, [43]),
+        ({"modes": "set2_0"}, 20, 55, [0, 1]),
+        ({"modes": "set2_1"}, 20, 55, [0, 50]),
+        ({"modes": "set2_2"}, 20, 55, [50, 18]),
+        ({"modes": "set4_2"}, 20, 55, [0, 1, 50, 18]),
+        ({"modes": "set4_3"}, 20, 55, [0, 50, 18, 34]),
+        ({"modes": "set4_4"}, 20, 55, [50, 18, 34, 66]),
+        ({"modes": "three", "planar_first": False}, 1, 1, [0, 1, 50, 18]),
+        ({"modes": "three", "planar_first": False}, 20, 21, [18, 0, 1, 50]),
+        ({"modes": "three", "planar_first": False}, 55, 1, [50, 1, 0, 18]),
+        ({"modes": "three", "planar_first": False}, 20, 0, [18, 0, 1, 50]),
+        ({"modes": "three", "planar_first": False}, 1, 0, [1, 0, 50, 18]),
+        ({"modes": "three", "planar_first": False, "shaped_list": True}, 20, 0, [50, 0, 1, 18]),
+        ({"modes": "six", "planar_first": False}, 1, 1, [1, 0, 50, 18, 46, 54]),
+        ({"modes": "six", "planar_first": False}, 40, 40, [40, 0, 1, 39, 41, 38]),
+        ({"modes": "six", "planar_first": False}, 20, 55, [20, 55, 0, 1, 54, 56]),
+        ({"modes": "six", "planar_first": False}, 2, 66, [2, 66, 0, 1, 64, 4]),
+        ({"modes": "six", "planar_first": False}, 1, 40, [1, 40, 0, 39, 41, 38]),
         ({"modes": "three"}, 0, 0, [0, 1, 50, 18]),
         ({"modes": "three"}, 34, 35, [0, 18, 50, 1]),
         ({"modes": "three", "shaped_list": True}, 20, 0, [0, 50, 1, 18]),

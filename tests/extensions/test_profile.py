@@ -22,12 +22,15 @@ from vcodec.syntax.nal import SLICE_TYPES, NalType, NalUnit, nal_units
 from vcodec.syntax.sps import read_sps, write_sps
 
 ALL_ON, ALL_OFF = dict.fromkeys(TOOLS, True), dict.fromkeys(TOOLS, False)
+THOROUGH = {"effort": 16, "trials": 3}
+NEVER_USED = {("ciip_variants", "slice_types", "p"), ("ciip_variants", "min_sublayer", 6)}
+"""These keep a tool to slices that the encoder does not write."""
 VARIANTS = [
     (name, key, value)
     for name, tool in TOOLS.items()
     for key, values in tool.parameter_values().items()
     for value in ((values[0], values[-1]) if isinstance(values, range) else values)
-    if value != getattr(tool.parameters(), key)
+    if value != getattr(tool.parameters(), key) and (name, key, value) not in NEVER_USED
 ]
 
 
@@ -69,7 +72,9 @@ def slices_of(stream):
 @pytest.mark.parametrize(("name", "key", "value"), [*((name, None, None) for name in TOOLS), *VARIANTS])
 def test_each_tool_and_variant_is_used_on_a_real_clip(real_clips, name, key, value):
     keys = {f"{name}.{key}": value} if key else {}
-    usages = (round_trip(clip, preset="fast", qp=27, tools=ALL_OFF | {name: True}, **keys)[1] for clip in real_clips)
+    keys |= {"preset": "fast", "qp": 27, "tools": ALL_OFF | {name: True}}
+    tries = [*((clip, {}) for clip in real_clips), (real_clips[2], {"inter": THOROUGH})]
+    usages = (round_trip(clip, **keys, **search)[1] for clip, search in tries)
     usage = next((usage for usage in usages if usage[name]), {})
     assert [tool for tool, share in usage.items() if share > 0] == [name]
 

@@ -82,7 +82,7 @@ class PictureJob:
             collocated = lists[not header.collocated_from_l0_flag][header.collocated_ref_idx]
             self._collocated.add(samples_of(collocated.picture))
         source, addresses = self.job.slices[index], ctu_addresses(header)
-        source.slice = new_slice(header, aps, self.picture.poc, buffers, index)
+        source.slice = new_slice(header, aps, self.picture.poc, buffers, index, nal.temporal_id)
         source.data = pointer(np.frombuffer(nal.rbsp[header.data_offset :] + _READ_AHEAD, np.uint8))
         source.size = len(nal.rbsp) - header.data_offset
         source.addresses, source.ctu_count = pointer(addresses), len(addresses)

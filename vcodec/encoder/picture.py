@@ -26,7 +26,7 @@ from vcodec.encoder.quality import AREA_SIZE, filter_strength, picture_quality
 from vcodec.encoder.search.stage import PictureSearch
 from vcodec.encoder.source import Target
 from vcodec.entropy.slice_data import write_slice_data
-from vcodec.extensions.search_hooks import choose_slice_values
+from vcodec.extensions.search_hooks import choose_slice_values, revise_slice_values
 from vcodec.fetches import Fetches
 from vcodec.jit import kernel, pointer
 from vcodec.media.format import VideoFormat
@@ -127,7 +127,7 @@ class PictureCoder:
         buffers = [[(reference.buffer, False) for reference in entries] for entries in self._references]
         if stream.sequence.extensions and not self.plan.is_intra:
             self._choose_slice_values(buffers)
-        self._slice = new_slice(self.header, aps, poc, buffers)
+        self._slice = new_slice(self.header, aps, poc, buffers, temporal_id=self.plan.temporal_id)
         _cover(coded, self._slice)
         source = self._target.buffer.picture.planes
         self._search = PictureSearch(
@@ -183,6 +183,8 @@ class PictureCoder:
 
     def _finish(self) -> None:
         stream, plan, planes = self._stream, self.plan, self.reconstruction.buffer.planes()
+        if stream.sequence.extensions and not plan.is_intra:
+            revise_slice_values(self.header, self._coded, self._slice)
         self.units.append(NalUnit(plan.nal_type, self._write_slice(), plan.temporal_id))
         if stream.config.picture_hash != "none":
             digest = PictureHash.of_planes(

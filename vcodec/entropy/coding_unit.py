@@ -9,6 +9,7 @@ from vcodec.coding.state.blocks import (
     MODE_INTER,
     MODE_INTRA,
     MODE_PALETTE,
+    NO_RESIDUAL,
     SINGLE_TREE,
     CodingUnit,
 )
@@ -105,6 +106,8 @@ def code_coding_unit(coder: SliceCoder, cu: CodingUnit, mode_type: int) -> None:
     code_prediction(coder, cu, mode_type)
     if cu.pred_mode in (MODE_INTRA, MODE_PALETTE):
         cu.has_residual = cu.pred_mode == MODE_INTRA
+    elif cu.bypass & NO_RESIDUAL:
+        cu.has_residual = infer(cabac, cu.has_residual, 0) != 0
     else:
         cu.has_residual = code_flag_if(cabac, not cu.merge, CU_CODED_FLAG, cu.has_residual, not cu.skip)
         if cu.has_residual:

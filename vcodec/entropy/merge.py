@@ -24,6 +24,7 @@ from vcodec.entropy.contexts import (
     MMVD_MERGE_FLAG,
     REGULAR_MERGE_FLAG,
 )
+from vcodec.extensions.hooks import forbid_ciip
 from vcodec.jit import inline, kernel
 
 _GPM_PARTITIONS = 64
@@ -46,7 +47,8 @@ def subblock_neighbours(context: Context, cu: CodingUnit) -> int:
 @inline
 def ciip_allowed(context: Context, cu: CodingUnit) -> bool:
     """Tell whether a unit that is not skipped may use CIIP."""
-    return context.sps.ciip and cu.width * cu.height >= 64 and max(cu.width, cu.height) < 128
+    fits = context.sps.ciip and cu.width * cu.height >= 64 and max(cu.width, cu.height) < 128
+    return fits and not (bool(context.sps.extensions) and forbid_ciip(context, cu))
 
 
 @inline
@@ -63,7 +65,7 @@ def _code_kind(cabac: Cabac, context: Context, cu: CodingUnit) -> int:
         flag_context = MERGE_SUBBLOCK_FLAG + subblock_neighbours(context, cu)
         if code_bin(cabac, flag_context, cu.merge == MERGE_SUBBLOCK):
             return MERGE_SUBBLOCK
-    ciip, gpm = ciip_allowed(context, cu) and not cu.skip, gpm_allowed(context, cu)
+    ciip, gpm = not cu.skip and ciip_allowed(context, cu), gpm_allowed(context, cu)
     if (ciip or gpm) and not code_bin(cabac, REGULAR_MERGE_FLAG + (not cu.skip), cu.merge <= MERGE_MMVD):
         return MERGE_CIIP if ciip and (not gpm or code_bin(cabac, CIIP_FLAG, cu.merge == MERGE_CIIP)) else MERGE_GPM
     return (

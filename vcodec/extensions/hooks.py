@@ -17,7 +17,7 @@ from vcodec.jit import Int16, Ptr, Sample, call_at, inline, kernel
 
 _CODE_LUMA_INTRA, _CODE_CHROMA_INTRA, _PREPARE_INTRA, _REPLACE_INTRA, _FILTER_INTRA = range(5)
 _CODE_INTER, _REPLACE_INTER, _REPLACE_WEIGHTING, _REPLACE_CIIP, _MARK_USAGE = range(5, 10)
-VARY_MERGE_LIST, REFINE_MOTION, _COUNT_FETCHES, FIRST_SEARCH_HOOK = range(10, 14)
+VARY_MERGE_LIST, REFINE_MOTION, _COUNT_FETCHES, _FORBID_CIIP, FIRST_SEARCH_HOOK = range(10, 15)
 
 EXTRA_REACH = 48
 """How many more luma lines of a reference picture a tool may read, below those of the standard's prediction."""
@@ -136,6 +136,12 @@ def replace_weighting(
 
 
 @kernel
+def forbid_ciip(context: Context, cu: CodingUnit) -> bool:
+    """Return true to take CIIP, and its syntax, from a unit that H.266 allows it. Only its place and size are set."""
+    return call_until_done(context, _FORBID_CIIP, forbid_ciip, (context, cu))
+
+
+@kernel
 def replace_ciip(context: Context, cu: CodingUnit, component: int, target: Ptr[Sample], stride: int) -> bool:
     """Mix an intra prediction into a CIIP unit's mapped inter prediction, at least 4 wide, or return false."""
     return call_until_done(context, _REPLACE_CIIP, replace_ciip, (context, cu, component, target, stride))
@@ -162,6 +168,7 @@ HOOKS: dict[int, Callable[..., Any]] = {
     _CODE_INTER: code_inter,
     _REPLACE_INTER: replace_inter,
     _REPLACE_WEIGHTING: replace_weighting,
+    _FORBID_CIIP: forbid_ciip,
     _REPLACE_CIIP: replace_ciip,
     _MARK_USAGE: mark_usage,
     VARY_MERGE_LIST: vary_merge_list,

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from vcodec.coding.state.extensions import Extensions
+from vcodec.coding.state.parameters import PictureParameters
 from vcodec.extensions.hooks import HOOKS, REFINE_MOTION, VARY_MERGE_LIST
 from vcodec.extensions.registry import TOOLS, parameter_index
 from vcodec.jit import address_of, link
@@ -27,6 +28,13 @@ def loaded_files(extensions: Extensions, file: str) -> dict[str, Any]:
     """Return the module named `file` of each tool that is on and has one."""
     paths = {name: f"vcodec.extensions.{name}.{file}" for index, name in enumerate(TOOLS) if extensions.enabled[index]}
     return {name: import_module(path) for name, path in paths.items() if find_spec(path)}
+
+
+def adjust_picture(extensions: Extensions, parameters: PictureParameters) -> None:
+    """Let the tools change what a picture's headers have set. A tool's is plain Python, with the same signature."""
+    for module in loaded_files(extensions, "coding").values():
+        if hasattr(module, "adjust_picture"):
+            module.adjust_picture(extensions, parameters)
 
 
 def attach(extensions: Extensions, file: str, hooks: Mapping[int, Callable[..., Any]]) -> None:

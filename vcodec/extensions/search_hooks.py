@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from vcodec.coding.setup.buffers import PictureBuffer
-from vcodec.coding.setup.slices import ReferenceLists
+from vcodec.coding.setup.slices import ReferenceLists, set_extension_values
 from vcodec.coding.state.blocks import CodingUnit
-from vcodec.coding.state.parameters import Sequence
+from vcodec.coding.state.context import CodedPicture
+from vcodec.coding.state.parameters import Sequence, Slice
 from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.encoder.search.intra_modes import LumaModes
 from vcodec.encoder.search.intra_outcome import Outcome
@@ -52,6 +53,14 @@ def choose_slice_values(
     for name, module in loaded_files(sequence.extensions, "search").items():
         if hasattr(module, "choose_slice_values"):
             header.extension_values[name] = module.choose_slice_values(header, source, references)
+
+
+def revise_slice_values(header: SliceHeader, coded: CodedPicture, slice_: Slice) -> None:
+    """Before a finished inter slice is written. A tool's takes `coded`, and returns values that change no sample."""
+    for name, module in loaded_files(coded.sps.extensions, "search").items():
+        if hasattr(module, "revise_slice_values"):
+            header.extension_values[name] = module.revise_slice_values(coded)
+    set_extension_values(slice_, header)
 
 
 _HOOKS: dict[int, Callable[..., Any]] = {

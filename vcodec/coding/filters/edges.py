@@ -16,6 +16,7 @@ from vcodec.coding.state.blocks import (
     CHROMA_TREE,
     LUMA_TREE,
     MODE_PALETTE,
+    NO_DEBLOCKING,
     CodingUnit,
     Ctu,
     TransformBlock,
@@ -90,6 +91,11 @@ def _slice_before(edges: Edges, across: int, direction: Const) -> Slice:
 
 
 @inline
+def _keeps_samples(cu: CodingUnit) -> bool:
+    return (cu.pred_mode == MODE_PALETTE) | (cu.bypass & NO_DEBLOCKING != 0)
+
+
+@inline
 def _word(
     edges: Edges, component: int, qp: int, strength: int, p_length: int, q_length: int, p: CodingUnit, q: CodingUnit
 ) -> int:
@@ -97,7 +103,7 @@ def _word(
     tc = TC[clip(qp + 2 * (strength - 1) + filters.tc_offset[component], 0, 65)]
     tc = (tc + (1 << missing_bits >> 1)) >> missing_bits
     beta = BETA[clip(qp + filters.beta_offset[component], 0, 63)] << (2 - missing_bits)
-    return segment_word(tc, beta, p_length, q_length, p.pred_mode == MODE_PALETTE, q.pred_mode == MODE_PALETTE)
+    return segment_word(tc, beta, p_length, q_length, _keeps_samples(p), _keeps_samples(q))
 
 
 @inline

@@ -6,6 +6,7 @@ SAO writes a column of a band to a tile, and ALF reads it from there and writes 
 from vcodec.coding.filters.alf import alf_reads, apply_alf
 from vcodec.coding.filters.bands import BODY, FOOT, TILE_SIZE, TILE_STRIDE, Piece, locate_piece, tile_at
 from vcodec.coding.filters.boundaries import HORIZONTAL, VERTICAL
+from vcodec.coding.filters.bypass import apply_alf_around_units, undo_sao_in_units
 from vcodec.coding.filters.deblock import deblock_ctu
 from vcodec.coding.filters.edges import Edges
 from vcodec.coding.filters.lmcs import unmap_luma
@@ -57,6 +58,8 @@ def _fill_tile(column: _Column, coded: CodedPicture, component: int, band: int, 
         piece = column.pieces[which]
         if column.steps[which] & SAO:
             apply_sao(column.tile, coded, piece)
+            if coded.sps.extensions:
+                undo_sao_in_units(column.tile, coded, piece)
         elif piece.top < piece.bottom:
             source, stride = sample_at(planes, component, piece.left, piece.top), planes.stride[component]
             target = tile_at(column.tile, piece, piece.left, piece.top)
@@ -72,7 +75,9 @@ def _empty_tile(column: _Column, coded: CodedPicture) -> None:
             target, stride = sample_at(planes, piece.component, piece.left, piece.top), planes.stride[piece.component]
             source = tile_at(column.tile, piece, piece.left, piece.top)
             copy_block(target, stride, source, TILE_STRIDE, piece.right - piece.left, piece.bottom - piece.top)
-        if steps & ALF:
+        if steps & ALF and coded.sps.extensions:
+            apply_alf_around_units(coded, piece, column.tile)
+        elif steps & ALF:
             apply_alf(coded, piece, column.tile)
 
 

@@ -10,6 +10,7 @@ from vcodec.coding.state.blocks import (
     MODE_IBC,
     MODE_INTER,
     MODE_INTRA,
+    NO_INTRA_EDGES,
     CodingUnit,
     TransformUnit,
 )
@@ -27,7 +28,7 @@ BY_MOTION = -1
 
 @inline
 def _is_smoothed_hard(cu: CodingUnit) -> bool:
-    return cu.pred_mode == MODE_INTRA or cu.merge == MERGE_CIIP
+    return cu.pred_mode == MODE_INTRA or (cu.merge == MERGE_CIIP and not cu.bypass & NO_INTRA_EDGES)
 
 
 @inline

@@ -4,7 +4,7 @@ from vcodec.coding.filters.setup import lmcs_of, set_picture_filters
 from vcodec.coding.setup.buffers import PictureBuffer, set_layout
 from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.parameters import PictureParameters, ScalingMatrices, Sequence
-from vcodec.extensions.loading import new_extensions
+from vcodec.extensions.loading import adjust_picture, new_extensions
 from vcodec.syntax.aps import ScalingListData
 from vcodec.syntax.layout import Layout
 from vcodec.syntax.parameter_sets import SliceAps
@@ -60,6 +60,8 @@ def begin_picture(
     """Ready `coded` for the picture that `ph` heads, whose samples go to `buffer`. Both may have been used before."""
     buffer.layout, buffer.picture.poc = ph.layout, poc
     coded.sps, coded.pps, coded.picture = sequence, new_picture_parameters(ph, aps), buffer.picture
+    if sequence.extensions:
+        adjust_picture(sequence.extensions, coded.pps)
     set_layout(coded, ph.layout)
     set_picture_filters(coded.filters, ph)
 

@@ -20,11 +20,19 @@ ReferenceLists = Sequence[Sequence[tuple[PictureBuffer, bool]]]  # the active en
 _UNSCALED = 1 << 14
 
 
-def new_slice(sh: SliceHeader, aps: SliceAps, poc: int, references: ReferenceLists = ((), ()), index: int = 0) -> Slice:
+def new_slice(
+    sh: SliceHeader,
+    aps: SliceAps,
+    poc: int,
+    references: ReferenceLists = ((), ()),
+    index: int = 0,
+    temporal_id: int = 0,
+) -> Slice:
     """`sh` must have been read or written. The caller keeps the slice alive for as long as a CTU points to it."""
     pps, slice_type = sh.layout.pps, int(sh.slice_type)
     slice = Slice(
         index=index,
+        temporal_id=temporal_id,
         slice_type=slice_type,
         qp=sh.qp,
         chroma_qp_offset=(
@@ -47,9 +55,13 @@ def new_slice(sh: SliceHeader, aps: SliceAps, poc: int, references: ReferenceLis
     set_slice_filters(slice.filters, sh, aps)
     if slice_type != I_SLICE:
         _set_references(slice, sh, poc, references)
+    set_extension_values(slice, sh)
+    return slice
+
+
+def set_extension_values(slice: Slice, sh: SliceHeader) -> None:
     for tool, values in sh.extension_values.items():
         slice.extension.array[slice_value_index(tool) :][: len(values)] = values
-    return slice
 
 
 def ctu_addresses(sh: SliceHeader) -> NDArray[np.int32]:

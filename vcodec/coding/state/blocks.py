@@ -17,6 +17,9 @@ NO_BDPCM, BDPCM_HORIZONTAL, BDPCM_VERTICAL = 0, 1, 2
 
 NO_MERGE, MERGE_REGULAR, MERGE_MMVD, MERGE_SUBBLOCK, MERGE_CIIP, MERGE_GPM = 0, 1, 2, 3, 4, 5
 
+NO_RESIDUAL, NO_INTRA_EDGES, NO_DEBLOCKING, NO_SAO, NO_ALF = 1, 2, 4, 8, 16
+"""The bits of a unit's `bypass`. Without intra edges, CIIP is deblocked as other inter units are."""
+
 MAX_CODED_SIZE = 32
 """Coefficients past this column or row are always zero."""
 
@@ -52,6 +55,7 @@ class CodingUnit(Struct):
     index: Int16  # coding order within the CTU
     tree: Int8
     qt_depth: Int8
+    bypass: Int8  # the later stages that an extended tool leaves out
     splits: int  # the splits from the root down to this unit, 3 bits each, the first lowest
     pred_mode: Int8
     qp: Int8  # QpY

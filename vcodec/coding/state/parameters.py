@@ -136,6 +136,7 @@ class Slice(Struct):
     chroma_qp_offset: Ptr[Int8] = array(3)  # the PPS's plus the slice's, for Cb, Cr and CbCr
     cabac_init_type: Int8
     dual_tree: bool  # an I slice with sps_qtbtt_dual_tree_intra_flag
+    temporal_id: Int8
     limits: Ptr[PartitionLimits] = array(2)  # of the luma or single tree, and of the chroma tree
     cu_qp_delta_subdiv: Int8
     cu_chroma_qp_offset_subdiv: Int8

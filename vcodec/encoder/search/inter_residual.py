@@ -2,7 +2,15 @@
 
 from vcodec.coding.motion.derive import derive_motion
 from vcodec.coding.reconstruct import ALL_COMPONENTS, predict_unit
-from vcodec.coding.state.blocks import LUMA_TREE, MERGE_CIIP, MODE_INTER, CodingUnit, TransformBlock
+from vcodec.coding.state.blocks import (
+    LUMA_TREE,
+    MERGE_CIIP,
+    MODE_INTER,
+    NO_MERGE,
+    NO_RESIDUAL,
+    CodingUnit,
+    TransformBlock,
+)
 from vcodec.coding.state.picture import CB, CR, Planes, Y, sample_at
 from vcodec.dsp.block import copy_block, subtract_block
 from vcodec.dsp.distortion import sse
@@ -173,6 +181,11 @@ def _keep_prediction(search: Search, prediction: Planes) -> None:
         copy_block(kept.samples[component], kept.stride[component], source, stride, width, height)
 
 
+@inline
+def needs_residual(cu: CodingUnit) -> bool:
+    return cu.merge == MERGE_CIIP and not cu.bypass & NO_RESIDUAL
+
+
 @kernel
 def try_inter(search: Search, predicted: CodingUnit, prediction: Planes, with_residual: bool) -> bool:
     """Offer a unit whose motion is derived and whose `prediction` is made; tell whether it became the best."""
@@ -184,10 +197,10 @@ def try_inter(search: Search, predicted: CodingUnit, prediction: Planes, with_re
         predict_unit(search.coder.context, cu, prediction, ALL_COMPONENTS, True)
     lay_out_trial(search, attempt.trial)
     attempt.distortion = _error_in(search, attempt, cu.x, cu.y, cu.width, cu.height)
-    if cu.merge != MERGE_CIIP:
-        cu.skip, cu.has_residual = cu.merge != 0, False
+    if not needs_residual(cu):
+        cu.skip, cu.has_residual = cu.merge not in (NO_MERGE, MERGE_CIIP), False
         attempt.kept = offer(search, cu, attempt.distortion)
-    if with_residual or search.settings.lossless:
+    if (with_residual or search.settings.lossless) and not cu.bypass & NO_RESIDUAL:
         cu.skip, cu.has_residual = False, True
         attempt.prediction_bits = prediction_bits(search, cu)
         if rd_cost(search, 0, attempt.prediction_bits + 6 * ONE_BIT) < search.leaf.cost:

@@ -1,5 +1,6 @@
-"""The blend that serves every CIIP variant."""
+"""The blend that serves every CIIP variant, and PDPC for an inter part."""
 
+from vcodec.dsp.planar import PDPC_WEIGHTS, add_sixty_fourths, pdpc_scale
 from vcodec.jit import Const, Int16, Ptr, Sample, clip, inline, kernel
 from vcodec.jit.simd import load, store
 
@@ -14,7 +15,7 @@ def _blend(
         for y in range(height):
             inter = load(target, y * stride + x, lanes)
             change = (load(intra, y * width + x, lanes) - inter) * (weights + rows[y])
-            store(target, y * stride + x, clip(inter + ((change + rounding) >> 3), 0, largest))
+            store(target, y * stride + x, clip(inter + ((change + rounding) >> 4), 0, largest))
 
 
 @kernel
@@ -22,11 +23,25 @@ def blend_by_position(
     target: Ptr[Sample], stride: int, intra: Ptr[Sample], width: int, height: int, columns: Ptr[Int16],
     rows: Ptr[Int16], rounded: bool, bit_depth: int,
 ) -> None:  # fmt: skip
-    """Mix `columns[x] + rows[y]` eighths of the dense block `intra`, at least 4 wide, into `target`."""
-    rounding, largest = 4 if rounded else 0, (1 << bit_depth) - 1
+    """Mix `columns[x] + rows[y]` sixteenths of the dense block `intra`, at least 4 wide, into `target`."""
+    rounding, largest = 8 if rounded else 0, (1 << bit_depth) - 1
     if width == 4:
         _blend(target, stride, intra, 4, height, columns, rows, rounding, largest, 4)
     elif width == 8:
         _blend(target, stride, intra, 8, height, columns, rows, rounding, largest, 8)
     else:
         _blend(target, stride, intra, width, height, columns, rows, rounding, largest, 16)
+
+
+@kernel
+def pull_to_edges(
+    top: Ptr[Sample], left: Ptr[Sample], target: Ptr[Sample], stride: int, width: int, height: int
+) -> None:
+    """Apply planar's PDPC to any prediction. `top[0]` lies above its first column, `left[0]` beside its first row."""
+    weights = PDPC_WEIGHTS[pdpc_scale(width, height, True)]
+    for x in range(0, width, 4):
+        above, left_weights = load(top, x, 4), load(weights, x, 4)
+        for y in range(height):
+            value = load(target, y * stride + x, 4)
+            change = (left[y] - value) * left_weights + (above - value) * weights[y]
+            store(target, y * stride + x, add_sixty_fourths(value, change))

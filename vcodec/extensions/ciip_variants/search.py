@@ -5,8 +5,10 @@ from vcodec.coding.intra.predict import predict_mode
 from vcodec.coding.intra.references import References
 from vcodec.coding.motion.merge import apply_merge
 from vcodec.coding.state.blocks import MERGE_CIIP, CodingUnit
+from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.extensions import FIELD_COUNT
 from vcodec.coding.state.picture import Y
+from vcodec.coding.usage import tool_usage
 from vcodec.encoder.search.inter.shortlist import (
     cost_with,
     enter_predicted,
@@ -17,9 +19,10 @@ from vcodec.encoder.search.inter.shortlist import (
 )
 from vcodec.encoder.search.inter.state import Candidate, InterSearch
 from vcodec.encoder.search.state import NO_COST
-from vcodec.extensions.ciip_variants.coding import blend_part, gather_for_part, may_combine_explicit
 from vcodec.extensions.ciip_variants.modes import MOST_MODES, list_modes
-from vcodec.extensions.ciip_variants.names import COMBINED, MODE, SIGNALLED, WEIGHT_IDX, parameter
+from vcodec.extensions.ciip_variants.names import COMBINED, MODE, SIGNALLED, SLICE_FLAG, WEIGHT_IDX, parameter
+from vcodec.extensions.ciip_variants.parts import blend_part, filter_inter_part, gather_for_part
+from vcodec.extensions.ciip_variants.scope import combines_component, combines_motion, has_combined_flag
 from vcodec.extensions.ciip_variants.weights import SIGNALLED_COUNTS
 from vcodec.jit import Int8, Ptr, Sample, Struct, array, copy, inline, kernel, local
 
@@ -27,6 +30,7 @@ _MERGE_MARGIN, _VARIANT_MARGIN = 15, 4
 
 
 class _IntraParts(Struct):
+    references: References
     count: int
     modes: Ptr[Int8] = array(MOST_MODES)
     samples: Ptr[Ptr[Sample]] = array(MOST_MODES, 64 * 64)  # without luma mapping, as candidates are
@@ -34,7 +38,7 @@ class _IntraParts(Struct):
 
 @kernel
 def _predict_parts(inter: InterSearch, parts: _IntraParts) -> None:
-    context, cu, references = inter.context, inter.blank, local(References)
+    context, cu, references = inter.context, inter.blank, parts.references
     parts.count = list_modes(context, cu, parts.modes)
     gather_for_part(context, cu, Y, references)
     for index in range(parts.count):
@@ -51,7 +55,8 @@ def _blend(
     cu = candidate.cu
     cu.extension[COMBINED], cu.extension[MODE], cu.extension[WEIGHT_IDX] = 1, parts.modes[part], weight_idx
     copy(candidate.luma, moved, cu.width * cu.height)
-    blend_part(inter.context, cu, Y, candidate.luma, cu.width, parts.samples[part])
+    if combines_component(inter.context, cu, Y):
+        blend_part(inter.context, cu, Y, candidate.luma, cu.width, parts.samples[part])
     return cost_with(inter, cu, candidate.luma)
 
 
@@ -59,7 +64,12 @@ def _blend(
 def _enter_best(
     inter: InterSearch, candidate: Candidate, moved: Ptr[Sample], parts: _IntraParts, is_thorough: bool
 ) -> None:
+    """`moved` is the inter part, and may be changed. Without luma, SATD cannot tell the variants apart."""
     best_part, best_weight_idx, best_cost = 0, 0, NO_COST
+    if combines_component(inter.context, candidate.cu, Y):
+        filter_inter_part(inter.context, parts.references, moved, candidate.cu.width, True)
+    else:
+        is_thorough = False
     for part in range(parts.count if is_thorough else 0):
         cost = _blend(inter, candidate, moved, parts, part, 0)
         if cost < best_cost:
@@ -72,14 +82,19 @@ def _enter_best(
     enter_predicted(inter, candidate)
 
 
+@inline
+def _merge_cost(inter: InterSearch, index: int) -> int:
+    return inter.merge_costs[index] if combines_motion(inter.context, inter.merge_list[index]) else NO_COST
+
+
 @kernel
 def search_ciip(inter: InterSearch) -> bool:
     parts, moved, lowest = local(_IntraParts), local(Sample, 64 * 64), NO_COST
     _predict_parts(inter, parts)
     for index in range(inter.context.sps.max_num_merge_cand):
-        lowest = min(lowest, inter.merge_costs[index])
-    for index in range(inter.context.sps.max_num_merge_cand):
-        if within(inter.merge_costs[index], lowest, _MERGE_MARGIN):
+        lowest = min(lowest, _merge_cost(inter, index))
+    for index in range(inter.context.sps.max_num_merge_cand if lowest < NO_COST else 0):
+        if within(_merge_cost(inter, index), lowest, _MERGE_MARGIN):
             candidate = new_candidate(inter, inter.blank)
             candidate.cu.merge, candidate.cu.merge_idx[0] = MERGE_CIIP, index
             apply_merge(candidate.cu, inter.merge_list[index])
@@ -98,11 +113,18 @@ def _is_plain(cu: CodingUnit) -> bool:
 
 @kernel
 def search_inter_variants(inter: InterSearch) -> None:
-    """Combine the best candidate with coded motion."""
+    """Combine the best candidate that has a flag for it."""
     for rank in range(inter.shortlist.count):
         plain = ranked(inter, rank)
-        if may_combine_explicit(inter.context, plain.cu) and _is_plain(plain.cu):
-            parts = local(_IntraParts)
+        is_host = has_combined_flag(inter.context, plain.cu) and combines_motion(inter.context, plain.cu.motion)
+        if is_host and _is_plain(plain.cu):
+            parts, moved = local(_IntraParts), local(Sample, 64 * 64)
+            copy(moved, plain.luma, plain.cu.width * plain.cu.height)
             _predict_parts(inter, parts)
-            _enter_best(inter, new_candidate(inter, plain.cu), plain.luma, parts, True)
+            _enter_best(inter, new_candidate(inter, plain.cu), moved, parts, True)
             return
+
+
+def revise_slice_values(coded: CodedPicture) -> list[int]:
+    """Save the flags of a slice in which no unit is combined."""
+    return [1] if coded.sps.extensions.parameters[SLICE_FLAG] and not tool_usage(coded)["ciip_variants"] else []

@@ -27,6 +27,7 @@ _FOUR_BANDS, _NO_RAMP = word("ramp", "four"), word("ramp", "none")
 _FAR_ENDS, _NEAR_ENDS, _MIDDLES = 1, 2, 4
 _PROBE_SETS = table(Int8, (_FAR_ENDS, _NEAR_ENDS, _MIDDLES, _FAR_ENDS | _MIDDLES, _FAR_ENDS | _NEAR_ENDS))
 _BANDS = table(Int8, ((6, 5, 3, 2), (6, 6, 2, 2), (5, 5, 3, 3)))
+_SUBBLOCK_STEPS = table(Int8, (4, 6, 7))
 _RISING: Ptr[int] = table(Int8, (2, 3, 5, 6))
 _SIGNALLED_WEIGHTS = ((3, 4, 5, 6, 2), (), (3, 4, 5, -2, 10), (1, 3, 4, 5, 6, 2, 7))
 SIGNALLED_COUNTS = table(Int8, [len(weights) for weights in _SIGNALLED_WEIGHTS])
@@ -34,7 +35,7 @@ _SIGNALLED: Ptr[Ptr[int]] = table(Int8, [(0, *weights, *[0] * (7 - len(weights))
 
 
 class Weights(Struct):
-    """Indexed by a component's own samples."""
+    """In sixteenths, which only the steepest ladder needs; indexed by a component's own samples."""
 
     columns: Ptr[Int16] = array(64)
     rows: Ptr[Int16] = array(64)
@@ -50,6 +51,11 @@ def _counts(context: Context, cu: CodingUnit, x: int, y: int) -> int:
 
 
 @inline
+def _steepness(context: Context) -> int:
+    return min(parameter(context, LADDER), 1)
+
+
+@inline
 def _by_count(context: Context, cu: CodingUnit) -> int:
     probes, outer, count = _PROBE_SETS[parameter(context, PROBES)], parameter(context, OUTER_PROBES), 0
     if probes & _FAR_ENDS:
@@ -59,7 +65,7 @@ def _by_count(context: Context, cu: CodingUnit) -> int:
     if probes & _MIDDLES:
         count += _counts(context, cu, cu.width >> 1, -1) + _counts(context, cu, -1, cu.height >> 1)
     half = 2 if probes & (probes - 1) else 1
-    return 4 + clip(count - half, -1, 1) * (2 + parameter(context, LADDER))
+    return 4 + clip(count - half, -1, 1) * (2 + _steepness(context))
 
 
 @inline
@@ -77,11 +83,7 @@ def _by_inheritance(context: Context, cu: CodingUnit) -> int:
 
 @kernel
 def _flat_weight(context: Context, cu: CodingUnit) -> int:
-    rule, swing, log2_size = (
-        parameter(context, RULE),
-        1 + parameter(context, LADDER),
-        floor_log2(max(cu.width, cu.height)),
-    )
+    rule, swing, log2_size = parameter(context, RULE), 1 + _steepness(context), floor_log2(max(cu.width, cu.height))
     if cu.extension[WEIGHT_IDX]:
         return _SIGNALLED[parameter(context, SIGNALLED)][cu.extension[WEIGHT_IDX]]
     if rule == _COUNT:
@@ -116,12 +118,19 @@ def leave_bequest(context: Context, cu: CodingUnit) -> None:
 
 
 @inline
-def _count_along(context: Context, cu: CodingUnit, down: bool, terms: Ptr[Int16], shift: int, base: int) -> None:
-    length, step = cu.height if down else cu.width, 2 + parameter(context, LADDER)
+def _probe_offset(context: Context, size: int) -> int:
+    """A count of four probes is no column's term plus a row's, so those sets use their far ends alone."""
+    probes, outer = _PROBE_SETS[parameter(context, PROBES)], parameter(context, OUTER_PROBES)
+    return size - 1 + outer if probes & _FAR_ENDS else -outer if probes == _NEAR_ENDS else size >> 1
+
+
+@inline
+def _count_along(context: Context, cu: CodingUnit, down: bool, terms: Ptr[Int16], shift: int) -> None:
+    length, step = cu.height if down else cu.width, _SUBBLOCK_STEPS[parameter(context, LADDER)]
     size = min(parameter(context, SUBBLOCKS), length)
     for start in range(0, length, size):
-        last = start + size - 1
-        term = base + step * (_counts(context, cu, -1, last) if down else _counts(context, cu, last, -1))
+        probe = start + _probe_offset(context, size)
+        term = step * _counts(context, cu, -1, probe) if down else 8 - step + step * _counts(context, cu, probe, -1)
         for at in range(start >> shift, (start + size) >> shift):
             terms[at] = term
 
@@ -135,9 +144,9 @@ def derive_weights(context: Context, cu: CodingUnit, component: int, weights: We
         down = cu.extension[MODE] >= DIAGONAL
         terms, length = (weights.rows, cu.height >> shift_y) if down else (weights.columns, cu.width >> shift_x)
         for at in range(length):
-            terms[at] = _BANDS[parameter(context, RAMP)][4 * at >> floor_log2(length)]
+            terms[at] = 2 * _BANDS[parameter(context, RAMP)][4 * at >> floor_log2(length)]
     elif parameter(context, SUBBLOCKS) and parameter(context, RULE) == _COUNT and not cu.extension[WEIGHT_IDX]:
-        _count_along(context, cu, False, weights.columns, shift_x, 2 - parameter(context, LADDER))
-        _count_along(context, cu, True, weights.rows, shift_y, 0)
+        _count_along(context, cu, False, weights.columns, shift_x)
+        _count_along(context, cu, True, weights.rows, shift_y)
     else:
-        store(weights.rows, 0, splat(_flat_weight(context, cu), Int16, 64))
+        store(weights.rows, 0, splat(2 * _flat_weight(context, cu), Int16, 64))

@@ -4,7 +4,7 @@ from vcodec.coding.filters.lmcs import map_luma
 from vcodec.coding.inter.predict import CHROMA
 from vcodec.coding.motion.storage import fill_subblock_motion, has_subblock_motion
 from vcodec.coding.reconstruct import predict_unit
-from vcodec.coding.state.blocks import MERGE_CIIP, CodingUnit
+from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.parameters import B_SLICE
 from vcodec.coding.state.picture import Planes, Y, sample_at
 from vcodec.encoder.search.inter.affine import offer_affine
@@ -32,7 +32,7 @@ from vcodec.encoder.search.inter.promise import (
 from vcodec.encoder.search.inter.shortlist import begin_shortlist, lowest_cost, ranked, within
 from vcodec.encoder.search.inter.smvd import offer_smvd
 from vcodec.encoder.search.inter.state import Candidate, InterSearch
-from vcodec.encoder.search.inter_residual import try_inter
+from vcodec.encoder.search.inter_residual import needs_residual, try_inter
 from vcodec.encoder.search.state import LARGEST_AREA, Search, make_planes, rough_cost
 from vcodec.entropy.cabac import ONE_BIT
 from vcodec.entropy.inter import symmetric_mvd_allowed
@@ -77,7 +77,7 @@ def _try_shortlist(search: Search, inter: InterSearch) -> None:
         candidate, with_residual = ranked(inter, rank), rank == 0 or not leaf.best.cu.skip
         if trials == 0 or not within(candidate.cost, leaf.satd_cost, inter.settings.margin):
             return
-        if not candidate.is_tried and (with_residual or candidate.cu.merge != MERGE_CIIP):
+        if not candidate.is_tried and (with_residual or not needs_residual(candidate.cu)):
             _try_candidate(search, candidate, with_residual)
             trials -= 1
 

@@ -1,0 +1,72 @@
+"""The steps of a combined prediction that the search takes one by one."""
+
+from vcodec.coding.filters.lmcs import unmap_luma
+from vcodec.coding.intra.references import (
+    LEFT,
+    SMOOTH_LEFT,
+    SMOOTH_TOP,
+    TOP,
+    References,
+    choose_lines,
+    gather_references,
+    line_of,
+    smooth_references,
+)
+from vcodec.coding.state.blocks import CodingUnit
+from vcodec.coding.state.context import Context
+from vcodec.extensions.ciip_variants.kernels import blend_by_position, pull_to_edges
+from vcodec.extensions.ciip_variants.names import PDPC, ROUNDING, SMOOTHING, SMOOTHING_FROM, parameter, word
+from vcodec.extensions.ciip_variants.weights import Weights, derive_weights
+from vcodec.jit import Ptr, Sample, copy, inline, kernel, local
+
+_BY_AREA, _BY_WIDTH, _BY_HEIGHT, _ALWAYS = (word("smoothing", name) for name in ("area", "width", "height", "always"))
+_ON_INTRA, _ON_INTER, _ON_BOTH = (word("pdpc", name) for name in ("intra", "inter", "both"))
+
+
+@inline
+def _passes_size_test(context: Context, cu: CodingUnit) -> bool:
+    test = parameter(context, SMOOTHING)
+    size = cu.width if test == _BY_WIDTH else cu.height if test == _BY_HEIGHT else cu.width * cu.height
+    return test in (_BY_AREA, _BY_WIDTH, _BY_HEIGHT) and size >= parameter(context, SMOOTHING_FROM)
+
+
+@kernel
+def gather_for_part(context: Context, cu: CodingUnit, component: int, references: References) -> None:
+    shift_x, shift_y = context.sps.shift_x[component], context.sps.shift_y[component]
+    x, y, width, height = cu.x >> shift_x, cu.y >> shift_y, cu.width >> shift_x, cu.height >> shift_y
+    gather_references(context, cu, component, x, y, width, height, references)
+    references.plain_luma &= _passes_size_test(context, cu)
+    references.pdpc &= parameter(context, PDPC) in (_ON_INTRA, _ON_BOTH)
+    if parameter(context, SMOOTHING) == _ALWAYS:  # in place, so that no mode can choose the plain lines
+        smooth_references(references)
+        copy(line_of(references, TOP), line_of(references, SMOOTH_TOP), 2 * width + 4)
+        copy(line_of(references, LEFT), line_of(references, SMOOTH_LEFT), 2 * height + 4)
+
+
+@kernel
+def filter_inter_part(
+    context: Context, references: References, target: Ptr[Sample], stride: int, unmapped: bool
+) -> None:
+    """Apply PDPC if the inter part has it. The references have luma mapping, so they lose it if `target` has none."""
+    width, height = references.width, references.height
+    if parameter(context, PDPC) not in (_ON_INTER, _ON_BOTH) or height < 4:
+        return
+    top, left = choose_lines(references, True)
+    edges = local(Sample, 2 * 64)
+    copy(edges, top + 1, 64)
+    copy(edges + 64, left + 1, 64)
+    if unmapped and references.luma and context.slice.lmcs_used:
+        unmap_luma(context.pps.lmcs, edges, 32, 32, 4)
+    pull_to_edges(edges, edges + 64, target, stride, width, height)
+
+
+@kernel
+def blend_part(
+    context: Context, cu: CodingUnit, component: int, target: Ptr[Sample], stride: int, intra: Ptr[Sample]
+) -> None:
+    width, height = cu.width >> context.sps.shift_x[component], cu.height >> context.sps.shift_y[component]
+    weights, rounded = local(Weights), parameter(context, ROUNDING) != 0
+    derive_weights(context, cu, component, weights)
+    blend_by_position(
+        target, stride, intra, width, height, weights.columns, weights.rows, rounded, context.sps.bit_depth
+    )
