@@ -24,7 +24,7 @@ from vcodec.coding.state.blocks import (
 from vcodec.coding.state.context import CodedPicture, Context
 from vcodec.coding.state.picture import CB, CR, Planes, Y, sample_at
 from vcodec.dsp.residual import add_residual, inverse_colour_transform
-from vcodec.extensions.hooks import replace_ciip
+from vcodec.extensions.hooks import expect_residual, finish_inter, replace_ciip
 from vcodec.jit import Int16, Ptr, Sample, clear, inline, kernel, local
 
 ALL_COMPONENTS = LUMA | CHROMA
@@ -52,6 +52,8 @@ def predict_unit(
         predict_ibc(context, cu, target)
         return
     predict_inter(context, cu, target, components, trial)
+    if context.sps.extensions and cu.merge != MERGE_CIIP:
+        finish_inter(context, cu, target, components)
     if components & LUMA and context.slice.lmcs_used:
         map_luma(context.pps.lmcs, target.samples[Y], target.stride[Y], cu.width, cu.height)
     if cu.merge == MERGE_CIIP:
@@ -154,6 +156,8 @@ def reconstruct_unit(context: Context, cu: CodingUnit) -> None:
             target.stride[component] = planes.stride[component]
         predict_unit(context, cu, target)
         if cu.has_residual:
+            if sps.extensions and cu.pred_mode == MODE_INTER:
+                expect_residual(context, cu, target)
             for index in range(cu.transform_count):
                 add_residuals(context, cu, cu.transforms[index], ALL_COMPONENTS)
 

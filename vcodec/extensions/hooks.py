@@ -17,7 +17,8 @@ from vcodec.jit import Int16, Ptr, Sample, call_at, inline, kernel
 
 _CODE_LUMA_INTRA, _CODE_CHROMA_INTRA, _PREPARE_INTRA, _REPLACE_INTRA, _FILTER_INTRA = range(5)
 _CODE_INTER, _REPLACE_INTER, _REPLACE_WEIGHTING, _REPLACE_CIIP, _MARK_USAGE = range(5, 10)
-VARY_MERGE_LIST, REFINE_MOTION, _COUNT_FETCHES, _FORBID_CIIP, FIRST_SEARCH_HOOK = range(10, 15)
+VARY_MERGE_LIST, REFINE_MOTION, _COUNT_FETCHES, _FORBID_CIIP = range(10, 14)
+_FINISH_INTER, _EXPECT_RESIDUAL, FIRST_SEARCH_HOOK = range(14, 17)
 
 EXTRA_REACH = 48
 """How many more luma lines of a reference picture a tool may read, below those of the standard's prediction."""
@@ -114,6 +115,18 @@ def replace_inter(context: Context, cu: CodingUnit, target: Planes, components: 
 
 
 @kernel
+def finish_inter(context: Context, cu: CodingUnit, target: Planes, components: int) -> None:
+    """Change the prediction of an inter unit other than CIIP, before luma mapping. Candidates are ranked without it."""
+    call_each(context, _FINISH_INTER, finish_inter, (context, cu, target, components))
+
+
+@kernel
+def expect_residual(context: Context, cu: CodingUnit, target: Planes) -> None:
+    """Change the final prediction of an inter unit that has a residual."""
+    call_each(context, _EXPECT_RESIDUAL, expect_residual, (context, cu, target))
+
+
+@kernel
 def replace_weighting(
     context: Context,
     motion: Motion,
@@ -174,4 +187,6 @@ HOOKS: dict[int, Callable[..., Any]] = {
     VARY_MERGE_LIST: vary_merge_list,
     REFINE_MOTION: refine_motion,
     _COUNT_FETCHES: count_fetches,
+    _FINISH_INTER: finish_inter,
+    _EXPECT_RESIDUAL: expect_residual,
 }

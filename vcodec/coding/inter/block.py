@@ -100,6 +100,14 @@ def component_area(sps: Sequence, component: int, area: Area) -> Area:
 
 
 @inline
+def has_scaled_reference(context: Context, motion: Motion) -> bool:
+    for lx in range(2):
+        if motion.ref_idx[lx] >= 0 and context.slice.references[lx][motion.ref_idx[lx]].scaled:
+            return True
+    return False
+
+
+@inline
 def luma_filter_set(motion: Motion) -> int:
     """Return the filters for luma that moves as one."""
     return HALF_SAMPLE if motion.half_sample_filter else REGULAR

@@ -1,6 +1,6 @@
 """Prediction of an area that moves as one, and of a unit whose 8x8 blocks each do (SbTMVP)."""
 
-from vcodec.coding.inter.block import component_area, component_range, predict_list
+from vcodec.coding.inter.block import component_area, component_range, has_scaled_reference, predict_list
 from vcodec.coding.inter.weights import combine_area, has_explicit_weights
 from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.neighbours import map_index
@@ -55,10 +55,8 @@ def predict_translation(
 def _moves_as_one(context: Context, x: int, y: int, width: int, height: int) -> bool:
     coded = context.coded
     motion = coded.motion[map_index(coded, x, y)]
-    for lx in range(2):
-        # Positions in a scaled reference are rounded at each block's corner, so its blocks cannot be joined.
-        if motion.ref_idx[lx] >= 0 and context.slice.references[lx][motion.ref_idx[lx]].scaled:
-            return False
+    if has_scaled_reference(context, motion):  # positions there are rounded at each block's corner
+        return False
     for row in range(y, y + height, _SUBBLOCK):
         for column in range(x, x + width, _SUBBLOCK):
             if not same(coded.motion[map_index(coded, column, row)], motion):

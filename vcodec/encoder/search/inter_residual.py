@@ -19,6 +19,7 @@ from vcodec.encoder.search.state import NO_COST, Search, Trial, rd_cost, weighte
 from vcodec.encoder.search.trial import lay_out_trial, offer, prediction_bits
 from vcodec.entropy.cabac import ONE_BIT
 from vcodec.entropy.transform_tree import mts_allowed, sbt_allowed
+from vcodec.extensions.hooks import expect_residual
 from vcodec.jit import Int16, Ptr, Sample, Struct, array, clear, inline, kernel, local
 
 _SBT_SHAPES = 8
@@ -186,9 +187,19 @@ def needs_residual(cu: CodingUnit) -> bool:
     return cu.merge == MERGE_CIIP and not cu.bypass & NO_RESIDUAL
 
 
+@inline
+def _expect_residual(search: Search, attempt: _Attempt) -> None:
+    """Let extended tools change the prediction, once it is safe where it has won without a residual."""
+    cu = attempt.trial.cu
+    if attempt.kept:
+        _keep_prediction(search, attempt.prediction)
+    expect_residual(search.coder.context, cu, attempt.prediction)
+    attempt.kept, attempt.distortion = False, _error_in(search, attempt, cu.x, cu.y, cu.width, cu.height)
+
+
 @kernel
-def try_inter(search: Search, predicted: CodingUnit, prediction: Planes, with_residual: bool) -> bool:
-    """Offer a unit whose motion is derived and whose `prediction` is made; tell whether it became the best."""
+def try_inter(search: Search, predicted: CodingUnit, prediction: Planes, with_residual: bool) -> None:
+    """Offer a unit whose motion is derived and whose `prediction` is made, which extended tools may change."""
     attempt = local(_Attempt)
     attempt.trial.cu, attempt.prediction, attempt.kept = predicted, prediction, False
     cu = attempt.trial.cu
@@ -204,9 +215,10 @@ def try_inter(search: Search, predicted: CodingUnit, prediction: Planes, with_re
         cu.skip, cu.has_residual = False, True
         attempt.prediction_bits = prediction_bits(search, cu)
         if rd_cost(search, 0, attempt.prediction_bits + 6 * ONE_BIT) < search.leaf.cost:
+            if search.coder.context.sps.extensions and cu.pred_mode == MODE_INTER:
+                _expect_residual(search, attempt)
             cost = _try_whole(search, attempt)
             if cost < NO_COST and _is_close(search, cost - (cost >> 5)) and sbt_allowed(search.coder.context, cu):
                 _try_sbt(search, attempt)
     if attempt.kept and cu.pred_mode == MODE_INTER:
         _keep_prediction(search, prediction)
-    return attempt.kept

@@ -6,13 +6,16 @@ from vcodec.coding.inter.predict import predict_inter, predict_standard_inter
 from vcodec.coding.inter.translation import MAX_BLOCK_AREA
 from vcodec.coding.intra.predict import predict_mode
 from vcodec.coding.intra.references import References, gather_references
+from vcodec.coding.motion.storage import has_subblock_motion
 from vcodec.coding.motion.vectors import is_bi
-from vcodec.coding.state.blocks import MERGE_CIIP, PLANAR, CodingUnit
+from vcodec.coding.state.blocks import MERGE_CIIP, MERGE_GPM, PLANAR, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.picture import Planes, Y
 from vcodec.dsp.interpolate import INTERMEDIATE_DEPTH, INTERMEDIATE_OFFSET
 from vcodec.entropy.cabac import Cabac
 from vcodec.extensions.graded_weights.blend import Blend, apply_gains, blend_graded
+from vcodec.extensions.graded_weights.offsets import offset_fetches, offset_large_errors, offset_small_errors
+from vcodec.extensions.graded_weights.overlap import overlap_borders, overlap_fetches
 from vcodec.extensions.graded_weights.shapes import Shape, block_weights
 from vcodec.extensions.graded_weights.syntax import (
     FIT,
@@ -29,7 +32,10 @@ from vcodec.extensions.graded_weights.syntax import (
     signalled_shape,
 )
 from vcodec.extensions.graded_weights.template import choose_line, fit_gains, gain_plane
+from vcodec.extensions.registry import parameter_index
 from vcodec.jit import Int16, Ptr, Sample, assign, inline, kernel, local
+
+_OVERLAP, _OFFSETS = parameter_index("graded_weights", "overlap"), parameter_index("graded_weights", "offsets")
 
 
 @kernel
@@ -133,3 +139,31 @@ def replace_ciip(context: Context, cu: CodingUnit, component: int, target: Ptr[S
     predict_planar(context, cu, component, intra)
     blend_intra(context, cu, component, target, stride, intra)
     return True
+
+
+@inline
+def _takes_offsets(context: Context, cu: CodingUnit) -> bool:
+    """Not a unit whose prediction is more than its motion: the error beside it would not be its own."""
+    return parameter(context, _OFFSETS) != 0 and cu.merge not in (MERGE_CIIP, MERGE_GPM) and cu.extension[MODE] == OFF
+
+
+@kernel
+def finish_inter(context: Context, cu: CodingUnit, target: Planes, components: int) -> None:
+    if parameter(context, _OVERLAP):
+        overlap_borders(context, cu, target, components)
+    if _takes_offsets(context, cu):
+        offset_small_errors(context, cu, target, components)
+
+
+@kernel
+def expect_residual(context: Context, cu: CodingUnit, target: Planes) -> None:
+    if _takes_offsets(context, cu):
+        offset_large_errors(context, cu, target)
+
+
+@kernel
+def count_fetches(context: Context, cu: CodingUnit, fetched: Ptr[int]) -> None:
+    if parameter(context, _OVERLAP) and cu.merge != MERGE_CIIP:
+        fetched[1] += overlap_fetches(context, cu)
+    if _takes_offsets(context, cu):
+        fetched[1] += offset_fetches(context, cu) * (1 + (has_subblock_motion(cu) or is_bi(cu.motion)))

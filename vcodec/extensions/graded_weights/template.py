@@ -5,7 +5,7 @@ from vcodec.coding.inter.block import LUMA
 from vcodec.coding.inter.translation import predict_translation
 from vcodec.coding.motion.storage import has_subblock_motion
 from vcodec.coding.motion.vectors import drop_list, is_bi
-from vcodec.coding.neighbours import map_index, unit_above, unit_left_of
+from vcodec.coding.neighbours import map_index
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion
@@ -13,11 +13,11 @@ from vcodec.coding.state.picture import Planes, Y, sample_at
 from vcodec.dsp.block import copy_block
 from vcodec.extensions.graded_weights.blend import GAIN_SHIFT, SLOPE_SHIFT
 from vcodec.extensions.graded_weights.shapes import ANGLE_COUNT, LANES, Shape, weights_at
+from vcodec.extensions.graded_weights.sides import ABOVE, LEFT, side_length
 from vcodec.extensions.graded_weights.syntax import PAIR_SHIFT, SINGLE_SHIFT, set_limits
 from vcodec.jit import Int16, Ptr, Sample, assign, clear, clip, inline, kernel, local
 from vcodec.jit.simd import load, madd, total, widen
 
-_ABOVE, _LEFT = 0, 1
 _AS_CODED = -1
 _LONGEST = 256
 _STRIP = 4
@@ -26,23 +26,15 @@ _LARGEST_GAIN = 1 << (GAIN_SHIFT - 1)
 
 
 @inline
-def _length(context: Context, cu: CodingUnit, side: int) -> int:
-    """Return the samples on one side of the template: none if it is not available."""
-    if side == _ABOVE:
-        return cu.width if unit_above(context, cu.x, cu.y) else 0
-    return cu.height if unit_left_of(context, cu.x, cu.y) else 0
-
-
-@inline
 def _keep_inner_edge(strip: Ptr[Sample], side: int, length: int, line: Ptr[Sample]) -> None:
     for i in range(length):
-        line[i] = strip[(_STRIP - 1) * length + i] if side == _ABOVE else strip[_STRIP * i + _STRIP - 1]
+        line[i] = strip[(_STRIP - 1) * length + i] if side == ABOVE else strip[_STRIP * i + _STRIP - 1]
 
 
 @kernel
 def _read_side(context: Context, cu: CodingUnit, side: int, length: int, line: Ptr[Sample]) -> None:
     strip, planes = local(Sample, _STRIP * _LONGEST), context.picture.planes
-    x, y, width, height = (0, -_STRIP, length, _STRIP) if side == _ABOVE else (-_STRIP, 0, _STRIP, length)
+    x, y, width, height = (0, -_STRIP, length, _STRIP) if side == ABOVE else (-_STRIP, 0, _STRIP, length)
     copy_block(strip, width, sample_at(planes, Y, cu.x + x, cu.y + y), planes.stride[Y], width, height)
     if context.slice.lmcs_used:
         unmap_luma(context.pps.lmcs, strip, width, width, height)
@@ -53,11 +45,11 @@ def _read_side(context: Context, cu: CodingUnit, side: int, length: int, line: P
 def _predict_side(context: Context, cu: CodingUnit, side: int, length: int, lx: int, line: Ptr[Sample]) -> None:
     """Predict a side from one list or _AS_CODED, each part of it with the motion of the sub-block that it touches."""
     strip, target, motion = local(Sample, _STRIP * _LONGEST), local(Planes), local(Motion)
-    target.stride[Y] = length if side == _ABOVE else _STRIP
-    target.samples[Y] = strip + (_STRIP * length if side == _ABOVE else _STRIP)
+    target.stride[Y] = length if side == ABOVE else _STRIP
+    target.samples[Y] = strip + (_STRIP * length if side == ABOVE else _STRIP)
     step = (4 if cu.affine else 8) if has_subblock_motion(cu) else length
     for at in range(0, length, step):
-        x, y, width, height = (at, -_STRIP, step, _STRIP) if side == _ABOVE else (-_STRIP, at, _STRIP, step)
+        x, y, width, height = (at, -_STRIP, step, _STRIP) if side == ABOVE else (-_STRIP, at, _STRIP, step)
         inside = map_index(context.coded, cu.x + max(x, 0), cu.y + max(y, 0))
         assign(motion, context.coded.motion[inside] if has_subblock_motion(cu) else cu.motion)
         if lx != _AS_CODED:
@@ -81,14 +73,14 @@ def fit_gains(context: Context, cu: CodingUnit) -> tuple[int, int, int]:
     seen, predicted, rises = local(Sample, _LONGEST), local(Sample, _LONGEST), local(int, 2)
     weighted = samples = 0
     for side in range(2):
-        length, rises[side] = _length(context, cu, side), 0
+        length, rises[side] = side_length(context, cu, side), 0
         if length:
             _read_side(context, cu, side, length, seen)
             _predict_side(context, cu, side, length, _AS_CODED, predicted)
             half = length >> 1
             first, second = _gain(seen, predicted, half), _gain(seen + half, predicted + half, half)
             weighted, samples, rises[side] = weighted + (first + second) * half, samples + length, second - first
-    return (weighted + (samples >> 1)) // max(samples, 1), rises[_ABOVE], rises[_LEFT]
+    return (weighted + (samples >> 1)) // max(samples, 1), rises[ABOVE], rises[LEFT]
 
 
 @kernel
@@ -126,14 +118,14 @@ def choose_line(context: Context, cu: CodingUnit, shape: Shape) -> None:
     clear(ys, _LONGEST)
     both, count = is_bi(cu.motion), 0
     for side in range(2):
-        length = _length(context, cu, side)
+        length = side_length(context, cu, side)
         if length:
             _read_side(context, cu, side, length, lines + count)
             for which in range(2 if both else 1):
                 lx = which if both else int(cu.motion.ref_idx[0] < 0)
                 _predict_side(context, cu, side, length, lx, lines + ((which + 1) * _LONGEST + count))
             for i in range(length):
-                xs[count + i], ys[count + i] = (i, -1) if side == _ABOVE else (-1, i)
+                xs[count + i], ys[count + i] = (i, -1) if side == ABOVE else (-1, i)
             count += length
     clear(shape)
     set_limits(context, cu, 0, shape)

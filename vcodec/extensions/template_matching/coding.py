@@ -1,6 +1,7 @@
 """The syntax of template matching, and its part in motion derivation and prediction."""
 
 from vcodec.coding.inter.bdof import uses_bdof
+from vcodec.coding.inter.block import has_scaled_reference
 from vcodec.coding.neighbours import unit_above, unit_left_of
 from vcodec.coding.state.blocks import MERGE_REGULAR, MERGE_SUBBLOCK, NO_MERGE, CodingUnit
 from vcodec.coding.state.context import Context
@@ -9,7 +10,7 @@ from vcodec.coding.state.picture import Planes
 from vcodec.entropy.cabac import Cabac, code_flag_if
 from vcodec.entropy.contexts import context_index
 from vcodec.extensions.registry import field_index, parameter_index
-from vcodec.extensions.template_matching.order import has_scaled_reference, sort_candidates, sorting_fetches
+from vcodec.extensions.template_matching.order import sort_candidates, sorting_fetches
 from vcodec.extensions.template_matching.refinement import describe_block, refine_vectors
 from vcodec.extensions.template_matching.template import has_left, has_top
 from vcodec.extensions.windowed_refinement.prediction import predict_refined

@@ -1,6 +1,6 @@
 """Fills a merge list with the motion, near and distant, that best predicts the template's inner lines."""
 
-from vcodec.coding.inter.block import Area
+from vcodec.coding.inter.block import Area, has_scaled_reference
 from vcodec.coding.inter.window import reference_window, window_size
 from vcodec.coding.motion.merge import MAX_MERGE_CANDIDATES
 from vcodec.coding.motion.storage import has_subblock_motion
@@ -64,14 +64,6 @@ def _cost(context: Context, cu: CodingUnit, template: Template, motion: Motion) 
                 store(first, at, (load(first, at, LANES) + load(second, at, LANES) + 1) >> 1)
         cost += sad(first, strip.stride, strip.samples + (y * strip.stride + x), strip.stride, width, height)
     return cost
-
-
-@kernel
-def has_scaled_reference(context: Context, motion: Motion) -> bool:
-    for lx in range(2):
-        if motion.ref_idx[lx] >= 0 and context.slice.references[lx][motion.ref_idx[lx]].scaled:
-            return True
-    return False
 
 
 @kernel

@@ -1,10 +1,10 @@
 """The order in which a block's inter modes are tried, and when to stop."""
 
 from vcodec.coding.filters.lmcs import map_luma
-from vcodec.coding.inter.predict import CHROMA
+from vcodec.coding.inter.predict import CHROMA, LUMA
 from vcodec.coding.motion.storage import fill_subblock_motion, has_subblock_motion
 from vcodec.coding.reconstruct import predict_unit
-from vcodec.coding.state.blocks import CodingUnit
+from vcodec.coding.state.blocks import MERGE_CIIP, CodingUnit
 from vcodec.coding.state.parameters import B_SLICE
 from vcodec.coding.state.picture import Planes, Y, sample_at
 from vcodec.encoder.search.inter.affine import offer_affine
@@ -37,6 +37,7 @@ from vcodec.encoder.search.state import LARGEST_AREA, Search, make_planes, rough
 from vcodec.entropy.cabac import ONE_BIT
 from vcodec.entropy.inter import symmetric_mvd_allowed
 from vcodec.entropy.merge import ciip_allowed, gpm_allowed
+from vcodec.extensions.hooks import finish_inter
 from vcodec.extensions.search_hooks import search_ciip, search_inter_variants
 from vcodec.jit import Sample, copy, inline, kernel, local
 
@@ -56,13 +57,16 @@ def _begin(inter: InterSearch, search: Search) -> None:
 def _try_candidate(search: Search, candidate: Candidate, with_residual: bool) -> None:
     context, cu, prediction = search.coder.context, candidate.cu, local(Planes)
     make_planes(prediction, local(Sample, 3 * LARGEST_AREA), cu.width, cu.height)
-    if context.slice.lmcs_used:
-        copy(prediction.samples[Y], candidate.luma, cu.width * cu.height)
-        map_luma(context.pps.lmcs, prediction.samples[Y], cu.width, cu.width, cu.height)
-    else:
-        prediction.samples[Y] = candidate.luma
     if has_subblock_motion(cu):
         fill_subblock_motion(context, cu)
+    if context.slice.lmcs_used or context.sps.extensions:
+        copy(prediction.samples[Y], candidate.luma, cu.width * cu.height)
+    else:
+        prediction.samples[Y] = candidate.luma
+    if context.sps.extensions and cu.merge != MERGE_CIIP:
+        finish_inter(context, cu, prediction, LUMA)
+    if context.slice.lmcs_used:
+        map_luma(context.pps.lmcs, prediction.samples[Y], cu.width, cu.width, cu.height)
     predict_unit(context, cu, prediction, CHROMA, True)
     try_inter(search, cu, prediction, with_residual)
     candidate.is_tried = True

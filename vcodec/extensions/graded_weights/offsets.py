@@ -1,0 +1,128 @@
+"""The error that a unit's motion makes on the samples just outside it tends to go on inside, and is offset there."""
+
+from vcodec.coding.filters.lmcs import unmap_luma
+from vcodec.coding.inter.block import CHROMA, LUMA, component_area, component_range
+from vcodec.coding.inter.translation import predict_translation
+from vcodec.coding.motion.storage import has_subblock_motion
+from vcodec.coding.neighbours import map_index
+from vcodec.coding.state.blocks import CodingUnit
+from vcodec.coding.state.context import Context
+from vcodec.coding.state.picture import Planes, Y, sample_at
+from vcodec.extensions.graded_weights.borders import LONGEST, spread_offsets
+from vcodec.extensions.graded_weights.sides import ABOVE, largest_step, side_length
+from vcodec.jit import Int16, Ptr, Sample, clear, clip, floor_log2, inline, kernel, local
+from vcodec.jit.simd import load, store
+
+_THICKNESS = 4
+_STRIP = _THICKNESS * LONGEST
+_LINES = 2 * LONGEST
+_LANES = 16
+_PIECE = 8
+
+
+@inline
+def _predict_strip(context: Context, cu: CodingUnit, side: int, length: int, strip: Planes, components: int) -> None:
+    """Predict what lies beside the unit, each piece with the motion of the first sub-block that it touches."""
+    step = _PIECE if has_subblock_motion(cu) else length
+    for at in range(0, length, step):
+        x, y, width, height = (
+            (at, -_THICKNESS, step, _THICKNESS) if side == ABOVE else (-_THICKNESS, at, _THICKNESS, step)
+        )
+        inside = map_index(context.coded, cu.x + max(x, 0), cu.y + max(y, 0))
+        motion = context.coded.motion[inside] if has_subblock_motion(cu) else cu.motion
+        predict_translation(context, cu, motion, x, y, width, height, strip, components)
+
+
+@inline
+def _compare(context: Context, cu: CodingUnit, side: int, component: int, strip: Planes, line: Ptr[Int16]) -> None:
+    """Write four times the smoothed error along one side of a component."""
+    x, y, width, height = component_area(context.sps, component, (cu.x, cu.y, cu.width, cu.height))
+    planes, errors = context.picture.planes, local(Int16, _STRIP) + 1
+    count, out_x, out_y = (width, 0, -1) if side == ABOVE else (height, -1, 0)
+    seen, step = sample_at(planes, component, x + out_x, y + out_y), 1 if side == ABOVE else planes.stride[component]
+    for i in range(count):
+        errors[i] = seen[i * step]
+    if component == Y and context.slice.lmcs_used:
+        unmap_luma(context.pps.lmcs, errors, 4, 4, count >> 2)
+    predicted, step = sample_at(strip, component, out_x, out_y), 1 if side == ABOVE else _THICKNESS
+    for i in range(count):
+        errors[i] -= predicted[i * step]
+    errors[-1], errors[count] = errors[0], errors[count - 1]
+    for at in range(0, count, _LANES):
+        store(line, at, load(errors, at - 1, _LANES) + 2 * load(errors, at, _LANES) + load(errors, at + 1, _LANES))
+
+
+@kernel
+def _measure_errors(context: Context, cu: CodingUnit, components: int, errors: Ptr[Int16]) -> None:
+    """Write two lines for each component. That of a side which is not available is zero."""
+    strip, samples, sps = local(Planes), local(Sample, 3 * _STRIP), context.sps
+    first, end = component_range(sps, components)
+    for side in range(2):
+        length = side_length(context, cu, side)
+        for component in range(first, end):
+            rows, columns = _THICKNESS >> sps.shift_y[component], _THICKNESS >> sps.shift_x[component]
+            strip.stride[component] = length if side == ABOVE else _THICKNESS
+            strip.samples[component] = samples + (component * _STRIP + (rows * length if side == ABOVE else columns))
+        if length:
+            _predict_strip(context, cu, side, length, strip, components)
+        for component in range(first, end):
+            line = errors + (component * _LINES + side * LONGEST)
+            if length:
+                _compare(context, cu, side, component, strip, line)
+            else:
+                clear(line, LONGEST)
+
+
+@inline
+def _limited(errors: Ptr[Int16], width: int, height: int, limit: int, lines: Ptr[Int16]) -> Ptr[Int16]:
+    for side in range(2):
+        for at in range(side * LONGEST, side * LONGEST + (width if side == ABOVE else height), _LANES):
+            store(lines, at, clip(load(errors, at, _LANES), -limit, limit))
+    return lines
+
+
+@inline
+def _with_means(errors: Ptr[Int16], width: int, height: int, lines: Ptr[Int16]) -> Ptr[Int16]:
+    for side in range(2):
+        start, count, whole = side * LONGEST, width if side == ABOVE else height, 0
+        for at in range(start, start + count):
+            whole += errors[at]
+        for at in range(start, start + count, _LANES):
+            store(lines, at, load(errors, at, _LANES) + (2 * whole >> floor_log2(count)))
+    return lines
+
+
+@kernel
+def offset_small_errors(context: Context, cu: CodingUnit, target: Planes, components: int) -> None:
+    errors, lines, limit = local(Int16, 3 * _LINES), local(Int16, _LINES), 4 * largest_step(context)
+    _measure_errors(context, cu, components, errors)
+    first, end = component_range(context.sps, components)
+    for component in range(first, end):
+        _, _, width, height = component_area(context.sps, component, (0, 0, cu.width, cu.height))
+        near = _limited(errors + component * _LINES, width, height, limit, lines)
+        spread_offsets(
+            target.samples[component], target.stride[component], width, height, near, False, context.sps.bit_depth
+        )
+
+
+@kernel
+def offset_large_errors(context: Context, cu: CodingUnit, target: Planes) -> None:
+    """That a unit has a residual tells that its motion fits badly, so larger errors count, and reach further."""
+    errors, lines, limit = local(Int16, 3 * _LINES), local(Int16, _LINES), 16 * largest_step(context)
+    _measure_errors(context, cu, LUMA | CHROMA, errors)
+    for component in range(context.sps.component_count):
+        _, _, width, height = component_area(context.sps, component, (0, 0, cu.width, cu.height))
+        samples, stride, own = target.samples[component], target.stride[component], errors + component * _LINES
+        bit_depth = context.sps.bit_depth
+        spread_offsets(samples, stride, width, height, _limited(own, width, height, limit, lines), False, bit_depth)
+        spread_offsets(samples, stride, width, height, _with_means(own, width, height, lines), True, bit_depth)
+
+
+@inline
+def offset_fetches(context: Context, cu: CodingUnit) -> int:
+    """Return the luma samples by which one list's windows grow: a line for each side, or for each piece of it."""
+    fetched = 0
+    for side in range(2):
+        length = side_length(context, cu, side)
+        fetched += length + 7 * (length // _PIECE if has_subblock_motion(cu) else min(length, 1))
+    return fetched
