@@ -10,8 +10,8 @@ from tests.coding.inter.scene import DEPTH, EDGES, MARGIN, SIZE, SUBSAMPLING, Sc
 from vcodec.coding.bandwidth import unit_fetches
 from vcodec.coding.neighbours import OWN_CTU, mark_area
 from vcodec.coding.state.blocks import MERGE_REGULAR, MODE_INTRA, SINGLE_TREE, CodingUnit
-from vcodec.coding.state.motion import Motion
-from vcodec.extensions.hooks import refine_motion, vary_merge_list
+from vcodec.coding.state.motion import Motion, Mv
+from vcodec.extensions.hooks import refine_motion, replace_predictors, vary_merge_list
 from vcodec.extensions.loading import new_extensions
 from vcodec.extensions.registry import TOOLS, field_index, parameter_index
 from vcodec.jit import Ref, allocate
@@ -160,6 +160,13 @@ class Refining(Scene):
             offsets[lx] = self.search(cost_of, cost_of(offsets[lx]))[0]
         return [anchor and self.moved(lx, offsets[lx]) for lx, anchor in enumerate(self.anchors)], both
 
+    def template_cost(self):
+        used, cost = [lx for lx in range(2) if self.anchors[lx]], 0
+        for area, template in self.strips(2):
+            total = sum(self.matching(lx, area, np.zeros(2, int)) for lx in used)
+            cost += abs((total + len(used) - 1) // len(used) - template).sum()
+        return cost
+
     def final(self, lx, component, mv):
         """Return the 14-bit prediction, with BDOF's border."""
         axes, spans, taps, nearest, bits = [], [], [], [], 5 if component else 4
@@ -299,11 +306,17 @@ def test_worst_case_fetches(size, figures):
         assert unit_fetches(scene.context, scene.place(size, [(5, 7), (3, 9)])) == 2 * figure
 
 
-@pytest.mark.parametrize("size", [(8, 8), (4, 16), (64, 32)])
+def is_near(first, second):
+    pairs = list(zip(first, second, strict=True))
+    return all(bool(a) == bool(b) and (not a or abs(np.subtract(a, b)).max() < 6) for a, b in pairs)
+
+
+@pytest.mark.parametrize("size", [(8, 8), (4, 16), (8, 4), (64, 32)])
 def test_the_merge_list_holds_the_best_matches_near_and_distant(size):
     scene, candidates = Refining(2, True, window="unbounded"), allocate(Motion, 6)
     pool = [scene.near_anchors() for _ in range(5)]
     pool[0][1], pool[3][0] = None, None
+    pool[4] = [(x + 5, y) for x, y in pool[1]]
     pool.insert(2, pool[1])
     if size == (
         8,
@@ -319,11 +332,46 @@ def test_the_merge_list_holds_the_best_matches_near_and_distant(size):
     motions, costs = allocate(Motion, len(pool)), []
     for index, anchors in enumerate(pool):
         cu = scene.place(size, anchors)
-        motions[index], used, cost = cu.motion, [lx for lx in range(2) if anchors[lx]], 0
-        for area, template in scene.strips(2):
-            total = sum(scene.matching(lx, area, np.zeros(2, int)) for lx in used)
-            cost += abs((total + len(used) - 1) // len(used) - template).sum()
-        costs.append(np.inf if index == 2 else cost * (32 + index))
+        motions[index] = cu.motion
+        costs.append(np.inf if index == 2 else scene.template_cost() * (32 + index))
+    order = np.argsort(costs, kind="stable")
+    for place, index in enumerate(order):
+        costs[index] *= 1 + any(is_near(pool[index], pool[better]) for better in order[:place])
     candidates.array[:] = motions.array[:6]
     vary_merge_list(scene.context, cu, candidates)
     assert (candidates.array == motions.array[np.argsort(costs, kind="stable")[:6]]).all()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_predictors_are_the_best_match_refined_and_the_best_other(seed):
+    scene, rng = Refining(seed, True, window="unbounded"), random.Random(seed)
+    context, lx, (width, height) = scene.context, seed % 2, rng.choice([(8, 4), (8, 8), (16, 32), (64, 16)])
+    places = [(31, 31 + height), (31 + width, 31), (31, 32 + height), (32 + width, 31), (31, 31)]
+    motions = [scene.near_anchors() for _ in range(10)]
+    for anchors in motions[::3]:
+        anchors[rng.randrange(2)] = None
+    units = [scene.unit(4, 4, anchors, index=-1) for anchors in motions]
+    context.ctu.available, context.history.count = OWN_CTU, seed % 6
+    for (x, y), unit in zip(places, units[:5], strict=True):
+        mark_area(context.coded, SINGLE_TREE, x, y, 4, 4, unit)
+        context.coded.motion[y // 4 * (SIZE // 4) + x // 4] = unit.motion
+    for age in range(context.history.count):
+        context.history.entries[context.history.count - 1 - age] = units[5 + age].motion
+
+    def cost(mv):
+        scene.place((width, height), [mv, None] if lx == 0 else [None, mv])
+        return scene.template_cost()
+
+    # The other list's reference lies as far away on the other side. Halves round toward zero.
+    vectors = [anchors[lx] or np.negative(anchors[1 - lx]) for anchors in motions[: 5 + context.history.count]]
+    quarters = (tuple((np.sign(mv) * ((np.abs(mv) + 1) & -4)).tolist()) for mv in [*vectors, (0, 0)])
+    pool = sorted(list(dict.fromkeys(quarters))[:8], key=cost)
+    first = pool[0]
+    for step in (16, 16, 16, 8, 4):
+        for tried in [(first[0] + step * x, first[1] + step * y) for x, y in CROSS]:
+            first = tried if cost(tried) < cost(first) - (cost(first) >> 4) else first
+    second = next((mv for mv in pool if abs(np.subtract(mv, first)).max() >= 8), pool[0])
+
+    found = allocate(Mv, 2)
+    assert replace_predictors(context, scene.place((width, height), motions[1]), lx, 0, found)
+    assert [(found[index].x, found[index].y) for index in range(2)] == [first, second]

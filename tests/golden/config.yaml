@@ -68,7 +68,7 @@ tools:
   ciip_variants: false          # extended: variants of combined inter and intra prediction
   graded_weights: true          # extended: weights that vary within a block
   graded_slice_weights: false   # extended: weighted prediction that varies across the picture
-  template_matching: true       # extended: merge candidates refined against the neighbouring samples
+  template_matching: true       # extended: motion chosen and refined against the neighbouring samples
   windowed_refinement: false    # extended: other windows, paddings and searches for decoder-side refinement
 partition:
   ctu_size: 128                 # size of a coding tree unit
@@ -148,7 +148,9 @@ ips:
   border: 2                     # rows and columns in which preset a takes its shorter distance
   padding: clamp                # past an edge's ends: its end samples, the corner before it, or the corner and what follows it
 ciip_variants:
-  modes: three                  # the intra part: a fixed mode, or one coded by a most-probable list of three or six
+  modes: three                  # the intra part: fixed; from a most-probable list of three or six; setN_M: of N modes, M angular
+  angle: 2                      # the intra mode with modes: angle
+  planar_first: true            # a most-probable list starts with planar; off: with the neighbours' modes
   shaped_list: false            # in the list of three, demote the mode that runs along a block's long side
   ramp: four                    # bands of falling weight for an angular mode
   signalled: b                  # weights that a block may name, in eighths; a: -2, 3, 4, 5, 10; b: 2 to 6; c: 1 to 7
@@ -156,32 +158,57 @@ ciip_variants:
   probes: s1                    # the neighbours counted; s1: at the far ends; s2: the near ends; s3: the middles; s4: s1+s3; s5: s1+s2
   outer_probes: false           # the probes at the ends lie one sample past them
   counted: intra                # the neighbours that count: all intra ones, or planar and DC ones
-  ladder: mild                  # how far the count, direction and mode rules move the weight
-  subblocks: 0                  # count the neighbours for each square of this size; 0: once for the block
+  ladder: mild                  # how far the count, direction and mode rules move the weight; steepest: 15 to 1 in subblocks
+  subblocks: 0                  # count the neighbours for each square of this size; 0: for the block
   explicit: false               # blocks with coded motion may be combined too
-  smoothing: true               # smooth the reference samples, as intra prediction does
-  pdpc: true                    # apply PDPC to the intra part
+  hosts: none                   # other blocks that may be combined: a kind of merge, skipped or not, or coded affine motion
+  motion: any                   # combine only blocks that predict from one list, or from two
+  smoothing: area               # the size that decides whether reference samples are smoothed; always: for every mode, and chroma
+  smoothing_from: 64            # the least such size with smoothing
+  pdpc: intra                   # the parts that get the position-dependent filter
   rounding: true                # round the blend; off: truncate it
-  chroma: true                  # combine chroma too
+  components: both              # what is combined; the rest keeps its inter part
+  chroma_min_area: 8            # smaller chroma blocks keep their inter part
+  chroma_max_area: 4096         # larger chroma blocks keep their inter part
+  min_area: 64                  # the smallest combined block, in luma samples
+  min_side: 4                   # the shortest side of a combined block
+  max_side: 64                  # the longest side of a combined block
+  excluded_shapes: none         # leave out blocks just twice as wide as high, or twice as high as wide
+  min_sublayer: 0               # the lowest temporal layer with combined blocks
+  max_sublayer: 6               # the highest temporal layer with combined blocks
+  slice_types: both             # the slices with combined blocks; vcenc writes no P slices
+  slice_flag: false             # a slice's header may turn combining off; the encoder does so where it is unused
+  residual: true                # a combined block may have a residual
+  deblocking: standard          # of a combined block; inter: with an inter block's strengths; none: its samples stay
+  sao: true                     # SAO acts on combined blocks
+  alf: true                     # ALF and CC-ALF act on combined blocks
+  shared_flag: none             # which of DMVR and PROF are switched by BDOF's flag and not by their own
 graded_weights:
   template: fit                 # derive a field from the block's border: a fitted plane of gains, or the best of 32 lines
   signalled: lines              # code a field: linear ramps alone; or also circles, matrices, planes, a recursion and curved ramps
   ciip: true                    # code a field between the inter and the intra part of CIIP too
   min_area: 256                 # smallest coding unit, in luma samples
   grid: 1                       # side of the squares of samples that share a weight
+  overlap: true                 # with no syntax: fade a block's edges into what its neighbours' motion predicts
+  offsets: true                 # with no syntax: where there is a residual, offset the edges by the error beside them
 graded_slice_weights:
   complement: false             # in bi-prediction, list 1 takes what list 0's weight leaves of the whole
 template_matching:
   reorder: true                 # also sort every merge list by how well the candidates match
   rings: 2                      # with reorder: rings of five more distant neighbours whose motion competes for the list
+  predictors: true              # also choose and refine the predictors of coded vectors by how well they match
 windowed_refinement:
-  window: reach                 # what may be read: the unrefined vector's taps; those less the ones that a whole-sample vector skips; the block and a margin; the block and the range; or all that is needed
-  margin: 4                     # luma samples on each side, for window: margin
+  window: reach                 # what may be read: the unrefined vector's taps; those less the ones that a whole-sample vector skips; the block and a margin; the block and the range; all that is needed; or a rectangle around the block's first sample
+  margin_x: 4                   # luma samples left and right of the block, for window: margin
+  margin_y: 4                   # luma samples above and below it
+  point_x: 19                   # luma samples left and right of the block's first sample, for window: point
+  point_y: 19                   # luma samples above and below it
   padding: depth                # a sample outside: the edge; the opposite tap; their mean; a mix of three inward, or along the edge
   shape: square                 # offsets that are tried; a cross moves step by step
   range: 2                      # the furthest offset in samples, and so the most steps of a cross
   fractions: parabola           # the fraction of the offset: estimated, none, or tested down to this
   rounding: 'off'               # match from the nearest whole sample; then undo that shift, keep it, or undo it if nothing moved
+  match_filter: bilinear        # the interpolation for matching; mirror and blend act in it only with 8 or 6 taps
 original_rate:
   fps: null                     # the rate at which the video was shot
   scale: 8                      # or: original rate / coded rate

@@ -10,7 +10,7 @@ from typing import Any
 from vcodec.coding.intra.references import References
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
-from vcodec.coding.state.motion import Motion
+from vcodec.coding.state.motion import Motion, Mv
 from vcodec.coding.state.picture import Planes
 from vcodec.entropy.cabac import Cabac
 from vcodec.jit import Int16, Ptr, Sample, call_at, inline, kernel
@@ -18,7 +18,7 @@ from vcodec.jit import Int16, Ptr, Sample, call_at, inline, kernel
 _CODE_LUMA_INTRA, _CODE_CHROMA_INTRA, _PREPARE_INTRA, _REPLACE_INTRA, _FILTER_INTRA = range(5)
 _CODE_INTER, _REPLACE_INTER, _REPLACE_WEIGHTING, _REPLACE_CIIP, _MARK_USAGE = range(5, 10)
 VARY_MERGE_LIST, REFINE_MOTION, _COUNT_FETCHES, _FORBID_CIIP = range(10, 14)
-_FINISH_INTER, _EXPECT_RESIDUAL, FIRST_SEARCH_HOOK = range(14, 17)
+_FINISH_INTER, _EXPECT_RESIDUAL, REPLACE_PREDICTORS, FIRST_SEARCH_HOOK = range(14, 18)
 
 EXTRA_REACH = 48
 """How many more luma lines of a reference picture a tool may read, below those of the standard's prediction."""
@@ -109,6 +109,12 @@ def refine_motion(context: Context, cu: CodingUnit) -> None:
 
 
 @kernel
+def replace_predictors(context: Context, cu: CodingUnit, lx: int, ref_idx: int, predictors: Ptr[Mv]) -> bool:
+    """Write the two predictors of a coded vector before AMVR rounds them, or return false. Only `cu`'s area counts."""
+    return call_until_done(context, REPLACE_PREDICTORS, replace_predictors, (context, cu, lx, ref_idx, predictors))
+
+
+@kernel
 def replace_inter(context: Context, cu: CodingUnit, target: Planes, components: int, trial: bool) -> bool:
     """Do the work of `predict_inter` in place of `predict_standard_inter`, or return false."""
     return call_until_done(context, _REPLACE_INTER, replace_inter, (context, cu, target, components, trial))
@@ -186,6 +192,7 @@ HOOKS: dict[int, Callable[..., Any]] = {
     _MARK_USAGE: mark_usage,
     VARY_MERGE_LIST: vary_merge_list,
     REFINE_MOTION: refine_motion,
+    REPLACE_PREDICTORS: replace_predictors,
     _COUNT_FETCHES: count_fetches,
     _FINISH_INTER: finish_inter,
     _EXPECT_RESIDUAL: expect_residual,

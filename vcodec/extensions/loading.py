@@ -7,7 +7,7 @@ from typing import Any
 
 from vcodec.coding.state.extensions import Extensions
 from vcodec.coding.state.parameters import PictureParameters
-from vcodec.extensions.hooks import HOOKS, REFINE_MOTION, VARY_MERGE_LIST
+from vcodec.extensions.hooks import HOOKS, REFINE_MOTION, REPLACE_PREDICTORS, VARY_MERGE_LIST
 from vcodec.extensions.registry import TOOLS, parameter_index
 from vcodec.jit import address_of, link
 from vcodec.syntax.extended import ExtensionHeader
@@ -20,7 +20,8 @@ def new_extensions(header: ExtensionHeader) -> Extensions:
             value = getattr(parameters, key)
             extensions.parameters[parameter_index(name, key)] = values.index(value) if isinstance(value, str) else value
     attach(extensions, "coding", HOOKS)
-    extensions.motion_reads_samples = any(extensions.kernels[hook][0] for hook in (VARY_MERGE_LIST, REFINE_MOTION))
+    motion_hooks = VARY_MERGE_LIST, REFINE_MOTION, REPLACE_PREDICTORS
+    extensions.motion_reads_samples = any(extensions.kernels[hook][0] for hook in motion_hooks)
     return extensions
 
 

@@ -6,6 +6,7 @@ from vcodec.coding.motion.vectors import drop_list, round_mv, same_mv, wrap_mv
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Mv
+from vcodec.extensions.hooks import replace_predictors
 from vcodec.jit import Ptr, clear, inline, kernel, local
 
 HALF_SAMPLE_SHIFT = 3
@@ -55,6 +56,9 @@ def derive_amvp_motion(context: Context, cu: CodingUnit) -> None:
             motion.ref_idx[lx] = context.slice.symmetric_ref_idx[lx]
             if lx:
                 x, y = -cu.mvd[0][0].x, -cu.mvd[0][0].y
-        build_amvp_list(context, cu, lx, motion.ref_idx[lx], predictors)
+        if context.sps.extensions and replace_predictors(context, cu, lx, motion.ref_idx[lx], predictors):
+            round_mv(predictors[cu.mvp_idx[lx]], predictors[cu.mvp_idx[lx]], cu.amvr_shift)
+        else:
+            build_amvp_list(context, cu, lx, motion.ref_idx[lx], predictors)
         add_difference(motion.mv[lx], predictors[cu.mvp_idx[lx]], x, y, cu.amvr_shift)
     motion.half_sample_filter = cu.amvr_shift == HALF_SAMPLE_SHIFT

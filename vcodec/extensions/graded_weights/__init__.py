@@ -21,7 +21,7 @@ class Parameters:
     min_area: Literal[256, 64, 128, 512, 1024] = key(256, "smallest coding unit, in luma samples")
     grid: Literal[1, 2, 4] = key(1, "side of the squares of samples that share a weight")
     overlap: bool = key(True, "with no syntax: fade a block's edges into what its neighbours' motion predicts")
-    offsets: bool = key(True, "with no syntax: offset a block's edges by the error that its motion makes beside them")
+    offsets: bool = key(True, "with no syntax: where there is a residual, offset the edges by the error beside them")
 
 
 _FIELDS = ("mode", "kind", "place", "position", "slope", "profile", "reverse", "narrow")

@@ -8,14 +8,14 @@ LONGEST = 128
 DEEPEST_OVERLAP = 8
 
 # In 64ths, for an overlap of 2, 4 and 8 lines.
-_OVERLAPS = table(Int16, [(10, 4, 0, 0, 0, 0, 0, 0), (15, 12, 8, 4, 0, 0, 0, 0), (15, 13, 11, 9, 7, 6, 4, 2)])
+_OVERLAPS = table(Int16, [(8, 3, 0, 0, 0, 0, 0, 0), (12, 10, 6, 3, 0, 0, 0, 0), (12, 10, 9, 7, 6, 5, 3, 2)])
 
-_NEAR = (40, 34, 28, 24, 20, 17, 14, 12, 10, 8, 7, 6, 5, 4, 3, 2, 1)
+_NEAR = (26, 22, 18, 15, 13, 11, 9, 8, 7, 6, 5, 4, 3, 2, 2, 1)
 
 
 def _far(size: int) -> list[int]:
     reach = min(size, 64)
-    return [(21 * max(reach - 1 - 2 * line, 0) ** 2 + reach**2 // 2) // reach**2 for line in range(LONGEST)]
+    return [(24 * max(reach - 1 - 2 * line, 0) ** 2 + reach**2 // 2) // reach**2 for line in range(LONGEST)]
 
 
 # In 1024ths: first the same for any block, then reaching to the middle of a side of 2, 4, 8 and so on.

@@ -14,7 +14,7 @@ from vcodec.coding.state.picture import Planes, Y
 from vcodec.dsp.interpolate import INTERMEDIATE_DEPTH, INTERMEDIATE_OFFSET
 from vcodec.entropy.cabac import Cabac
 from vcodec.extensions.graded_weights.blend import Blend, apply_gains, blend_graded
-from vcodec.extensions.graded_weights.offsets import offset_fetches, offset_large_errors, offset_small_errors
+from vcodec.extensions.graded_weights.offsets import offset_edges, offset_fetches
 from vcodec.extensions.graded_weights.overlap import overlap_borders, overlap_fetches
 from vcodec.extensions.graded_weights.shapes import Shape, block_weights
 from vcodec.extensions.graded_weights.syntax import (
@@ -151,19 +151,17 @@ def _takes_offsets(context: Context, cu: CodingUnit) -> bool:
 def finish_inter(context: Context, cu: CodingUnit, target: Planes, components: int) -> None:
     if parameter(context, _OVERLAP):
         overlap_borders(context, cu, target, components)
-    if _takes_offsets(context, cu):
-        offset_small_errors(context, cu, target, components)
 
 
 @kernel
 def expect_residual(context: Context, cu: CodingUnit, target: Planes) -> None:
     if _takes_offsets(context, cu):
-        offset_large_errors(context, cu, target)
+        offset_edges(context, cu, target)
 
 
 @kernel
 def count_fetches(context: Context, cu: CodingUnit, fetched: Ptr[int]) -> None:
     if parameter(context, _OVERLAP) and cu.merge != MERGE_CIIP:
         fetched[1] += overlap_fetches(context, cu)
-    if _takes_offsets(context, cu):
+    if cu.has_residual and _takes_offsets(context, cu):
         fetched[1] += offset_fetches(context, cu) * (1 + (has_subblock_motion(cu) or is_bi(cu.motion)))

@@ -1,7 +1,10 @@
-"""The error that a unit's motion makes on the samples just outside it tends to go on inside, and is offset there."""
+"""The error that a unit's motion makes on the samples just outside it tends to go on inside, and is offset there.
+
+Only a unit with a residual does this. Having none tells that the motion fits, so that the error is mostly noise.
+"""
 
 from vcodec.coding.filters.lmcs import unmap_luma
-from vcodec.coding.inter.block import CHROMA, LUMA, component_area, component_range
+from vcodec.coding.inter.block import CHROMA, LUMA, component_area
 from vcodec.coding.inter.translation import predict_translation
 from vcodec.coding.motion.storage import has_subblock_motion
 from vcodec.coding.neighbours import map_index
@@ -21,7 +24,7 @@ _PIECE = 8
 
 
 @inline
-def _predict_strip(context: Context, cu: CodingUnit, side: int, length: int, strip: Planes, components: int) -> None:
+def _predict_strip(context: Context, cu: CodingUnit, side: int, length: int, strip: Planes) -> None:
     """Predict what lies beside the unit, each piece with the motion of the first sub-block that it touches."""
     step = _PIECE if has_subblock_motion(cu) else length
     for at in range(0, length, step):
@@ -30,7 +33,7 @@ def _predict_strip(context: Context, cu: CodingUnit, side: int, length: int, str
         )
         inside = map_index(context.coded, cu.x + max(x, 0), cu.y + max(y, 0))
         motion = context.coded.motion[inside] if has_subblock_motion(cu) else cu.motion
-        predict_translation(context, cu, motion, x, y, width, height, strip, components)
+        predict_translation(context, cu, motion, x, y, width, height, strip, LUMA | CHROMA)
 
 
 @inline
@@ -53,19 +56,18 @@ def _compare(context: Context, cu: CodingUnit, side: int, component: int, strip:
 
 
 @kernel
-def _measure_errors(context: Context, cu: CodingUnit, components: int, errors: Ptr[Int16]) -> None:
+def _measure_errors(context: Context, cu: CodingUnit, errors: Ptr[Int16]) -> None:
     """Write two lines for each component. That of a side which is not available is zero."""
     strip, samples, sps = local(Planes), local(Sample, 3 * _STRIP), context.sps
-    first, end = component_range(sps, components)
     for side in range(2):
         length = side_length(context, cu, side)
-        for component in range(first, end):
+        for component in range(sps.component_count):
             rows, columns = _THICKNESS >> sps.shift_y[component], _THICKNESS >> sps.shift_x[component]
             strip.stride[component] = length if side == ABOVE else _THICKNESS
             strip.samples[component] = samples + (component * _STRIP + (rows * length if side == ABOVE else columns))
         if length:
-            _predict_strip(context, cu, side, length, strip, components)
-        for component in range(first, end):
+            _predict_strip(context, cu, side, length, strip)
+        for component in range(sps.component_count):
             line = errors + (component * _LINES + side * LONGEST)
             if length:
                 _compare(context, cu, side, component, strip, line)
@@ -93,23 +95,10 @@ def _with_means(errors: Ptr[Int16], width: int, height: int, lines: Ptr[Int16]) 
 
 
 @kernel
-def offset_small_errors(context: Context, cu: CodingUnit, target: Planes, components: int) -> None:
-    errors, lines, limit = local(Int16, 3 * _LINES), local(Int16, _LINES), 4 * largest_step(context)
-    _measure_errors(context, cu, components, errors)
-    first, end = component_range(context.sps, components)
-    for component in range(first, end):
-        _, _, width, height = component_area(context.sps, component, (0, 0, cu.width, cu.height))
-        near = _limited(errors + component * _LINES, width, height, limit, lines)
-        spread_offsets(
-            target.samples[component], target.stride[component], width, height, near, False, context.sps.bit_depth
-        )
-
-
-@kernel
-def offset_large_errors(context: Context, cu: CodingUnit, target: Planes) -> None:
-    """That a unit has a residual tells that its motion fits badly, so larger errors count, and reach further."""
+def offset_edges(context: Context, cu: CodingUnit, target: Planes) -> None:
+    """Each error counts near its own place, up to a limit; and with the mean of its side, further in."""
     errors, lines, limit = local(Int16, 3 * _LINES), local(Int16, _LINES), 16 * largest_step(context)
-    _measure_errors(context, cu, LUMA | CHROMA, errors)
+    _measure_errors(context, cu, errors)
     for component in range(context.sps.component_count):
         _, _, width, height = component_area(context.sps, component, (0, 0, cu.width, cu.height))
         samples, stride, own = target.samples[component], target.stride[component], errors + component * _LINES

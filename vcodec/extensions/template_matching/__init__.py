@@ -12,10 +12,11 @@ class Parameters:
 
     reorder: bool = key(True, "also sort every merge list by how well the candidates match")
     rings: int = key(2, "with reorder: rings of five more distant neighbours whose motion competes for the list", 0, 3)
+    predictors: bool = key(True, "also choose and refine the predictors of coded vectors by how well they match")
 
 
 TOOL = Tool(
-    "merge candidates refined against the neighbouring samples",
+    "motion chosen and refined against the neighbouring samples",
     Parameters,
     unit_fields=("flag", "x0", "y0", "x1", "y1"),  # and how far each list's vector has moved
     contexts=tuple(

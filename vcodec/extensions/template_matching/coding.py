@@ -2,15 +2,17 @@
 
 from vcodec.coding.inter.bdof import uses_bdof
 from vcodec.coding.inter.block import has_scaled_reference
+from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.neighbours import unit_above, unit_left_of
 from vcodec.coding.state.blocks import MERGE_REGULAR, MERGE_SUBBLOCK, NO_MERGE, CodingUnit
 from vcodec.coding.state.context import Context
-from vcodec.coding.state.motion import Motion
+from vcodec.coding.state.motion import Motion, Mv
 from vcodec.coding.state.picture import Planes
 from vcodec.entropy.cabac import Cabac, code_flag_if
 from vcodec.entropy.contexts import context_index
 from vcodec.extensions.registry import field_index, parameter_index
 from vcodec.extensions.template_matching.order import sort_candidates, sorting_fetches
+from vcodec.extensions.template_matching.predictors import choose_predictors, predictor_fetches
 from vcodec.extensions.template_matching.refinement import describe_block, refine_vectors
 from vcodec.extensions.template_matching.template import has_left, has_top
 from vcodec.extensions.windowed_refinement.prediction import predict_refined
@@ -20,7 +22,8 @@ from vcodec.jit import Ptr, inline, kernel, local
 FLAG, _OFFSETS = field_index("template_matching", "flag"), field_index("template_matching", "x0")
 _FLAG_CONTEXT = context_index("template_matching", "flag 0")
 _REORDER, _RINGS = parameter_index("template_matching", "reorder"), parameter_index("template_matching", "rings")
-_LEAST_AREA = 64
+_PREDICTORS = parameter_index("template_matching", "predictors")
+_LEAST_AREA = 32
 
 
 @kernel
@@ -49,6 +52,19 @@ def _sorts(context: Context, cu: CodingUnit) -> bool:
 def vary_merge_list(context: Context, cu: CodingUnit, candidates: Ptr[Motion]) -> None:
     if _sorts(context, cu):
         sort_candidates(context, cu, context.sps.extensions.parameters[_RINGS], candidates)
+
+
+@inline
+def _chooses_predictors(context: Context, cu: CodingUnit) -> bool:
+    return context.sps.extensions.parameters[_PREDICTORS] != 0 and has_template(context, cu)
+
+
+@kernel
+def replace_predictors(context: Context, cu: CodingUnit, lx: int, ref_idx: int, predictors: Ptr[Mv]) -> bool:
+    if not _chooses_predictors(context, cu) or context.slice.references[lx][ref_idx].scaled:
+        return False
+    choose_predictors(context, cu, lx, ref_idx, predictors)
+    return True
 
 
 @inline
@@ -96,3 +112,5 @@ def count_fetches(context: Context, cu: CodingUnit, fetched: Ptr[int]) -> None:
             fetched[0] += luma_fetches(context, block, lx) if cu.motion.ref_idx[lx] >= 0 else 0
     if cu.merge not in (NO_MERGE, MERGE_SUBBLOCK) and _sorts(context, cu):
         fetched[1] += sorting_fetches(context, cu, context.sps.extensions.parameters[_RINGS])
+    if cu.merge == NO_MERGE and not cu.affine and _chooses_predictors(context, cu):
+        fetched[1] += predictor_fetches(context, cu) * (1 + is_bi(cu.motion))

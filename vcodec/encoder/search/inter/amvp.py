@@ -1,7 +1,6 @@
 """Offers units that code their vectors: the best single one, and a pair refined against each other."""
 
 from vcodec.coding.inter.block import predict_list
-from vcodec.coding.motion.amvp import build_amvp_list
 from vcodec.coding.motion.vectors import clear_motion
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.motion import PRED_BI, Mv
@@ -14,6 +13,7 @@ from vcodec.encoder.search.inter.estimation import (
     searched_references,
 )
 from vcodec.encoder.search.inter.matching import Match, begin_match, bits_from, descend, try_vector
+from vcodec.encoder.search.inter.predictors import find_predictors
 from vcodec.encoder.search.inter.shortlist import enter
 from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.encoder.search.inter.weighting import Target, matching_target
@@ -38,7 +38,7 @@ def set_differences(inter: InterSearch, cu: CodingUnit) -> bool:
     for lx in range(2):
         if cu.lists >> lx & 1:
             mv, mvd = cu.motion.mv[lx], cu.mvd[lx][0]
-            build_amvp_list(inter.context, cu, lx, cu.motion.ref_idx[lx], predictors)
+            find_predictors(inter, cu, lx, cu.motion.ref_idx[lx], predictors)
             index = int(bits_from(predictors[1], mv.x, mv.y, shift) < bits_from(predictors[0], mv.x, mv.y, shift))
             if has_no_difference(inter, cu, lx):
                 assign(mv, predictors[index])

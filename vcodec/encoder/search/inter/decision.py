@@ -50,7 +50,7 @@ def _begin(inter: InterSearch, search: Search) -> None:
     source = search.unmapped_source
     inter.source, inter.source_stride = sample_at(source, Y, blank.x, blank.y), source.stride[Y]
     inter.parent, inter.earlier = search.leaf.parent, search.leaf.earlier
-    inter.bit_cost = rough_cost(search, 0, ONE_BIT)
+    inter.bit_cost, inter.known_predictors = rough_cost(search, 0, ONE_BIT), 0
 
 
 @kernel

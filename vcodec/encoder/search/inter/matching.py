@@ -1,13 +1,14 @@
 """Block matching: moves one vector to where one reference fits a target best, counting the vector's bits."""
 
 from vcodec.coding.inter.block import predict_samples
-from vcodec.coding.motion.amvp import HALF_SAMPLE_SHIFT, build_amvp_list
+from vcodec.coding.motion.amvp import HALF_SAMPLE_SHIFT
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Mv
 from vcodec.coding.state.parameters import Reference
 from vcodec.coding.state.picture import Y, sample_at
 from vcodec.dsp.distortion import sad_even_rows, satd, sse
+from vcodec.encoder.search.inter.predictors import find_predictors
 from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.encoder.search.inter.weighting import matching_target
 from vcodec.encoder.search.state import LARGEST_AREA, NO_COST
@@ -64,7 +65,7 @@ def begin_match(match: Match, inter: InterSearch, cu: CodingUnit, lx: int, ref_i
     match.context, match.cu, match.reference = context, cu, context.slice.references[lx][ref_idx]
     match.target, match.target_stride = matching_target(inter, lx, ref_idx)
     match.bit_cost = inter.bit_cost
-    build_amvp_list(context, cu, lx, ref_idx, match.predictors)
+    find_predictors(inter, cu, lx, ref_idx, match.predictors)
     picture = match.reference.picture
     match.samples, match.stride = sample_at(picture.planes, Y, cu.x, cu.y), picture.planes.stride[Y]
     margin = picture.padding - 8

@@ -1,9 +1,10 @@
 """Chooses one difference that serves both lists, mirrored (SMVD)."""
 
-from vcodec.coding.motion.amvp import add_difference, build_amvp_list
+from vcodec.coding.motion.amvp import add_difference
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.motion import PRED_BI, Mv
 from vcodec.encoder.search.inter.matching import difference_bits
+from vcodec.encoder.search.inter.predictors import find_predictors
 from vcodec.encoder.search.inter.shortlist import enter, plain_distortion
 from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.encoder.search.motion_memory import (
@@ -67,7 +68,7 @@ def offer_smvd(inter: InterSearch, pair: CodingUnit) -> None:
         if ref_idx >= SEARCHED_REFERENCES:
             return
         cu.motion.ref_idx[lx] = ref_idx
-        build_amvp_list(inter.context, cu, lx, ref_idx, predictors + 2 * lx)
+        find_predictors(inter, cu, lx, ref_idx, predictors + 2 * lx)
         wanted[lx] = pair.motion.mv[lx] if pair.motion.ref_idx[lx] == ref_idx else inter.estimates.of[lx][ref_idx].mv
     _choose_predictors(cu, predictors, wanted[0], wanted[1])
     one, other = predictors[cu.mvp_idx[0]], predictors[2 + cu.mvp_idx[1]]

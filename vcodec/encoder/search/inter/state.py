@@ -3,7 +3,8 @@
 from vcodec.coding.motion.merge import MAX_MERGE_CANDIDATES
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
-from vcodec.coding.state.motion import Motion
+from vcodec.coding.state.motion import Motion, Mv
+from vcodec.coding.state.parameters import MAX_REFERENCES
 from vcodec.encoder.search.motion_memory import (
     SEARCHED_REFERENCES,
     BlockEstimates,
@@ -50,6 +51,8 @@ class InterSearch(Struct):
     bit_cost: int
     merge_list: Ptr[Motion] = array(MAX_MERGE_CANDIDATES)
     merge_costs: Ptr[int] = array(MAX_MERGE_CANDIDATES)
+    known_predictors: int  # a bit for each list and reference
+    predictors: Ptr[Ptr[Ptr[Mv]]] = array(2, MAX_REFERENCES, 2)
     estimates: BlockEstimates
     shortlist: Shortlist
     unweighted: Ptr[Ptr[Ptr[Sample]]] = array(2, SEARCHED_REFERENCES, LARGEST_AREA)  # see weighting.py
