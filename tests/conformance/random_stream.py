@@ -55,7 +55,7 @@ class RandomStream:
     def adjust_slice_header(self, sh):
         pass
 
-    def adjust_ctu(self, ctu, sps):
+    def adjust_ctu(self, units, levels, sps):
         pass
 
     def _send(self, nal_type, rbsp):
@@ -170,8 +170,17 @@ class RandomStream:
             elif fault:
                 ctypes.memmove(coder.address, before, len(before))
                 coder.cabac.value = self.rng.randrange(coder.cabac.value + 1)
-        for address in addresses:
-            self.adjust_ctu(coded.ctus[address], sh.layout.sps)
+        first = coded.ctus[0]  # Python knows the extent of its buffers alone, and the others' lie within them
+        for ctu in map(coded.ctus.__getitem__, addresses):
+            units, levels = (
+                _part(first.units, ctu.units, ctu.unit_count),
+                _part(first.levels, ctu.levels, ctu.level_count),
+            )
+            self.adjust_ctu(units, levels, sh.layout.sps)
+
+
+def _part(buffer, start, count):
+    return buffer.array[(start.address - buffer.address) // buffer.array.itemsize :][:count]
 
 
 def _substreams(coded, slice_, sh):

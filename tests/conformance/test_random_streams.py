@@ -31,14 +31,13 @@ class JudgeableStream(RandomStream):
         ph.chroma_residual_scale_flag &= not layout.sps.act_enabled_flag
         ph.deblocking_params_present_flag &= not layout.pps.deblocking.filter_disabled_flag
 
-    def adjust_ctu(self, ctu, sps):
+    def adjust_ctu(self, units, levels, sps):
         """Keeps escape values, which may have one bit more, within the bit depth."""
-        if (ctu.units.array["pred_mode"][: ctu.unit_count] == MODE_PALETTE).any():
-            levels = ctu.levels.array[: ctu.level_count]
+        if (units["pred_mode"] == MODE_PALETTE).any():
             levels[levels >> sps.bit_depth == 1] >>= 1
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), 60, 109, 304])
 def test_a_random_stream_decodes_as_in_ffmpeg(seed):
     stream = bytes(JudgeableStream(seed))
     with Decoder(1 + seed % 3) as decoder:
