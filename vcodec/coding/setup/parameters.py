@@ -82,7 +82,6 @@ def new_picture_parameters(ph: PictureHeader, aps: SliceAps) -> PictureParameter
         chroma_qp_offset_list_length=len(pps.cb_qp_offset_list),
         joint_cbcr_sign=ph.joint_cbcr_sign_flag,
         chroma_residual_scale=ph.chroma_residual_scale_flag,
-        temporal_mvp=ph.temporal_mvp_enabled_flag,
         mvd_l1_zero=ph.mvd_l1_zero_flag,
         mmvd_fullpel_only=ph.mmvd_fullpel_only_flag,
         max_num_subblock_merge_cand=ph.max_num_subblock_merge_cand,

@@ -89,7 +89,6 @@ class PictureParameters(Struct):
     lmcs: Ref[Lmcs]  # null unless ph_lmcs_enabled_flag
     chroma_residual_scale: bool
 
-    temporal_mvp: bool
     mvd_l1_zero: bool
     mmvd_fullpel_only: bool
     max_num_subblock_merge_cand: Int8
