@@ -98,9 +98,12 @@ def _offer_merge_variants(search: Search, inter: InterSearch, evidence: Evidence
         offer_mmvd(inter)
     if gpm_allowed(context, blank) and _pays(search, inter, evidence, GPM):
         offer_gpm(inter)
-    may_combine = ciip_allowed(context, blank) and _pays(search, inter, evidence, CIIP)
-    if may_combine and not (context.sps.extensions and search_ciip(inter)):
-        offer_ciip(inter)
+    if ciip_allowed(context, blank):
+        # The promise was fitted to H.266's CIIP, so a tool that replaces it also gets every block with a residual.
+        pays = _pays(search, inter, evidence, CIIP)
+        replaced = bool(context.sps.extensions) and (pays or not search.leaf.best.cu.skip) and search_ciip(inter)
+        if pays and not replaced:
+            offer_ciip(inter)
 
 
 @inline
