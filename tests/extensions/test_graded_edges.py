@@ -33,7 +33,7 @@ class Bordered(Scene):
             ExtensionHeader({"graded_weights": TOOLS["graded_weights"].parameters(**keys)})
         )
         context.coded.unit_maps[0], context.ctu.available = allocate(Ref[CodingUnit], (SIZE // 4) ** 2), OWN_CTU
-        context.slice.qp = rng.randrange(20, 64)
+        context.slice.qp, context.sps.qp_bd_offset = rng.randrange(20, 64), 6 * (DEPTH - 8)
         self.step = 5 * (40, 45, 51, 57, 64, 72)[context.slice.qp % 6] << (context.slice.qp // 6 + 2) >> 11
 
         choices = [[(rng.randint(-60, 60), rng.randint(-60, 60)) for _ in range(2)] for _ in range(4)]

@@ -5,35 +5,19 @@ Only a unit with a residual does this. Having none tells that the motion fits, s
 
 from vcodec.coding.filters.lmcs import unmap_luma
 from vcodec.coding.inter.block import CHROMA, LUMA, component_area
-from vcodec.coding.inter.translation import predict_translation
 from vcodec.coding.motion.storage import has_subblock_motion
-from vcodec.coding.neighbours import map_index
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.picture import Planes, Y, sample_at
 from vcodec.extensions.graded_weights.borders import LONGEST, spread_offsets
-from vcodec.extensions.graded_weights.sides import ABOVE, largest_step, side_length
+from vcodec.extensions.graded_weights.sides import ABOVE, AS_CODED, THICKNESS, largest_step, predict_beside, side_length
 from vcodec.jit import Int16, Ptr, Sample, clear, clip, floor_log2, inline, kernel, local
 from vcodec.jit.simd import load, store
 
-_THICKNESS = 4
-_STRIP = _THICKNESS * LONGEST
+_STRIP = THICKNESS * LONGEST
 _LINES = 2 * LONGEST
 _LANES = 16
 _PIECE = 8
-
-
-@inline
-def _predict_strip(context: Context, cu: CodingUnit, side: int, length: int, strip: Planes) -> None:
-    """Predict what lies beside the unit, each piece with the motion of the first sub-block that it touches."""
-    step = _PIECE if has_subblock_motion(cu) else length
-    for at in range(0, length, step):
-        x, y, width, height = (
-            (at, -_THICKNESS, step, _THICKNESS) if side == ABOVE else (-_THICKNESS, at, _THICKNESS, step)
-        )
-        inside = map_index(context.coded, cu.x + max(x, 0), cu.y + max(y, 0))
-        motion = context.coded.motion[inside] if has_subblock_motion(cu) else cu.motion
-        predict_translation(context, cu, motion, x, y, width, height, strip, LUMA | CHROMA)
 
 
 @inline
@@ -47,7 +31,7 @@ def _compare(context: Context, cu: CodingUnit, side: int, component: int, strip:
         errors[i] = seen[i * step]
     if component == Y and context.slice.lmcs_used:
         unmap_luma(context.pps.lmcs, errors, 4, 4, count >> 2)
-    predicted, step = sample_at(strip, component, out_x, out_y), 1 if side == ABOVE else _THICKNESS
+    predicted, step = sample_at(strip, component, out_x, out_y), 1 if side == ABOVE else THICKNESS
     for i in range(count):
         errors[i] -= predicted[i * step]
     errors[-1], errors[count] = errors[0], errors[count - 1]
@@ -62,11 +46,11 @@ def _measure_errors(context: Context, cu: CodingUnit, errors: Ptr[Int16]) -> Non
     for side in range(2):
         length = side_length(context, cu, side)
         for component in range(sps.component_count):
-            rows, columns = _THICKNESS >> sps.shift_y[component], _THICKNESS >> sps.shift_x[component]
-            strip.stride[component] = length if side == ABOVE else _THICKNESS
+            rows, columns = THICKNESS >> sps.shift_y[component], THICKNESS >> sps.shift_x[component]
+            strip.stride[component] = length if side == ABOVE else THICKNESS
             strip.samples[component] = samples + (component * _STRIP + (rows * length if side == ABOVE else columns))
         if length:
-            _predict_strip(context, cu, side, length, strip)
+            predict_beside(context, cu, side, _PIECE, AS_CODED, strip, LUMA | CHROMA)
         for component in range(sps.component_count):
             line = errors + (component * _LINES + side * LONGEST)
             if length:

@@ -2,25 +2,27 @@
 
 from vcodec.coding.filters.lmcs import unmap_luma
 from vcodec.coding.inter.block import LUMA
-from vcodec.coding.inter.translation import predict_translation
-from vcodec.coding.motion.storage import has_subblock_motion
-from vcodec.coding.motion.vectors import drop_list, is_bi
-from vcodec.coding.neighbours import map_index
+from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
-from vcodec.coding.state.motion import Motion
 from vcodec.coding.state.picture import Planes, Y, sample_at
 from vcodec.dsp.block import copy_block
 from vcodec.extensions.graded_weights.blend import GAIN_SHIFT, SLOPE_SHIFT
 from vcodec.extensions.graded_weights.shapes import ANGLE_COUNT, LANES, Shape, weights_at
-from vcodec.extensions.graded_weights.sides import ABOVE, LEFT, side_length
+from vcodec.extensions.graded_weights.sides import (
+    ABOVE,
+    AS_CODED,
+    LEFT,
+    THICKNESS,
+    area_beside,
+    predict_beside,
+    side_length,
+)
 from vcodec.extensions.graded_weights.syntax import PAIR_SHIFT, SINGLE_SHIFT, set_limits
-from vcodec.jit import Int16, Ptr, Sample, assign, clear, clip, inline, kernel, local
+from vcodec.jit import Int16, Ptr, Sample, clear, clip, inline, kernel, local
 from vcodec.jit.simd import load, madd, total, widen
 
-_AS_CODED = -1
 _LONGEST = 256
-_STRIP = 4
 _CANDIDATES = 32
 _LARGEST_GAIN = 1 << (GAIN_SHIFT - 1)
 
@@ -28,13 +30,13 @@ _LARGEST_GAIN = 1 << (GAIN_SHIFT - 1)
 @inline
 def _keep_inner_edge(strip: Ptr[Sample], side: int, length: int, line: Ptr[Sample]) -> None:
     for i in range(length):
-        line[i] = strip[(_STRIP - 1) * length + i] if side == ABOVE else strip[_STRIP * i + _STRIP - 1]
+        line[i] = strip[(THICKNESS - 1) * length + i] if side == ABOVE else strip[THICKNESS * i + THICKNESS - 1]
 
 
 @kernel
 def _read_side(context: Context, cu: CodingUnit, side: int, length: int, line: Ptr[Sample]) -> None:
-    strip, planes = local(Sample, _STRIP * _LONGEST), context.picture.planes
-    x, y, width, height = (0, -_STRIP, length, _STRIP) if side == ABOVE else (-_STRIP, 0, _STRIP, length)
+    strip, planes = local(Sample, THICKNESS * _LONGEST), context.picture.planes
+    x, y, width, height = area_beside(side, 0, length)
     copy_block(strip, width, sample_at(planes, Y, cu.x + x, cu.y + y), planes.stride[Y], width, height)
     if context.slice.lmcs_used:
         unmap_luma(context.pps.lmcs, strip, width, width, height)
@@ -43,18 +45,11 @@ def _read_side(context: Context, cu: CodingUnit, side: int, length: int, line: P
 
 @kernel
 def _predict_side(context: Context, cu: CodingUnit, side: int, length: int, lx: int, line: Ptr[Sample]) -> None:
-    """Predict a side from one list or _AS_CODED, each part of it with the motion of the sub-block that it touches."""
-    strip, target, motion = local(Sample, _STRIP * _LONGEST), local(Planes), local(Motion)
-    target.stride[Y] = length if side == ABOVE else _STRIP
-    target.samples[Y] = strip + (_STRIP * length if side == ABOVE else _STRIP)
-    step = (4 if cu.affine else 8) if has_subblock_motion(cu) else length
-    for at in range(0, length, step):
-        x, y, width, height = (at, -_STRIP, step, _STRIP) if side == ABOVE else (-_STRIP, at, _STRIP, step)
-        inside = map_index(context.coded, cu.x + max(x, 0), cu.y + max(y, 0))
-        assign(motion, context.coded.motion[inside] if has_subblock_motion(cu) else cu.motion)
-        if lx != _AS_CODED:
-            drop_list(motion, 1 - lx)
-        predict_translation(context, cu, motion, x, y, width, height, target, LUMA)
+    """Predict a side from one list or AS_CODED, each part of it with the motion of the sub-block that it touches."""
+    strip, target = local(Sample, THICKNESS * _LONGEST), local(Planes)
+    target.stride[Y] = length if side == ABOVE else THICKNESS
+    target.samples[Y] = strip + (THICKNESS * length if side == ABOVE else THICKNESS)
+    predict_beside(context, cu, side, 4 if cu.affine else 8, lx, target, LUMA)
     _keep_inner_edge(strip, side, length, line)
 
 
@@ -76,7 +71,7 @@ def fit_gains(context: Context, cu: CodingUnit) -> tuple[int, int, int]:
         length, rises[side] = side_length(context, cu, side), 0
         if length:
             _read_side(context, cu, side, length, seen)
-            _predict_side(context, cu, side, length, _AS_CODED, predicted)
+            _predict_side(context, cu, side, length, AS_CODED, predicted)
             half = length >> 1
             first, second = _gain(seen, predicted, half), _gain(seen + half, predicted + half, half)
             weighted, samples, rises[side] = weighted + (first + second) * half, samples + length, second - first
