@@ -9,9 +9,9 @@ from pathlib import Path
 
 import imageio_ffmpeg
 
-from vcodec.cores import available_cores
 from vcodec.encoder.gop import intra_period_of
 from vcodec.media.format import DEFAULT_FPS
+from vcodec.threads.cores import available_cores
 from vcodec_bench.clips import Clip
 from vcodec_bench.cluster import run_on_cluster
 from vcodec_bench.experiment import Experiment, Variant

@@ -14,7 +14,7 @@ from vcodec.syntax.levels import level_name
 from vcodec_cli.common import EXIT_BAD_INPUT, command, log, progress_bar
 
 if TYPE_CHECKING:
-    from vcodec.decoder.description import StreamInfo
+    from vcodec.api.description import StreamInfo
 
 _LABEL_WIDTH = 16
 _MAX_DAMAGE_LINES = 20
@@ -39,13 +39,13 @@ def main(source: str, as_json: bool, headers_only: bool, draw: str | None, threa
       vcinfo out.mp4 --json --headers-only
       vcinfo out.bit --draw pictures/
     """
-    from vcodec.decoder.description import describe_stream  # --help needs no decoder
+    from vcodec.api.description import describe_stream  # --help needs no decoder
 
     stream = b"".join(read_stream(source)) if draw and not Path(source).is_file() else source  # a pipe is read once
     with progress_bar(quiet, None, "picture") as step:
         info = describe_stream(stream, tool_usage=not headers_only, threads=threads, on_picture=lambda: step(""))
     if draw:
-        from vcodec_bench.draw import draw_stream
+        from vcodec.api.draw import draw_stream
 
         with progress_bar(quiet, info.frames, "picture") as step:
             log.info(f"drew {draw_stream(stream, Path(draw), threads, lambda: step(''))} pictures in {draw}")

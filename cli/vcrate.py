@@ -45,7 +45,7 @@ def main(
         raise click.UsageError("Give either an original rate, as in --original-fps 240, or --remove.")
     refuse_terminal(output)
     check_outputs(config_files, [output])
-    from vcodec.decoder.stamping import stamp_rate  # --help needs no parser
+    from vcodec.api.stamping import stamp_rate  # --help needs no parser
 
     count = stamp_rate(source, output, None if remove else rate, coded_fps=coded_fps)
     log.info(f"{count} picture{'s' * (count != 1)} copied, {'without an' if remove else 'with the'} original rate")

@@ -1,7 +1,7 @@
 import pytest
 
-from vcodec.coding.scheduler import DONE, NOTHING, Progress
 from vcodec.encoder import encoder
+from vcodec.threads.scheduler import DONE, NOTHING, Progress
 from vcodec_bench import thread_estimate
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from tests.helpers import ffmpeg, ffmpeg_decode, moving_frames, run, vvenc_stream, y4m_bytes
 from tests.streams import joined, slice_positions
-from vcodec.decoder.description import describe_stream
+from vcodec.api.description import describe_stream
 from vcodec.syntax.nal import NalType
 
 FRAMES = 37

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.streams import HeaderStream, manifest, small_sps
-from vcodec.decoder.description import describe_stream
+from vcodec.api.description import describe_stream
 from vcodec.decoder.reader import Decode, Output, StreamReader
 from vcodec.errors import StreamError, UnsupportedError
 from vcodec.syntax.nal import NalType, NalUnit

@@ -6,11 +6,11 @@ from fractions import Fraction
 import pytest
 
 from tests.streams import HeaderStream, manifest, small_sps
+from vcodec.api.stamping import stamp_rate
 from vcodec.config.original_rate import OriginalRate, RateSegment
 from vcodec.decoder.messages import PictureMessages
 from vcodec.decoder.playback import Playback
 from vcodec.decoder.reader import Output, StreamReader
-from vcodec.decoder.stamping import stamp_rate
 from vcodec.decoder.timing import HrdSchedule
 from vcodec.errors import ConfigError, InputError
 from vcodec.syntax.hrd import CpbSpecification, SublayerTiming, TimingHrd

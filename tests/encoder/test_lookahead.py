@@ -7,7 +7,7 @@ from vcodec.coding.state.picture import Planes
 from vcodec.config import Config
 from vcodec.encoder.gop import Structure
 from vcodec.encoder.lookahead.analysis import analyse
-from vcodec.encoder.lookahead.motion import estimate_motion
+from vcodec.encoder.lookahead.motion import estimate_source_motion
 from vcodec.encoder.lookahead.propagation import importances, nearest_references
 from vcodec.encoder.lookahead.pyramid import planes_of, pyramid_of
 from vcodec.encoder.lookahead.temporal_filter import TemporalFilter
@@ -48,7 +48,7 @@ def errors(a, b):
 @pytest.mark.parametrize("size", [(200, 136), (730, 724)])
 @pytest.mark.parametrize("move", [(0, 0), (0.25, -0.5), (-3.125, 1.75), (21.5, -9.25)])
 def test_motion_is_found_to_a_fraction_of_a_sample(size, move):
-    vectors = estimate_motion(pyramid(waves(*size, *move)), pyramid(waves(*size))).vectors.array
+    vectors = estimate_source_motion(pyramid(waves(*size, *move)), pyramid(waves(*size))).vectors.array
     misses = np.hypot(vectors["x"] / 16 - move[0], vectors["y"] / 16 - move[1])
     assert np.mean(misses <= 1 / 8) > 0.6
 

@@ -12,7 +12,7 @@ from tests.encoder.streams import QUICK, assert_round_trip, decode, encode, stre
 from tests.helpers import ffmpeg_decode, moving_frames, raw_bytes
 from vcodec.api.stats import psnr
 from vcodec.config.coding import Tools
-from vcodec.extensions.registry import TOOLS as EXTENDED_TOOLS
+from vcodec.config.registry import TOOLS as EXTENDED_TOOLS
 
 GOPS = ["random-access", "low-delay", "all-intra"]
 

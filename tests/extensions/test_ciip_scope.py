@@ -15,7 +15,9 @@ from tests.extensions.test_ciip_variants import Scene
 from tests.extensions.test_profile import ALL_OFF, THOROUGH, round_trip
 from tests.helpers import raw_bytes
 from vcodec import Frame
+from vcodec.api.description import describe_stream
 from vcodec.coding.filters.stage import ALF, DEBLOCK, SAO, filter_steps
+from vcodec.coding.setup.extensions import new_extensions
 from vcodec.coding.state.blocks import (
     MERGE_CIIP,
     MERGE_GPM,
@@ -28,14 +30,12 @@ from vcodec.coding.state.blocks import (
     ctu_capacities,
 )
 from vcodec.coding.state.parameters import B_SLICE, P_SLICE
-from vcodec.decoder.description import describe_stream
+from vcodec.config.registry import slice_value_index
 from vcodec.encoder import picture as picture_coder
 from vcodec.encoder.filters import stage as filter_search
 from vcodec.extensions.ciip_variants import TOOL, Parameters
 from vcodec.extensions.ciip_variants.coding import forbid_ciip
 from vcodec.extensions.ciip_variants.names import COMBINED
-from vcodec.extensions.loading import new_extensions
-from vcodec.extensions.registry import slice_value_index
 from vcodec.syntax.extended import ExtensionHeader
 
 SIZES = [size for size in product((4, 8, 16, 32, 64), repeat=2) if size[0] * size[1] >= 64]

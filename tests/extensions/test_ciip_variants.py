@@ -10,6 +10,7 @@ from vcodec.coding.inter.ciip import blend_ciip
 from vcodec.coding.intra.predict import predict_mode
 from vcodec.coding.intra.references import References, gather_references
 from vcodec.coding.neighbours import mark_area
+from vcodec.coding.setup.extensions import new_extensions
 from vcodec.coding.state.blocks import MERGE_CIIP, MODE_INTER, MODE_INTRA, CodingUnit, Ctu
 from vcodec.coding.state.context import CodedPicture, Context
 from vcodec.coding.state.parameters import PictureParameters, Sequence, Slice
@@ -20,7 +21,6 @@ from vcodec.extensions.ciip_variants.modes import list_modes
 from vcodec.extensions.ciip_variants.names import BEQUEST, COMBINED, MODE, WEIGHT_IDX
 from vcodec.extensions.ciip_variants.parts import filter_inter_part, gather_for_part
 from vcodec.extensions.ciip_variants.weights import leave_bequest
-from vcodec.extensions.loading import new_extensions
 from vcodec.jit import Ref, allocate
 from vcodec.syntax.extended import ExtensionHeader
 from vcodec_bench.kernels.cases.ciip_variants import blend_reference, pdpc_reference

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from tests.coding.inter.scene import DEPTH, MARGIN, SIZE, SUBSAMPLING, Scene, assert_planes_equal, planes_of
-from vcodec.coding.bandwidth import unit_fetches
+from vcodec.coding.counts.bandwidth import unit_fetches
+from vcodec.coding.hooks import expect_residual, finish_inter
 from vcodec.coding.inter.predict import CHROMA, LUMA
 from vcodec.coding.neighbours import OWN_CTU, mark_area
+from vcodec.coding.setup.extensions import new_extensions
 from vcodec.coding.state.blocks import MERGE_GPM, MERGE_REGULAR, MERGE_SUBBLOCK, MODE_INTRA, SINGLE_TREE, CodingUnit
-from vcodec.extensions.hooks import expect_residual, finish_inter
-from vcodec.extensions.loading import new_extensions
-from vcodec.extensions.registry import TOOLS
+from vcodec.config.registry import TOOLS
 from vcodec.jit import Ref, allocate
 from vcodec.syntax.extended import ExtensionHeader
 from vcodec_bench.kernels.cases.graded_edges import faded, with_offsets

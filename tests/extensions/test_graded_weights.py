@@ -9,11 +9,11 @@ from tests.encoder.streams import decode, encode, stream_of
 from tests.encoder.textures import efficiency, relit, textured_frames
 from tests.helpers import raw_bytes
 from vcodec.coding.inter.gpm import gpm_weights
+from vcodec.config.registry import TOOLS
 from vcodec.dsp.blend import average, round_intermediate, weigh
 from vcodec.extensions.graded_slice_weights.kernels import Grading, weigh_graded
 from vcodec.extensions.graded_weights.blend import Blend, blend_graded
 from vcodec.extensions.graded_weights.shapes import LINE, MATRIX, PLANE, RADIAL, RECURSIVE, Shape, block_weights
-from vcodec.extensions.registry import TOOLS
 from vcodec_bench.kernels.cases.graded_weights import KINDS, block_reference
 
 

@@ -7,12 +7,12 @@ import pytest
 
 from vcodec.coding.intra.predict import predict_extended_mode, predict_mode
 from vcodec.coding.intra.references import References
+from vcodec.coding.setup.extensions import new_extensions
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.parameters import Sequence
+from vcodec.config.registry import TOOLS, field_index
 from vcodec.extensions.ips.filters import GROUPS
-from vcodec.extensions.loading import new_extensions
-from vcodec.extensions.registry import TOOLS, field_index
 from vcodec.syntax.extended import ExtensionHeader
 from vcodec.tables.intra import ANGLES
 from vcodec_bench.kernels.cases.intra_filters import Edges, eight_tap_sums, ipf, ips, ips_terms

@@ -12,11 +12,11 @@ import vcodec
 from tests.encoder.streams import decode, encode, stream_of
 from tests.helpers import ffmpeg, moving_frames, raw_bytes, run
 from vcodec import Config, Frame
+from vcodec.api.description import describe_stream
+from vcodec.api.stamping import stamp_rate
 from vcodec.config.original_rate import OriginalRate
-from vcodec.decoder.description import describe_stream
-from vcodec.decoder.stamping import stamp_rate
+from vcodec.config.registry import TOOLS
 from vcodec.errors import ConfigError, StreamError, UnsupportedError
-from vcodec.extensions.registry import TOOLS
 from vcodec.syntax import extended
 from vcodec.syntax.nal import SLICE_TYPES, NalType, NalUnit, nal_units
 from vcodec.syntax.sps import read_sps, write_sps

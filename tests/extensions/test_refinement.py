@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from tests.coding.inter.scene import DEPTH, EDGES, MARGIN, SIZE, SUBSAMPLING, Scene, assert_planes_equal
-from vcodec.coding.bandwidth import unit_fetches
+from vcodec.coding.counts.bandwidth import unit_fetches
+from vcodec.coding.hooks import refine_motion, replace_predictors, vary_merge_list
 from vcodec.coding.neighbours import OWN_CTU, mark_area
+from vcodec.coding.setup.extensions import new_extensions
 from vcodec.coding.state.blocks import MERGE_REGULAR, MODE_INTRA, SINGLE_TREE, CodingUnit
 from vcodec.coding.state.motion import Motion, Mv
-from vcodec.extensions.hooks import refine_motion, replace_predictors, vary_merge_list
-from vcodec.extensions.loading import new_extensions
-from vcodec.extensions.registry import TOOLS, field_index, parameter_index
+from vcodec.config.registry import TOOLS, field_index, parameter_index
 from vcodec.jit import Ref, allocate
 from vcodec.syntax.extended import ExtensionHeader
 from vcodec.tables.interpolation import AFFINE, CHROMA, FILTER_SETS, REGULAR

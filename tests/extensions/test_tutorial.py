@@ -20,7 +20,7 @@ def test_the_tutorial_gives_a_working_tool(make_clip, tmp_path):
     for name, code in files:
         (tmp_path / "source" / name).parent.mkdir(exist_ok=True)
         (tmp_path / "source" / name).write_text(code)
-    registry = tmp_path / "source" / "vcodec" / "extensions" / "registry.py"
+    registry = tmp_path / "source" / "vcodec" / "config" / "registry.py"
     registry.write_text(re.sub(r"(?m)^NAMES = (\([^)]*\))", r'NAMES = (*\1, "planar_mix")', registry.read_text()))
 
     make_clip("clip.y4m", count=4, width=128, height=96)

@@ -21,9 +21,9 @@ from tests.conformance.random_headers import numbers
 from tests.conformance.random_stream import RandomStream
 from tests.helpers import moving_frames
 from tests.streams import joined
+from vcodec.config.registry import TOOLS
 from vcodec.decoder import Decoder
 from vcodec.errors import Error
-from vcodec.extensions.registry import TOOLS
 from vcodec.syntax.extended import ExtensionHeader, wrap_slice
 from vcodec.syntax.nal import nal_units
 

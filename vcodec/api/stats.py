@@ -10,7 +10,7 @@ from itertools import islice
 
 import numpy as np
 
-from vcodec.fetches import Fetches
+from vcodec.coding.counts.fetches import Fetches
 from vcodec.media.format import DEFAULT_FPS, VideoFormat
 from vcodec.media.frame import Frame, Plane
 

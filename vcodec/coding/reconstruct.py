@@ -1,11 +1,12 @@
 """Reconstructs coding units in the picture: the prediction, and then the residual on top of it."""
 
 from vcodec.coding.filters.lmcs import chroma_residual_scale, map_luma, scale_chroma_residual
+from vcodec.coding.hooks import expect_residual, finish_inter, replace_ciip
 from vcodec.coding.inter.ciip import blend_ciip
 from vcodec.coding.inter.ibc import predict_ibc
 from vcodec.coding.inter.predict import CHROMA, LUMA, predict_inter
 from vcodec.coding.intra.palette import reconstruct_palette
-from vcodec.coding.intra.predict import predict_block, predict_chroma_blocks, predict_mode
+from vcodec.coding.intra.predict import predict_chroma_blocks, predict_mode, predict_transform_block
 from vcodec.coding.intra.references import References, gather_references
 from vcodec.coding.motion.derive import commit_motion, derive_motion, reset_history
 from vcodec.coding.neighbours import enter_ctu
@@ -24,7 +25,6 @@ from vcodec.coding.state.blocks import (
 from vcodec.coding.state.context import CodedPicture, Context
 from vcodec.coding.state.picture import CB, CR, Planes, Y, sample_at
 from vcodec.dsp.residual import add_residual, inverse_colour_transform
-from vcodec.extensions.hooks import expect_residual, finish_inter, replace_ciip
 from vcodec.jit import Int16, Ptr, Sample, clear, inline, kernel, local
 
 ALL_COMPONENTS = LUMA | CHROMA
@@ -133,7 +133,7 @@ def add_residuals(context: Context, cu: CodingUnit, tu: TransformUnit, component
 @inline
 def _reconstruct_intra(context: Context, cu: CodingUnit, tu: TransformUnit) -> None:
     if tu.blocks[Y].width:
-        predict_block(context, cu, Y, tu.blocks[Y])
+        predict_transform_block(context, cu, Y, tu.blocks[Y])
         if tu.blocks[Y].coded and not cu.act:
             add_residuals(context, cu, tu, LUMA)
     if tu.blocks[CB].width:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from vcodec.config.keys import key
-from vcodec.extensions.config import with_parameters, with_switches
+from vcodec.config.tool_keys import with_parameters, with_switches
 
 
 @with_switches

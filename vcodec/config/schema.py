@@ -13,8 +13,8 @@ from vcodec.config.keys import key
 from vcodec.config.layers import Layer, field_values, merge_layers, read_layer, to_plain
 from vcodec.config.original_rate import OriginalRate
 from vcodec.config.source import Source
+from vcodec.config.tool_keys import with_default_switches, without_switches
 from vcodec.config.values import BitRate
-from vcodec.extensions.config import with_default_switches, without_switches
 
 CONFIG_FOLDER = Path(vcodec_configs.__file__).parent
 

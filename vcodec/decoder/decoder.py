@@ -9,10 +9,10 @@ from typing import Self
 from vcodec.coding.state.context import CodedPicture
 from vcodec.decoder.frames import DecodedFrame, cropped_frame
 from vcodec.decoder.picture import Picture
-from vcodec.decoder.pipeline import Pipeline
 from vcodec.decoder.playback import Playback, Rate
 from vcodec.decoder.reader import Decode, Event, Output, StreamReader
-from vcodec.decoder.workers import Workers
+from vcodec.decoder.threads.pipeline import Pipeline
+from vcodec.decoder.threads.workers import Workers
 from vcodec.errors import ConfigError, Error, StreamError
 from vcodec.jit import link_imported
 

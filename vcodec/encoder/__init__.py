@@ -1,18 +1,15 @@
 """The H.266 encoder."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from vcodec.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from vcodec.encoder.access_units import Packet
     from vcodec.encoder.encoder import Encoder
+    from vcodec.encoder.stream.access_units import Packet
 
 __all__ = ["Encoder", "Packet"]
-_MODULES = {"Encoder": "encoder", "Packet": "access_units"}
-
-
-def __getattr__(name: str) -> Any:
-    """Import on first use, so that a process that compiles one of this package's modules does not load them all."""
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+# A process that compiles one of this package's modules then does not load them all.
+__getattr__ = lazy_names(
+    __name__, {"Encoder": "vcodec.encoder.encoder", "Packet": "vcodec.encoder.stream.access_units"}
+)

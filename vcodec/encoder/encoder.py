@@ -7,25 +7,25 @@ from dataclasses import replace
 from types import TracebackType
 from typing import Self
 
-from vcodec.coding.scheduler import Scheduler
 from vcodec.coding.setup.parameters import new_sequence
 from vcodec.config import Config
-from vcodec.encoder.access_units import Packer, Packet
-from vcodec.encoder.filter_sets import FilterSetHistory
 from vcodec.encoder.gop import GROUP_SIZE, Structure, intra_period_of
 from vcodec.encoder.light.fades import Fades
 from vcodec.encoder.lookahead.source_picture import SourcePicture
 from vcodec.encoder.lookahead.window import Window
 from vcodec.encoder.lossless import lossless_config
-from vcodec.encoder.parameter_sets import ParameterSets
 from vcodec.encoder.picture import PictureCoder, Reconstruction, StreamSettings
-from vcodec.encoder.rate import Forecast, RateControl, expected_bit_rate, expected_qp, predicted_bits
+from vcodec.encoder.rate.control import Forecast, RateControl, expected_bit_rate, expected_qp, predicted_bits
 from vcodec.encoder.screen_content import config_for_content
+from vcodec.encoder.search.hooks import attach_search
+from vcodec.encoder.stream.access_units import Packer, Packet
+from vcodec.encoder.stream.alf_sets import FilterSetHistory
+from vcodec.encoder.stream.parameter_sets import ParameterSets
 from vcodec.errors import Error, InputError
-from vcodec.extensions.search_hooks import attach_search
 from vcodec.jit import link_imported
 from vcodec.media.format import DEFAULT_FPS, VideoFormat
 from vcodec.media.frame import Frame
+from vcodec.threads.scheduler import Scheduler
 
 _RATE_CONTROL_LAG = 12
 """Rate control knows the size of all but this many pictures, however many threads there are."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vcodec.config import Config
-from vcodec.encoder.quality import Quality
+from vcodec.encoder.rate.picture_qp import Quality
 from vcodec.encoder.screen_content import with_more_splits
 from vcodec.errors import ConfigError, Error
 from vcodec.media.format import VideoFormat

@@ -3,31 +3,30 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from vcodec.coding.bandwidth import picture_fetches
+from vcodec.coding.counts.bandwidth import picture_fetches
+from vcodec.coding.counts.fetches import Fetches
+from vcodec.coding.counts.usage import tool_usage
 from vcodec.coding.filters.stage import DEBLOCK, filter_steps
-from vcodec.coding.scheduler import DONE, NOTHING, Progress, Task
 from vcodec.coding.setup.buffers import PictureBuffer, new_coded_picture
 from vcodec.coding.setup.parameters import begin_picture
 from vcodec.coding.setup.slices import ReferenceLists, ctu_addresses, new_slice
 from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.parameters import Sequence, Slice
-from vcodec.coding.usage import tool_usage
 from vcodec.config import Config
-from vcodec.encoder.filter_sets import FilterSets
-from vcodec.encoder.filters.crew import Crew
 from vcodec.encoder.filters.lmcs import choose_mapping
+from vcodec.encoder.filters.parallel_pass import Crew
 from vcodec.encoder.filters.stage import FilterSearch
-from vcodec.encoder.headers import new_slice_header
 from vcodec.encoder.light.fades import Fades, allow_weights
 from vcodec.encoder.lookahead.pyramid import extend_edges
 from vcodec.encoder.lookahead.source_picture import SourcePicture
 from vcodec.encoder.lossless import LOSSLESS_LAMBDA, check_lossless, lossless_quality
-from vcodec.encoder.quality import AREA_SIZE, filter_strength, picture_quality
+from vcodec.encoder.rate.picture_qp import AREA_SIZE, filter_strength, picture_quality
+from vcodec.encoder.search.hooks import choose_slice_values, revise_slice_values
 from vcodec.encoder.search.stage import PictureSearch
 from vcodec.encoder.source import Target
+from vcodec.encoder.stream.alf_sets import FilterSets
+from vcodec.encoder.stream.headers import new_slice_header
 from vcodec.entropy.slice_data import write_slice_data
-from vcodec.extensions.search_hooks import choose_slice_values, revise_slice_values
-from vcodec.fetches import Fetches
 from vcodec.jit import kernel, pointer
 from vcodec.media.format import VideoFormat
 from vcodec.media.frame import Frame
@@ -38,6 +37,7 @@ from vcodec.syntax.parameter_sets import SliceAps
 from vcodec.syntax.sei import sei_nal
 from vcodec.syntax.sei.picture_hash import HashType, PictureHash
 from vcodec.syntax.slice_header import write_slice
+from vcodec.threads.scheduler import DONE, NOTHING, Progress, Task
 
 REFERENCE_PADDING = 160
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from vcodec.coding.scheduler import DONE, NOTHING, Progress, Task
 from vcodec.coding.setup.buffers import PictureBuffer
 from vcodec.encoder.lookahead.motion import MAX_BLOCK_SIZE
 from vcodec.encoder.lookahead.source_picture import SourcePicture
 from vcodec.encoder.lookahead.temporal_filter import TemporalFilter
 from vcodec.syntax.layout import Layout
+from vcodec.threads.scheduler import DONE, NOTHING, Progress, Task
 
 
 class Target:

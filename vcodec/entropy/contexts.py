@@ -1,7 +1,7 @@
 """The CABAC contexts: a constant for the first context of each syntax element, and how each one starts."""
 
 from vcodec.coding.state.extensions import with_room
-from vcodec.extensions.registry import CONTEXTS
+from vcodec.config.registry import CONTEXTS
 from vcodec.jit import Uint8, table
 
 _ROWS: list[list[int]] = []

@@ -1,5 +1,6 @@
 """The syntax of inter and IBC prediction with explicit motion."""
 
+from vcodec.coding.hooks import code_inter
 from vcodec.coding.state.blocks import MODE_IBC, NO_MERGE, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import PRED_BI, PRED_L0, PRED_L1, Mv
@@ -21,7 +22,6 @@ from vcodec.entropy.contexts import (
 )
 from vcodec.entropy.faults import BAD_MVD
 from vcodec.entropy.merge import code_merge, subblock_neighbours
-from vcodec.extensions.hooks import code_inter
 from vcodec.jit import floor_log2, inline, kernel
 
 SIXTEENTH_SAMPLE, QUARTER_SAMPLE, HALF_SAMPLE, WHOLE_SAMPLE, FOUR_SAMPLES = 0, 2, 3, 4, 6

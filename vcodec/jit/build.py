@@ -9,7 +9,7 @@ import threading
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from vcodec.cores import available_cores
+from vcodec.threads.cores import available_cores
 
 if TYPE_CHECKING:
     from pathlib import Path

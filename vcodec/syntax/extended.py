@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from vcodec.config.registry import TOOLS
 from vcodec.errors import UnsupportedError
-from vcodec.extensions.registry import TOOLS
 from vcodec.syntax.bits import BitReader, Bits, BitWriter, check_range, require, resized
 from vcodec.syntax.nal import SLICE_TYPES, NalType, NalUnit
 from vcodec.syntax.sei import SeiMessage, write_sei

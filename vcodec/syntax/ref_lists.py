@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from vcodec.errors import UnsupportedError
 from vcodec.syntax.bits import Bits, Fields, ceil_log2, check_range, resized
 from vcodec.syntax.limits import MAX_DPB_SIZE
-
-if TYPE_CHECKING:
-    from vcodec.syntax.sps import Sps
 
 MAX_REF_ENTRIES = MAX_DPB_SIZE + 13
 
@@ -71,11 +68,24 @@ class RefPicList:
         return targets
 
 
+class RefListRules(Protocol):
+    """What the syntax of a list needs of the SPS, which itself holds lists."""
+
+    long_term_ref_pics_flag: bool
+    inter_layer_prediction_enabled_flag: bool
+    weighted_pred_flag: bool
+    weighted_bipred_flag: bool
+    ref_pic_lists: list[list[RefPicListStruct]]
+
+    @property
+    def log2_max_poc_lsb(self) -> int: ...
+
+
 def empty_ref_pic_lists() -> list[RefPicList]:
     return [RefPicList(), RefPicList()]
 
 
-def describe_ref_pic_list_struct(bits: Bits, struct: RefPicListStruct, sps: Sps, in_sps: bool) -> None:
+def describe_ref_pic_list_struct(bits: Bits, struct: RefPicListStruct, sps: RefListRules, in_sps: bool) -> None:
     count = check_range("num_ref_entries", bits.ue(len(struct.entries)), 0, MAX_REF_ENTRIES)
     has_long_term = sps.long_term_ref_pics_flag
     Fields(bits, struct).flag(
@@ -97,7 +107,7 @@ def describe_ref_pic_list_struct(bits: Bits, struct: RefPicListStruct, sps: Sps,
             Fields(bits, entry).u("rpls_poc_lsb_lt", sps.log2_max_poc_lsb)
 
 
-def describe_ref_pic_lists(bits: Bits, lists: list[RefPicList], sps: Sps, rpl1_idx_present: bool) -> None:
+def describe_ref_pic_lists(bits: Bits, lists: list[RefPicList], sps: RefListRules, rpl1_idx_present: bool) -> None:
     for index, ref_list in enumerate(lists):
         f = Fields(bits, ref_list)
         candidates = sps.ref_pic_lists[index]

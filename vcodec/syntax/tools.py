@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from vcodec.extensions.registry import TOOLS
+from vcodec.config.registry import TOOLS
 from vcodec.syntax.slice_header import SliceHeader
 
 _SAME_NAME = (

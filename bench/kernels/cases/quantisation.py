@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vcodec.coding.state.blocks import TransformBlock
-from vcodec.encoder.search.rates import Rates
-from vcodec.encoder.search.scan_block import STEP, ScanBlock, measure
-from vcodec.encoder.search.trellis import START_THRESHOLD, quantise_dependent
+from vcodec.encoder.search.residual.level_costs import Rates
+from vcodec.encoder.search.residual.scan_block import STEP, ScanBlock, measure
+from vcodec.encoder.search.residual.trellis import START_THRESHOLD, quantise_dependent
 from vcodec.jit import Int16, allocate, kernel, pointer
 from vcodec.tables.scan import DIAGONAL_SCAN
 from vcodec_bench.kernels import Case

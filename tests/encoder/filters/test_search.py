@@ -7,22 +7,22 @@ import numpy as np
 import pytest
 
 from vcodec.coding.filters.stage import DEBLOCK, filter_steps
-from vcodec.coding.scheduler import DONE, Progress, Scheduler
 from vcodec.coding.setup.buffers import PictureBuffer, new_coded_picture
 from vcodec.coding.setup.parameters import begin_picture, new_sequence
 from vcodec.coding.setup.slices import new_slice
 from vcodec.coding.state.filters import SAO_MERGE_LEFT, SAO_MERGE_UP
 from vcodec.config.coding import Filters
-from vcodec.encoder.filter_sets import FilterSetHistory
-from vcodec.encoder.filters.crew import Crew
+from vcodec.encoder.filters.parallel_pass import Crew
 from vcodec.encoder.filters.stage import FilterSearch
 from vcodec.encoder.gop import PicturePlan
-from vcodec.encoder.headers import new_slice_header
+from vcodec.encoder.stream.alf_sets import FilterSetHistory
+from vcodec.encoder.stream.headers import new_slice_header
 from vcodec.syntax.layout import Layout
 from vcodec.syntax.nal import NalType
 from vcodec.syntax.parameter_sets import SliceAps
 from vcodec.syntax.pps import Pps, write_pps
 from vcodec.syntax.sps import Sps, write_sps
+from vcodec.threads.scheduler import DONE, Progress, Scheduler
 
 WIDTH, HEIGHT = 152, 128
 

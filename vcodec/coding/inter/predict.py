@@ -1,5 +1,6 @@
 """Chooses the process that predicts an inter coding unit."""
 
+from vcodec.coding.hooks import replace_inter
 from vcodec.coding.inter.affine import predict_affine
 from vcodec.coding.inter.bdof import predict_bdof, uses_bdof
 from vcodec.coding.inter.block import CHROMA, LUMA
@@ -9,7 +10,6 @@ from vcodec.coding.inter.translation import predict_subblock_motion, predict_tra
 from vcodec.coding.state.blocks import MERGE_GPM, MERGE_SUBBLOCK, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.picture import Planes
-from vcodec.extensions.hooks import replace_inter
 from vcodec.jit import kernel
 
 __all__ = ["CHROMA", "LUMA", "predict_inter", "predict_standard_inter"]

@@ -1,5 +1,6 @@
 """Weighted sample prediction: the plain mean, weights of the coding unit (BCW), and those of the slice."""
 
+from vcodec.coding.hooks import replace_weighting
 from vcodec.coding.inter.block import Area
 from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.state.context import Context
@@ -8,7 +9,6 @@ from vcodec.coding.state.parameters import Slice
 from vcodec.coding.state.picture import Y
 from vcodec.dsp.blend import average, round_intermediate, weigh
 from vcodec.dsp.interpolate import INTERMEDIATE_DEPTH
-from vcodec.extensions.hooks import replace_weighting
 from vcodec.jit import Int8, Int16, Ptr, Sample, inline, kernel, table
 
 BCW_WEIGHTS = table(Int8, [4, 5, 3, 10, -2])

@@ -1,5 +1,6 @@
 """Predicts an intra block with the tool that its coding unit names."""
 
+from vcodec.coding.hooks import filter_intra, prepare_intra, replace_intra
 from vcodec.coding.intra.angular import predict_angular
 from vcodec.coding.intra.cclm import CollocatedLuma, downsample_luma, predict_cclm
 from vcodec.coding.intra.mip import predict_mip, uses_mip
@@ -18,7 +19,6 @@ from vcodec.coding.state.blocks import (
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.picture import CB, CR, Y, sample_at
 from vcodec.dsp.planar import predict_dc, predict_planar
-from vcodec.extensions.hooks import filter_intra, prepare_intra, replace_intra
 from vcodec.jit import Ptr, Sample, inline, kernel, local
 
 
@@ -81,7 +81,7 @@ def predict_intra(
 
 
 @kernel
-def predict_block(context: Context, cu: CodingUnit, component: int, block: TransformBlock) -> None:
+def predict_transform_block(context: Context, cu: CodingUnit, component: int, block: TransformBlock) -> None:
     """Predict a transform block into the picture. ISP's narrowest parts are predicted four columns at a time."""
     if component != Y or block.x & 3 == 0:
         planes = context.picture.planes
@@ -100,5 +100,5 @@ def predict_chroma_blocks(context: Context, cu: CodingUnit, tu: TransformUnit) -
             target = sample_at(planes, component, block.x, block.y)
             predict_cclm(context, luma, component, cu.chroma_mode, target, planes.stride[component])
     else:
-        predict_block(context, cu, CB, block)
-        predict_block(context, cu, CR, block)
+        predict_transform_block(context, cu, CB, block)
+        predict_transform_block(context, cu, CR, block)

@@ -1,12 +1,12 @@
 """Motion vector prediction (AMVP) with adaptive resolution (AMVR) and symmetric differences (SMVD)."""
 
+from vcodec.coding.hooks import replace_predictors
 from vcodec.coding.motion.spatial import SIDE_PLACES, first_vector_toward, refers_to
 from vcodec.coding.motion.temporal import temporal_vector
 from vcodec.coding.motion.vectors import drop_list, round_mv, same_mv, wrap_mv
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Mv
-from vcodec.extensions.hooks import replace_predictors
 from vcodec.jit import Ptr, clear, inline, kernel, local
 
 HALF_SAMPLE_SHIFT = 3

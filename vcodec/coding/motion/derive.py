@@ -1,5 +1,6 @@
 """From a unit's syntax to its motion, for one unit or for a row of CTUs."""
 
+from vcodec.coding.hooks import EXTRA_REACH, refine_motion
 from vcodec.coding.motion.affine_amvp import derive_affine_amvp_motion
 from vcodec.coding.motion.amvp import derive_amvp_motion
 from vcodec.coding.motion.gpm import apply_gpm
@@ -33,7 +34,6 @@ from vcodec.coding.state.blocks import (
 from vcodec.coding.state.context import CodedPicture, Context
 from vcodec.coding.state.motion import Motion
 from vcodec.coding.state.parameters import Slice
-from vcodec.extensions.hooks import EXTRA_REACH, refine_motion
 from vcodec.jit import inline, kernel, local
 
 ALL_LINES = 1 << 30

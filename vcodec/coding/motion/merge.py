@@ -1,5 +1,6 @@
 """The regular merge list: spatial, temporal, history, pairwise and zero candidates."""
 
+from vcodec.coding.hooks import vary_merge_list
 from vcodec.coding.motion.spatial import A0, A1, B0, B1, B2, neighbour_motion
 from vcodec.coding.motion.temporal import temporal_vector
 from vcodec.coding.motion.vectors import clear_motion, drop_list, is_bi, lists_of, round_shift, same_motion
@@ -7,7 +8,6 @@ from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion
 from vcodec.coding.state.parameters import B_SLICE, Slice
-from vcodec.extensions.hooks import vary_merge_list
 from vcodec.jit import Ptr, inline, kernel, null
 
 MAX_MERGE_CANDIDATES = 6

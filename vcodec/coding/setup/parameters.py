@@ -2,9 +2,9 @@
 
 from vcodec.coding.filters.setup import lmcs_of, set_picture_filters
 from vcodec.coding.setup.buffers import PictureBuffer, set_layout
+from vcodec.coding.setup.extensions import adjust_picture, new_extensions
 from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.parameters import PictureParameters, ScalingMatrices, Sequence
-from vcodec.extensions.loading import adjust_picture, new_extensions
 from vcodec.syntax.aps import ScalingListData
 from vcodec.syntax.layout import Layout
 from vcodec.syntax.parameter_sets import SliceAps

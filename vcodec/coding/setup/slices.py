@@ -9,7 +9,7 @@ from vcodec.coding.filters.setup import set_slice_filters
 from vcodec.coding.setup.buffers import PictureBuffer
 from vcodec.coding.setup.parameters import scaling_window_origin
 from vcodec.coding.state.parameters import B_SLICE, I_SLICE, PartitionLimits, Reference, Slice
-from vcodec.extensions.registry import slice_value_index
+from vcodec.config.registry import slice_value_index
 from vcodec.syntax import groups
 from vcodec.syntax.layout import Layout
 from vcodec.syntax.parameter_sets import SliceAps

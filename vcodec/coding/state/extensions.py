@@ -1,6 +1,6 @@
 """What kernels know of the extended profile's tools."""
 
-from vcodec.extensions.registry import FIELDS, PARAMETERS, SLICE_VALUES, TOOLS
+from vcodec.config.registry import FIELDS, PARAMETERS, SLICE_VALUES, TOOLS
 from vcodec.jit import Int32, Ptr, Struct, array
 
 

@@ -4,20 +4,20 @@ from functools import partial
 
 from vcodec.coding.filters.setup import set_slice_filters
 from vcodec.coding.filters.stage import ALF, SAO, filter_steps
-from vcodec.coding.scheduler import Task
 from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.picture import CB, Planes, Y
 from vcodec.config.coding import Filters
-from vcodec.encoder.filter_sets import FilterSets
 from vcodec.encoder.filters.alf.search import AlfSearch
 from vcodec.encoder.filters.alf.survey import Steps, Survey
-from vcodec.encoder.filters.crew import Crew
+from vcodec.encoder.filters.parallel_pass import Crew
 from vcodec.encoder.filters.sao import choose_sao
 from vcodec.encoder.filters.sao_statistics import SaoStatistics, gather_statistics
+from vcodec.encoder.stream.alf_sets import FilterSets
 from vcodec.jit import allocate
 from vcodec.syntax.aps import Aps
 from vcodec.syntax.parameter_sets import SliceAps
 from vcodec.syntax.slice_header import SliceHeader
+from vcodec.threads.scheduler import Task
 
 
 def _chroma_weight(coded: CodedPicture, qp: int) -> float:

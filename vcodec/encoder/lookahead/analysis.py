@@ -1,7 +1,7 @@
 """How well a picture's references predict it: what it will cost, and how much of their quality it inherits."""
 
 from vcodec.coding.state.motion import Mv
-from vcodec.encoder.lookahead.motion import MotionField, estimate_motion, predict_block
+from vcodec.encoder.lookahead.motion import MotionField, compensate_source_block, estimate_source_motion
 from vcodec.encoder.lookahead.pyramid import Plane
 from vcodec.jit import Int16, Int32, Ptr, Ref, Sample, Struct, allocate, array, count_ones, inline, kernel, local
 from vcodec.jit.simd import (
@@ -79,7 +79,9 @@ def _predicted(references: _References, which: int, x: int, y: int, block: Inher
     vector: Mv = motion.vectors[y // motion.block_size * motion.columns + x // motion.block_size]
     block.x[which], block.y[which] = x + ((vector.x + 8) >> 4), y + ((vector.y + 8) >> 4)
     prediction: Ptr[Sample] = local(Int16, _AREA)
-    predict_block(plane.samples + (y * plane.stride + x), plane.stride, vector.x, vector.y, BLOCK_SIZE, prediction)
+    compensate_source_block(
+        plane.samples + (y * plane.stride + x), plane.stride, vector.x, vector.y, BLOCK_SIZE, prediction
+    )
     return _spectrum(load(prediction, 0, _AREA))
 
 
@@ -145,7 +147,7 @@ def analyse(pyramid: list[Plane], references: list[list[Plane]], qp: float, roug
     columns, rows = -(-luma.width // BLOCK_SIZE), -(-luma.height // BLOCK_SIZE)
     analysis = Analysis(blocks=allocate(Inheritance, columns * rows), columns=columns, rows=rows, step=step)
     analysis.reach, analysis.floor = round(step * _REACH_IN_STEPS), round(step * _FLOOR_IN_STEPS)
-    motion = [estimate_motion(pyramid, reference, roughly) for reference in references]
+    motion = [estimate_source_motion(pyramid, reference, roughly) for reference in references]
     planes = [reference[0] for reference in references]
     _analyse_picture(analysis, luma, _References(planes=planes, motion=motion, count=len(references)))
     return analysis

@@ -100,7 +100,9 @@ def _match_whole(match: _Match, field: MotionField, column: int, row: int, coars
 
 
 @kernel
-def predict_block(reference: Ptr[Sample], stride: int, x: int, y: int, size: int, target: Ptr[Sample]) -> None:
+def compensate_source_block(
+    reference: Ptr[Sample], stride: int, x: int, y: int, size: int, target: Ptr[Sample]
+) -> None:
     """Write, row after row, the luma block that lies (x, y) sixteenths of a sample from `reference`."""
     start = reference + ((y >> 4) * stride + (x >> 4))
     interpolate_luma(start, stride, target, size, size, size, x & 15, y & 15, REGULAR, BIT_DEPTH, True)
@@ -109,7 +111,7 @@ def predict_block(reference: Ptr[Sample], stride: int, x: int, y: int, size: int
 @kernel
 def _try_fraction(match: _Match, x: int, y: int, prediction: Ptr[Sample]) -> bool:
     x, y = clip(x, match.lowest.x << 4, match.highest.x << 4), clip(y, match.lowest.y << 4, match.highest.y << 4)
-    predict_block(match.reference, match.stride, x, y, match.side, prediction)
+    compensate_source_block(match.reference, match.stride, x, y, match.side, prediction)
     cost = sse(match.source, match.stride, prediction, match.side, match.side, match.side)
     if cost >= match.cost:
         return False
@@ -173,7 +175,7 @@ def _match_level(current: Plane, reference: Plane, field: MotionField, coarser: 
             field.vectors[row * field.columns + column] = match.best
 
 
-def estimate_motion(current: list[Plane], reference: list[Plane], roughly: bool = False) -> MotionField:
+def estimate_source_motion(current: list[Plane], reference: list[Plane], roughly: bool = False) -> MotionField:
     """Return where each block of one pyramid's picture lies in the other's."""
     has_large_blocks = roughly or min(current[0].width, current[0].height) >= _LARGE_PICTURE_SIDE
     field = MotionField()

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from vcodec.coding.scheduler import Progress
 from vcodec.encoder.gop import PicturePlan
 from vcodec.encoder.lookahead.analysis import Analysis
 from vcodec.media.frame import Frame
+from vcodec.threads.scheduler import Progress
 
 
 @dataclass

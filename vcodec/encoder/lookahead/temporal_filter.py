@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from vcodec.coding.state.picture import Planes, sample_at
 from vcodec.dsp.interpolate import interpolate_chroma
-from vcodec.encoder.lookahead.motion import MAX_BLOCK_SIZE, MotionField, estimate_motion, predict_block
+from vcodec.encoder.lookahead.motion import MAX_BLOCK_SIZE, MotionField, compensate_source_block, estimate_source_motion
 from vcodec.encoder.lookahead.pyramid import BIT_DEPTH, Plane, planes_of, pyramid_of
 from vcodec.jit import Const, Int8, Int16, Int32, Ptr, Ref, Sample, Struct, array, clip, inline, kernel, local
 from vcodec.jit.simd import dot_pairs, load, load_rows, splat, store, store_rows, total, widen
@@ -50,7 +50,7 @@ def _align(state: _Filter, neighbour: _Neighbour, component: int, column: int, r
     width, height = motion.block_size >> shift_x, motion.block_size >> shift_y
     start = plane.samples + (row * height * plane.stride + column * width)
     if component == 0:
-        predict_block(start, plane.stride, vector.x, vector.y, width, target)
+        compensate_source_block(start, plane.stride, vector.x, vector.y, width, target)
         return
     x, y = 2 * vector.x >> shift_x, 2 * vector.y >> shift_y
     start += (y >> 5) * plane.stride + (x >> 5)
@@ -132,7 +132,7 @@ class TemporalFilter:
         planes = planes_of(frame, range(len(frame.planes)))
         for component, plane in enumerate(planes):
             neighbour.planes[component] = plane
-        neighbour.motion = estimate_motion(self._pyramid, pyramid_of(planes[0]))
+        neighbour.motion = estimate_source_motion(self._pyramid, pyramid_of(planes[0]))
 
     def apply(self, target: Planes, bit_depth: int) -> None:
         """Write the result, in whole blocks: `target` needs `MAX_BLOCK_SIZE` spare samples right and below."""

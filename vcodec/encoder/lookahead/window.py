@@ -4,15 +4,15 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
-from vcodec.coding.scheduler import DONE, NOTHING, Scheduler, Task
 from vcodec.config import Config
 from vcodec.encoder.gop import GROUP_SIZE, Structure
 from vcodec.encoder.lookahead.analysis import analyse
 from vcodec.encoder.lookahead.propagation import importances, nearest_references
 from vcodec.encoder.lookahead.pyramid import Plane, planes_of, pyramid_of
 from vcodec.encoder.lookahead.source_picture import SourcePicture
-from vcodec.encoder.quality import cascade_qp
+from vcodec.encoder.rate.picture_qp import cascade_qp
 from vcodec.media.frame import Frame
+from vcodec.threads.scheduler import DONE, NOTHING, Scheduler, Task
 
 _FIRST_ROUGH_RANK = 4  # from here on references are near and matter little, so large blocks will do
 _SCENE_CUT_PERCENT = 92

@@ -3,9 +3,9 @@
 from vcodec.coding.partition import INTER_ONLY, INTRA_ONLY, PIPELINE_SIZE, Node, start_unit
 from vcodec.coding.state.blocks import CHROMA_TREE, MODE_INTER, SINGLE_TREE
 from vcodec.coding.state.parameters import I_SLICE
+from vcodec.encoder.search.area_qp import set_unit_qp
 from vcodec.encoder.search.inter.decision import search_inter
-from vcodec.encoder.search.intra import search_intra
-from vcodec.encoder.search.quality import set_unit_qp
+from vcodec.encoder.search.intra.decision import search_intra
 from vcodec.encoder.search.screen.ibc import search_ibc
 from vcodec.encoder.search.screen.palette import LARGEST_PALETTE_AREA, search_palette
 from vcodec.encoder.search.state import NO_COST, Leaf, Search, make_planes, rd_cost

@@ -18,16 +18,16 @@ from vcodec.coding.state.parameters import I_SLICE, Slice
 from vcodec.coding.state.picture import Planes
 from vcodec.config import Config
 from vcodec.encoder.filters.lmcs import mapped_source
-from vcodec.encoder.search.memo import forget_visits
-from vcodec.encoder.search.motion_memory import MotionMemory, forget_motion
-from vcodec.encoder.search.quality import LARGEST_OFFSET, OFFSET_STEPS, PictureQuality, set_quality
-from vcodec.encoder.search.rates import refresh_rates
+from vcodec.encoder.search.area_qp import LARGEST_OFFSET, OFFSET_STEPS, PictureQuality, set_quality
+from vcodec.encoder.search.inter.motion_memory import MotionMemory, forget_motion
+from vcodec.encoder.search.partition.memo import forget_visits
+from vcodec.encoder.search.partition.split_features import ONE
+from vcodec.encoder.search.partition.split_log import SplitLog
+from vcodec.encoder.search.partition.tree import TreeSearch, search_tree
+from vcodec.encoder.search.residual.level_costs import refresh_rates
 from vcodec.encoder.search.screen.block_index import build_index
 from vcodec.encoder.search.settings import Settings, settings_of
-from vcodec.encoder.search.split_features import ONE
-from vcodec.encoder.search.split_log import SplitLog
 from vcodec.encoder.search.state import FRACTION_BITS
-from vcodec.encoder.search.tree import TreeSearch, search_tree
 from vcodec.entropy.cabac import Models, initialise_models
 from vcodec.jit import Ptr, allocate, assign, clear, kernel, local, null, pointer
 

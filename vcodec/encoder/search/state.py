@@ -3,8 +3,8 @@
 from vcodec.coding.state.blocks import MAX_CODED_SIZE, CodingUnit, TransformUnit
 from vcodec.coding.state.palette import PalettePredictor
 from vcodec.coding.state.picture import Planes
-from vcodec.encoder.search.motion_memory import MotionMemory
-from vcodec.encoder.search.rates import Rates
+from vcodec.encoder.search.inter.motion_memory import MotionMemory
+from vcodec.encoder.search.residual.level_costs import Rates
 from vcodec.encoder.search.screen.block_index import BlockIndex
 from vcodec.encoder.search.settings import Settings
 from vcodec.entropy.cabac import BIT_SHIFT, Models

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from vcodec.config.keys import key
-from vcodec.extensions.tool import ContextModel, Tool
+from vcodec.config.tool import ContextModel, Tool
 
 Rule = Literal["count", "constant", "size_falling", "size_rising", "direction", "qp", "mode", "inherited"]
 Modes = Literal[

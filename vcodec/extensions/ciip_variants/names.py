@@ -1,8 +1,8 @@
 """Where kernels find the tool's unit fields and parameters, and the numbers of the parameters' words."""
 
 from vcodec.coding.state.context import Context
+from vcodec.config.registry import field_index, parameter_index
 from vcodec.extensions.ciip_variants import TOOL
-from vcodec.extensions.registry import field_index, parameter_index
 from vcodec.jit import inline
 
 COMBINED, MODE, WEIGHT_IDX, BEQUEST = (field_index("ciip_variants", field) for field in TOOL.unit_fields)

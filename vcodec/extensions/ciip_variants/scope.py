@@ -20,6 +20,7 @@ from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion
 from vcodec.coding.state.parameters import B_SLICE
 from vcodec.coding.state.picture import Y
+from vcodec.config.registry import slice_value_index
 from vcodec.extensions.ciip_variants.names import (
     ALF,
     CHROMA_MAX_AREA,
@@ -42,7 +43,6 @@ from vcodec.extensions.ciip_variants.names import (
     parameter,
     word,
 )
-from vcodec.extensions.registry import slice_value_index
 from vcodec.jit import Int8, Ptr, inline, kernel, table
 
 _DISABLED = slice_value_index("ciip_variants")

@@ -1,5 +1,6 @@
 """The encoder's choice of a combined block's intra mode and weight: first the one, then the other, by SATD."""
 
+from vcodec.coding.counts.usage import tool_usage
 from vcodec.coding.filters.lmcs import unmap_luma
 from vcodec.coding.intra.predict import predict_mode
 from vcodec.coding.intra.references import References
@@ -8,8 +9,7 @@ from vcodec.coding.state.blocks import MERGE_CIIP, CodingUnit
 from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.extensions import FIELD_COUNT
 from vcodec.coding.state.picture import Y
-from vcodec.coding.usage import tool_usage
-from vcodec.encoder.search.inter.shortlist import (
+from vcodec.encoder.search.inter.candidates import (
     cost_with,
     enter_predicted,
     new_candidate,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from vcodec.config.keys import key
-from vcodec.extensions.tool import Tool
+from vcodec.config.tool import Tool
 
 LENGTH, ANGLE, START, FIRST_CHANGE = range(4)
 """The slice values. From FIRST_CHANGE on, each reference has the change of its weight and of its offset."""

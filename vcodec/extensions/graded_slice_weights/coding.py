@@ -6,11 +6,11 @@ from vcodec.coding.state.blocks import MERGE_GPM, MODE_INTER, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion
 from vcodec.coding.state.picture import Y
+from vcodec.config.registry import field_index, parameter_index, slice_value_index
 from vcodec.dsp.interpolate import INTERMEDIATE_DEPTH
 from vcodec.extensions.graded_slice_weights import ANGLE, FIRST_CHANGE, GRADED_REFERENCES, LENGTH, START
 from vcodec.extensions.graded_slice_weights.kernels import INVERSE_SHIFT, WEIGHT_SHIFT, Grading, weigh_graded
 from vcodec.extensions.graded_weights.shapes import ANGLE_COUNT, NORMALS
-from vcodec.extensions.registry import field_index, parameter_index, slice_value_index
 from vcodec.jit import Int16, Ptr, Sample, clip, inline, kernel, local
 
 DISTANCE_UNIT = 64

@@ -11,6 +11,7 @@ from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.state.blocks import MERGE_CIIP, MERGE_GPM, PLANAR, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.picture import Planes, Y
+from vcodec.config.registry import parameter_index
 from vcodec.dsp.interpolate import INTERMEDIATE_DEPTH, INTERMEDIATE_OFFSET
 from vcodec.entropy.cabac import Cabac
 from vcodec.extensions.graded_weights.blend import Blend, apply_gains, blend_graded
@@ -32,7 +33,6 @@ from vcodec.extensions.graded_weights.syntax import (
     signalled_shape,
 )
 from vcodec.extensions.graded_weights.template import choose_line, fit_gains, gain_plane
-from vcodec.extensions.registry import parameter_index
 from vcodec.jit import Int16, Ptr, Sample, assign, inline, kernel, local
 
 _OVERLAP, _OFFSETS = parameter_index("graded_weights", "overlap"), parameter_index("graded_weights", "offsets")

@@ -6,7 +6,7 @@ from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.state.blocks import MERGE_CIIP, CodingUnit
 from vcodec.coding.state.picture import Y
 from vcodec.dsp.distortion import sse
-from vcodec.encoder.search.inter.shortlist import (
+from vcodec.encoder.search.inter.candidates import (
     enter,
     enter_predicted,
     lowest_cost,

@@ -5,6 +5,7 @@ from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.neighbours import unit_above, unit_left_of
 from vcodec.coding.state.blocks import MERGE_CIIP, MERGE_GPM, MERGE_SUBBLOCK, MODE_INTER, NO_MERGE, CodingUnit
 from vcodec.coding.state.context import Context
+from vcodec.config.registry import field_index, parameter_index
 from vcodec.entropy.binarization import code_truncated_unary
 from vcodec.entropy.cabac import Cabac, code_bin, code_bits, code_flag_if
 from vcodec.entropy.contexts import context_index
@@ -20,7 +21,6 @@ from vcodec.extensions.graded_weights.shapes import (
     Shape,
     extent,
 )
-from vcodec.extensions.registry import field_index, parameter_index
 from vcodec.jit import floor_log2, inline, kernel
 
 _TOOL = "graded_weights"

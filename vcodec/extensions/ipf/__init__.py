@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from vcodec.extensions.intra_options import FLAG_FIELDS, FlagParameters, flag_contexts
-from vcodec.extensions.tool import Tool
+from vcodec.config.intra_flag import FLAG_FIELDS, FlagParameters, flag_contexts
+from vcodec.config.tool import Tool
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from vcodec.coding.state.blocks import DC, DIAGONAL, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.picture import CB, CR, Y
 from vcodec.entropy.cabac import Cabac
-from vcodec.extensions.intra_flag import code_flag_of, flag_of, is_on, keeps_pdpc
+from vcodec.entropy.intra_flag import code_flag_of, flag_of, is_on, keeps_pdpc
 from vcodec.extensions.ipf.kernels import filter_boundary
 from vcodec.jit import Ptr, Sample, kernel
 

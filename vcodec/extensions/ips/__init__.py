@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from vcodec.config.intra_flag import FLAG_FIELDS, FlagParameters, flag_contexts
 from vcodec.config.keys import key
-from vcodec.extensions.intra_options import FLAG_FIELDS, FlagParameters, flag_contexts
-from vcodec.extensions.tool import Tool
+from vcodec.config.tool import Tool
 
 
 @dataclass(frozen=True)

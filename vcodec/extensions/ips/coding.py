@@ -5,12 +5,12 @@ from vcodec.coding.intra.references import References, choose_lines
 from vcodec.coding.state.blocks import DC, DIAGONAL, HORIZONTAL, VERTICAL, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.picture import CB, CR, Y
+from vcodec.config.registry import parameter_index
 from vcodec.dsp.transpose import transpose_block
 from vcodec.entropy.cabac import Cabac
-from vcodec.extensions.intra_flag import code_flag_of, flag_of, is_on, keeps_pdpc
+from vcodec.entropy.intra_flag import code_flag_of, flag_of, is_on, keeps_pdpc
 from vcodec.extensions.ips.angular import BEFORE_CORNER, LINE_SIZE, angle_of, apply_pdpc, extend_line
 from vcodec.extensions.ips.kernels import REACH, Refinement, Slope, project_smoothly, refine
-from vcodec.extensions.registry import parameter_index
 from vcodec.jit import Int32, Ptr, Sample, copy, inline, kernel, local, null
 
 _IPS, _IPF = flag_of("ips"), flag_of("ipf")

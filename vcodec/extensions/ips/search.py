@@ -1,12 +1,12 @@
 """The encoder's choice of IPS."""
 
 from vcodec.coding.state.blocks import CodingUnit
-from vcodec.encoder.search.intra_modes import LumaModes
-from vcodec.encoder.search.intra_outcome import Outcome
-from vcodec.encoder.search.intra_variants import try_chroma_variant, try_luma_variant
+from vcodec.config.registry import NAMES, field_index
+from vcodec.encoder.search.intra.modes import LumaModes
+from vcodec.encoder.search.intra.outcome import Outcome
+from vcodec.encoder.search.intra.variants import try_chroma_variant, try_luma_variant
 from vcodec.encoder.search.state import Search
 from vcodec.extensions.ips.coding import may_follow_ipf
-from vcodec.extensions.registry import NAMES, field_index
 from vcodec.jit import kernel
 
 _LUMA, _CB, _CR = (field_index("ips", field) for field in ("luma", "cb", "cr"))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from vcodec.config.keys import key
-from vcodec.extensions.tool import ContextModel, Tool
+from vcodec.config.tool import ContextModel, Tool
 
 
 @dataclass(frozen=True)

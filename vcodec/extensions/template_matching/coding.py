@@ -8,9 +8,9 @@ from vcodec.coding.state.blocks import MERGE_REGULAR, MERGE_SUBBLOCK, NO_MERGE, 
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion, Mv
 from vcodec.coding.state.picture import Planes
+from vcodec.config.registry import field_index, parameter_index
 from vcodec.entropy.cabac import Cabac, code_flag_if
 from vcodec.entropy.contexts import context_index
-from vcodec.extensions.registry import field_index, parameter_index
 from vcodec.extensions.template_matching.order import sort_candidates, sorting_fetches
 from vcodec.extensions.template_matching.predictors import choose_predictors, predictor_fetches
 from vcodec.extensions.template_matching.refinement import describe_block, refine_vectors

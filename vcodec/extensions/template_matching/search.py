@@ -3,7 +3,7 @@
 from vcodec.coding.motion.merge import apply_merge
 from vcodec.coding.motion.vectors import same_motion
 from vcodec.coding.state.blocks import MERGE_REGULAR, CodingUnit
-from vcodec.encoder.search.inter.shortlist import enter, lowest_cost, within
+from vcodec.encoder.search.inter.candidates import enter, lowest_cost, within
 from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.extensions.template_matching.coding import FLAG, has_template, refine_motion
 from vcodec.jit import assign, kernel, local

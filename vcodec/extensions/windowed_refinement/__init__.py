@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from vcodec.config.keys import key
-from vcodec.extensions.tool import Tool
+from vcodec.config.tool import Tool
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from vcodec.coding.inter.dmvr import BLOCK, store_refined, uses_dmvr
 from vcodec.coding.state.blocks import MODE_INTER, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.picture import Planes
-from vcodec.extensions.registry import field_index
+from vcodec.config.registry import field_index
 from vcodec.extensions.windowed_refinement.matching import Match, add_patch, cost_at, move_vector, search_offset
 from vcodec.extensions.windowed_refinement.prediction import predict_refined
 from vcodec.extensions.windowed_refinement.window import Refinement, luma_fetches, read_rules

@@ -3,7 +3,7 @@
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Mv
 from vcodec.coding.state.picture import Y
-from vcodec.extensions.registry import NAMES, parameter_index
+from vcodec.config.registry import NAMES, parameter_index
 from vcodec.jit import Ptr, Struct, array, inline, kernel, local
 
 FOOTPRINT, STRICT, MARGIN, REACH, UNBOUNDED, POINT = range(6)

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from vcodec.coding.filters.setup import alf_filters_of, build_alf_filters
-from vcodec.coding.scheduler import Task
 from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.filters import ALF_FIXED_SETS
 from vcodec.coding.state.picture import CB, CR, Y
@@ -19,6 +18,7 @@ from vcodec.encoder.filters.alf.training import CHROMA, CROSS, LUMA, train_filte
 from vcodec.syntax.aps import AlfData
 from vcodec.syntax.groups import AlfUse
 from vcodec.syntax.parameter_sets import SliceAps
+from vcodec.threads.scheduler import Task
 
 _SCALE = 256
 _FLAG_BITS = 0.6

@@ -7,16 +7,16 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from vcodec.coding.scheduler import Need
 from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.filters import AlfFilters, AlfLumaSet
 from vcodec.coding.state.picture import CB, CR, Planes
 from vcodec.encoder.filters.alf.cross import gather_cross, measure_cross
 from vcodec.encoder.filters.alf.diamonds import gather_chroma, gather_luma, measure_chroma, measure_luma
 from vcodec.encoder.filters.alf.training import CHROMA, CROSS, LUMA
-from vcodec.encoder.filters.crew import Crew
+from vcodec.encoder.filters.parallel_pass import Crew
 from vcodec.jit import Ref, allocate, pointer
 from vcodec.syntax.aps.alf import CLASSES, CROSS_TAPS
+from vcodec.threads.scheduler import Need
 
 T = TypeVar("T")
 Steps = Generator[Need, None, T]

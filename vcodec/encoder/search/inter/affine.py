@@ -14,8 +14,8 @@ from vcodec.coding.state.motion import PRED_BI, Mv
 from vcodec.dsp.distortion import satd
 from vcodec.encoder.search.inter.affine_fit import fit_affine
 from vcodec.encoder.search.inter.amvp import has_no_difference, reflect
+from vcodec.encoder.search.inter.candidates import enter, predict_luma, within
 from vcodec.encoder.search.inter.matching import difference_bits
-from vcodec.encoder.search.inter.shortlist import enter, predict_luma, within
 from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.encoder.search.state import LARGEST_AREA, NO_COST
 from vcodec.entropy.cabac import BIT_SHIFT

@@ -6,6 +6,7 @@ from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.motion import PRED_BI, Mv
 from vcodec.coding.state.parameters import B_SLICE
 from vcodec.coding.state.picture import Y
+from vcodec.encoder.search.inter.candidates import enter
 from vcodec.encoder.search.inter.estimation import (
     best_reference,
     estimate_motion,
@@ -14,7 +15,6 @@ from vcodec.encoder.search.inter.estimation import (
 )
 from vcodec.encoder.search.inter.matching import Match, begin_match, bits_from, descend, try_vector
 from vcodec.encoder.search.inter.predictors import find_predictors
-from vcodec.encoder.search.inter.shortlist import enter
 from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.encoder.search.inter.weighting import Target, matching_target
 from vcodec.encoder.search.state import LARGEST_AREA, NO_COST

@@ -9,8 +9,8 @@ from vcodec.encoder.search.inter.amvp import (
     predict_complement,
     set_differences,
 )
+from vcodec.encoder.search.inter.candidates import enter, within
 from vcodec.encoder.search.inter.matching import Match, begin_match, descend, try_vector
-from vcodec.encoder.search.inter.shortlist import enter, within
 from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.encoder.search.state import LARGEST_AREA, NO_COST
 from vcodec.entropy.inter import FOUR_SAMPLES, HALF_SAMPLE, WHOLE_SAMPLE

@@ -2,7 +2,7 @@
 
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.motion import PRED_BI
-from vcodec.encoder.search.inter.shortlist import enter, ranked
+from vcodec.encoder.search.inter.candidates import enter, ranked
 from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.jit import assign, kernel, local
 

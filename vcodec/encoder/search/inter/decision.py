@@ -1,16 +1,19 @@
 """The order in which a block's inter modes are tried, and when to stop."""
 
 from vcodec.coding.filters.lmcs import map_luma
+from vcodec.coding.hooks import finish_inter
 from vcodec.coding.inter.predict import CHROMA, LUMA
 from vcodec.coding.motion.storage import fill_subblock_motion, has_subblock_motion
 from vcodec.coding.reconstruct import predict_unit
 from vcodec.coding.state.blocks import MERGE_CIIP, CodingUnit
 from vcodec.coding.state.parameters import B_SLICE
 from vcodec.coding.state.picture import Planes, Y, sample_at
+from vcodec.encoder.search.hooks import search_ciip, search_inter_variants
 from vcodec.encoder.search.inter.affine import offer_affine
 from vcodec.encoder.search.inter.amvp import offer_bi_prediction, offer_uni_prediction
 from vcodec.encoder.search.inter.amvr import offer_amvr
 from vcodec.encoder.search.inter.bcw import offer_bcw
+from vcodec.encoder.search.inter.candidates import begin_shortlist, lowest_cost, ranked, within
 from vcodec.encoder.search.inter.gpm import offer_gpm
 from vcodec.encoder.search.inter.merge import offer_ciip, offer_regular_merge, offer_subblock_merge
 from vcodec.encoder.search.inter.mmvd import offer_mmvd
@@ -29,16 +32,13 @@ from vcodec.encoder.search.inter.promise import (
     gather_evidence,
     is_promising,
 )
-from vcodec.encoder.search.inter.shortlist import begin_shortlist, lowest_cost, ranked, within
 from vcodec.encoder.search.inter.smvd import offer_smvd
 from vcodec.encoder.search.inter.state import Candidate, InterSearch
-from vcodec.encoder.search.inter_residual import needs_residual, try_inter
+from vcodec.encoder.search.residual.inter import needs_residual, try_inter
 from vcodec.encoder.search.state import LARGEST_AREA, Search, make_planes, rough_cost
 from vcodec.entropy.cabac import ONE_BIT
 from vcodec.entropy.inter import symmetric_mvd_allowed
 from vcodec.entropy.merge import ciip_allowed, gpm_allowed
-from vcodec.extensions.hooks import finish_inter
-from vcodec.extensions.search_hooks import search_ciip, search_inter_variants
 from vcodec.jit import Sample, copy, inline, kernel, local
 
 

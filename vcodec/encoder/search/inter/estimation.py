@@ -4,6 +4,7 @@ from vcodec.coding.motion.vectors import scale_mv
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.motion import Mv
 from vcodec.coding.state.parameters import B_SLICE, Slice
+from vcodec.encoder.search.inter.candidates import within
 from vcodec.encoder.search.inter.matching import (
     Match,
     begin_match,
@@ -16,16 +17,15 @@ from vcodec.encoder.search.inter.matching import (
     try_whole,
     vector_cost,
 )
-from vcodec.encoder.search.inter.shortlist import within
-from vcodec.encoder.search.inter.state import InterSearch
-from vcodec.encoder.search.inter.weighting import unweight_source
-from vcodec.encoder.search.motion_memory import (
+from vcodec.encoder.search.inter.motion_memory import (
     CELL_SHIFT,
     CELLS_ACROSS,
     REMEMBERED_BLOCKS,
     SEARCHED_REFERENCES,
     Estimate,
 )
+from vcodec.encoder.search.inter.state import InterSearch
+from vcodec.encoder.search.inter.weighting import unweight_source
 from vcodec.encoder.search.state import NO_COST
 from vcodec.jit import Ptr, assign, floor_log2, inline, kernel, local, null
 

@@ -11,8 +11,8 @@ from vcodec.coding.state.blocks import MERGE_GPM
 from vcodec.coding.state.motion import Motion
 from vcodec.coding.state.picture import Y
 from vcodec.dsp.blend import round_intermediate
+from vcodec.encoder.search.inter.candidates import enter_predicted, new_candidate
 from vcodec.encoder.search.inter.merge import repeats_earlier
-from vcodec.encoder.search.inter.shortlist import enter_predicted, new_candidate
 from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.entropy.cabac import BIT_SHIFT
 from vcodec.jit import (

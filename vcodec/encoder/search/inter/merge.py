@@ -15,7 +15,7 @@ from vcodec.coding.motion.vectors import same_motion, same_mv
 from vcodec.coding.state.blocks import MERGE_CIIP, MERGE_REGULAR, MERGE_SUBBLOCK, PLANAR, CodingUnit
 from vcodec.coding.state.motion import Motion
 from vcodec.coding.state.picture import Y
-from vcodec.encoder.search.inter.shortlist import (
+from vcodec.encoder.search.inter.candidates import (
     enter,
     enter_predicted,
     new_candidate,

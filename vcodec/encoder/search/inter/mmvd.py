@@ -2,7 +2,7 @@
 
 from vcodec.coding.motion.mmvd import apply_mmvd
 from vcodec.coding.state.blocks import MERGE_MMVD, CodingUnit
-from vcodec.encoder.search.inter.shortlist import enter, plain_distortion, within
+from vcodec.encoder.search.inter.candidates import enter, plain_distortion, within
 from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.encoder.search.state import NO_COST
 from vcodec.jit import assign, kernel, local

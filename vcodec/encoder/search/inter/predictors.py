@@ -1,11 +1,11 @@
 """The predictors of a block's coded vectors. Those of an extended tool are costly, so they are derived once."""
 
+from vcodec.coding.hooks import replace_predictors
 from vcodec.coding.motion.amvp import build_amvp_list
 from vcodec.coding.motion.vectors import round_mv
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.motion import Mv
 from vcodec.encoder.search.inter.state import InterSearch
-from vcodec.extensions.hooks import replace_predictors
 from vcodec.jit import Ptr, inline
 
 

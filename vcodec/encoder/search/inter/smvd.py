@@ -3,13 +3,13 @@
 from vcodec.coding.motion.amvp import add_difference
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.motion import PRED_BI, Mv
+from vcodec.encoder.search.inter.candidates import enter, plain_distortion
 from vcodec.encoder.search.inter.matching import difference_bits
-from vcodec.encoder.search.inter.predictors import find_predictors
-from vcodec.encoder.search.inter.shortlist import enter, plain_distortion
-from vcodec.encoder.search.inter.state import InterSearch
-from vcodec.encoder.search.motion_memory import (
+from vcodec.encoder.search.inter.motion_memory import (
     SEARCHED_REFERENCES,
 )
+from vcodec.encoder.search.inter.predictors import find_predictors
+from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.encoder.search.state import NO_COST
 from vcodec.entropy.inter import QUARTER_SAMPLE
 from vcodec.jit import Ptr, assign, inline, kernel, local

@@ -5,7 +5,7 @@ from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion, Mv
 from vcodec.coding.state.parameters import MAX_REFERENCES
-from vcodec.encoder.search.motion_memory import (
+from vcodec.encoder.search.inter.motion_memory import (
     SEARCHED_REFERENCES,
     BlockEstimates,
     MotionMemory,
@@ -27,7 +27,7 @@ class Candidate(Struct):
     luma: Ptr[Sample] = array(LARGEST_AREA)
 
 
-class Shortlist(Struct):
+class InterShortlist(Struct):
     """`ranks` orders the candidates by cost; the one after the last in use is free to be built."""
 
     count: int
@@ -54,5 +54,5 @@ class InterSearch(Struct):
     known_predictors: int  # a bit for each list and reference
     predictors: Ptr[Ptr[Ptr[Mv]]] = array(2, MAX_REFERENCES, 2)
     estimates: BlockEstimates
-    shortlist: Shortlist
+    shortlist: InterShortlist
     unweighted: Ptr[Ptr[Ptr[Sample]]] = array(2, SEARCHED_REFERENCES, LARGEST_AREA)  # see weighting.py

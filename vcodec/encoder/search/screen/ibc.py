@@ -9,7 +9,7 @@ from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Mv
 from vcodec.coding.state.picture import Planes, Y, sample_at
 from vcodec.dsp.distortion import sad
-from vcodec.encoder.search.inter_residual import try_inter
+from vcodec.encoder.search.residual.inter import try_inter
 from vcodec.encoder.search.screen.block_index import bucket_at, position_of_place, vector_reach
 from vcodec.encoder.search.shortlist import Shortlist, choice_at, cost_at, drop_above, shortlist_add, start_shortlist
 from vcodec.encoder.search.state import NO_COST, Search, make_planes, rough_cost

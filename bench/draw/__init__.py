@@ -1,5 +1,0 @@
-"""Pictures of how a stream is coded, for `vcinfo --draw`."""
-
-from vcodec_bench.draw.stream import draw_stream
-
-__all__ = ["draw_stream"]

@@ -1,0 +1,1 @@
+"""Benchmarks of the commands' speed and of their use of threads."""

@@ -1,0 +1,1 @@
+"""A script for each model that the encoder has fitted to data."""

@@ -1,0 +1,139 @@
+"""Shares the pieces of the pictures in flight among threads. It is all kernels, so no thread waits for the GIL."""
+
+from vcodec.decoder.threads.stages import CHECK, Job, Piece, claim_piece, publish_piece, run_piece
+from vcodec.jit import Ptr, Ref, Struct, array, kernel
+from vcodec.jit.locks import Lock, acquire, release
+
+MAX_JOBS = 16
+_SAMPLES_PER_CALL = 1 << 24
+"""Python sees Ctrl-C only between calls."""
+
+
+class Seat(Struct):
+    """A thread's place. The first seat is the caller's."""
+
+    piece: Piece
+    bell: Ref[Lock]  # held, so that acquiring it sleeps until another thread releases it
+    asleep: bool
+
+
+class Board(Struct):
+    lock: Ref[Lock]
+    jobs: Ptr[Ref[Job]] = array(MAX_JOBS)  # oldest first
+    job_count: int
+    seats: Ptr[Seat]
+    seat_count: int
+    closed: bool
+
+
+@kernel
+def take(board: Board, seat: Seat) -> bool:
+    """A thread stays with its picture, whose data is in its cache, for as long as it can.
+
+    Then it takes the oldest picture that has no thread, and failing that it joins another.
+    """
+    for choice in range(3):
+        for index in range(board.job_count):
+            job = board.jobs[index]
+            suits = job.threads > 0 if choice == 2 else job.threads == 0 and (choice == 1 or job is seat.piece.job)
+            if suits and claim_piece(seat.piece, job):
+                return True
+    return False
+
+
+@kernel
+def give_back(board: Board, seat: Seat) -> None:
+    publish_piece(seat.piece)
+    kept = 0
+    for index in range(board.job_count):
+        if not board.jobs[index].done:
+            board.jobs[kept] = board.jobs[index]
+            kept += 1
+    board.job_count = kept
+
+
+@kernel
+def _wake(seat: Seat) -> None:
+    if seat.asleep:
+        seat.asleep = False
+        release(seat.bell)
+
+
+@kernel
+def _wake_another(board: Board) -> None:
+    """One is enough: if it finds work, it wakes the next."""
+    for index in range(board.seat_count - 1, -1, -1):
+        if board.seats[index].asleep:
+            _wake(board.seats[index])
+            return
+
+
+@kernel
+def _hand_in(board: Board, seat: Seat) -> None:
+    give_back(board, seat)
+    if seat.piece.job.done:
+        _wake(board.seats[0])
+
+
+@kernel
+def work(board: Board, index: int, awaited: Job, checked: bool) -> int:
+    """Run pieces until `awaited`, if any, is done, the board closes, or Python is due a turn.
+
+    Returns the number of a job whose hash to compare, after which the next call has `checked` set; otherwise -1.
+    """
+    seat, budget, to_check = board.seats[index], _SAMPLES_PER_CALL, -1
+    acquire(board.lock)
+    if checked:
+        _hand_in(board, seat)
+    while to_check < 0 and not board.closed and not (awaited and (awaited.done or budget <= 0)):
+        if not take(board, seat):
+            seat.asleep = True
+            release(board.lock)
+            acquire(seat.bell)
+            acquire(board.lock)
+        elif seat.piece.stage == CHECK:
+            to_check = seat.piece.job.number
+        else:
+            _wake_another(board)
+            release(board.lock)
+            run_piece(seat.piece)
+            coded = seat.piece.job.coded
+            budget -= coded.pps.width << coded.sps.log2_ctb_size
+            acquire(board.lock)
+            _hand_in(board, seat)
+    _wake_another(board)
+    release(board.lock)
+    return to_check
+
+
+@kernel
+def post(board: Board, job: Job) -> None:
+    acquire(board.lock)
+    board.jobs[board.job_count] = job
+    board.job_count += 1
+    _wake_another(board)
+    release(board.lock)
+
+
+@kernel
+def is_done(board: Board, job: Job) -> bool:
+    """Under the lock, so that whoever sees a job done also sees its samples."""
+    acquire(board.lock)
+    done = job.done
+    release(board.lock)
+    return done
+
+
+@kernel
+def hold_bells(board: Board) -> None:
+    for index in range(board.seat_count):
+        acquire(board.seats[index].bell)
+
+
+@kernel
+def close_board(board: Board) -> None:
+    acquire(board.lock)
+    board.closed = True
+    for index in range(board.seat_count):
+        _wake(board.seats[index])
+    release(board.lock)

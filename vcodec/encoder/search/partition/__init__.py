@@ -1,0 +1,1 @@
+"""The search for a CTU's coding tree, and the model that guesses which splits are worth trying."""

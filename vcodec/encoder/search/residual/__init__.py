@@ -1,0 +1,1 @@
+"""The search for a prediction's residual: its transform, and its levels."""

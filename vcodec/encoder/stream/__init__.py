@@ -1,0 +1,1 @@
+"""What the encoder writes around the slice data: parameter sets, headers and access units."""
