@@ -2,6 +2,7 @@
 
 import hashlib
 import time
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, nullcontext
 from fractions import Fraction
@@ -16,7 +17,7 @@ from vcodec.media.writing import create_video
 from vcodec_cli.common import EXIT_BAD_INPUT, Ratio, command, log, progress_bar, refuse_terminal
 
 if TYPE_CHECKING:
-    from vcodec.decoder import DecodedFrame
+    from vcodec.decoder import DecodedFrame, LeftOut
 
 _MAX_DAMAGE_LINES = 20
 
@@ -56,7 +57,8 @@ def main(
     """Decode an H.266/VVC stream.
 
     INPUT is an Annex B stream, an MP4, MKV or TS file, or - for standard input. Picture hashes are checked when
-    present. Of a damaged stream the good pictures are written, and the exit code is 1.
+    present. Of a damaged stream the good pictures are written, and the exit code is 1. The summary counts the
+    pictures that are left out, by reason.
 
     \b
     Examples:
@@ -72,11 +74,13 @@ def main(
     from vcodec.api.decoding import decode  # --help needs no decoder
 
     damage, digest = _Damage(input_name(source)), hashlib.md5(usedforsecurity=False)
+    left_out: Counter[LeftOut] = Counter()
+    options.update(on_damage=damage.report, on_left_out=lambda reason: left_out.update([reason]))
     with ExitStack() as stack:
-        decoded = stack.enter_context(closing(decode(source, on_damage=damage.report, **options)))
+        decoded = stack.enter_context(closing(decode(source, **options)))
         writer = stack.enter_context(create_video(output, y4m=y4m)) if output else None
         times = stack.enter_context(Output(timestamps)) if timestamps else None
-        for index, frame in enumerate(_with_progress(islice(decoded, frames), frames, quiet)):
+        for index, frame in enumerate(_with_progress(islice(decoded, frames), frames, quiet, left_out)):
             picture = frame.with_bit_depth(output_bit_depth or frame.format.bit_depth)
             if writer:
                 writer.write(picture)
@@ -105,7 +109,9 @@ class _Damage:
             log.error(f"{self._name}: there is more damage, which is not listed")
 
 
-def _with_progress(frames: Iterable["DecodedFrame"], total: int | None, quiet: bool) -> Iterator["DecodedFrame"]:
+def _with_progress(
+    frames: Iterable["DecodedFrame"], total: int | None, quiet: bool, left_out: Counter["LeftOut"]
+) -> Iterator["DecodedFrame"]:
     count, format, started = 0, None, time.perf_counter()
     with progress_bar(quiet, total) as step:
         for frame in frames:
@@ -116,6 +122,9 @@ def _with_progress(frames: Iterable["DecodedFrame"], total: int | None, quiet: b
         rate = f" at {format.fps} fps" if format.fps else ""
         pictures = f"{count} frame{'s' * (count != 1)} of {format.width}x{format.height} {format.pix_fmt}{rate}"
         log.info(f"{pictures}, in {time.perf_counter() - started:.1f} s")
+    if left_out:
+        reasons = ", ".join(f"{number} {reason}" for reason, number in left_out.most_common())
+        log.info(f"{left_out.total()} picture{'s' * (left_out.total() != 1)} left out: {reasons}")
 
 
 def _timestamp_lines(index: int, frame: "DecodedFrame") -> bytes:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from vcodec.coding.counts.fetches import Fetches
     from vcodec.config import Config
     from vcodec.config.original_rate import OriginalRate
-    from vcodec.decoder import DecodedFrame, Decoder
+    from vcodec.decoder import DecodedFrame, Decoder, LeftOut
     from vcodec.decoder.playback import Sublayer
     from vcodec.decoder.timing import HrdTimes, PictureTimes
     from vcodec.encoder import Encoder, Packet
@@ -42,6 +42,7 @@ __all__ = [
     "FrameStats",
     "HrdTimes",
     "InputError",
+    "LeftOut",
     "MasteringDisplay",
     "OriginalRate",
     "Packet",
@@ -76,6 +77,7 @@ _HOMES = {
     "Frame": "vcodec.media",
     "FrameStats": "vcodec.api.stats",
     "HrdTimes": "vcodec.decoder.timing",
+    "LeftOut": "vcodec.decoder",
     "MasteringDisplay": "vcodec.media.format",
     "OriginalRate": "vcodec.config.original_rate",
     "Packet": "vcodec.encoder",

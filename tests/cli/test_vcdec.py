@@ -56,6 +56,15 @@ def test_damage_is_named_and_good_pictures_are_written(stream):
     result = run("vcdec", "-", "-o", "-", stdin=data)
     assert (result.returncode, len(result.stdout)) == (1, len(ffmpeg_decode(stream)) * 8 // 9)
     assert "error: standard input: " in result.stderr
+    assert result.stderr.endswith("vcdec: 1 picture left out: 1 lost to damage\n")
+
+
+def test_the_summary_counts_the_pictures_that_are_left_out(stream):
+    assert "left out" not in run("vcdec", stream, "--md5").stderr
+    result = run("vcdec", stream, "-o", "-", "--max-temporal-id", 0)
+    skipped = 9 - len(result.stdout) * 9 // len(ffmpeg_decode(stream))
+    assert result.returncode == 0
+    assert result.stderr.endswith(f"vcdec: {skipped} pictures left out: {skipped} in a skipped sublayer\n")
 
 
 @pytest.mark.parametrize(

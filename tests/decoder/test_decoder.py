@@ -8,7 +8,7 @@ import pytest
 
 from tests.helpers import ffmpeg_decode, moving_frames, raw_bytes, vvenc_stream
 from tests.streams import joined, slice_positions
-from vcodec.decoder import Decoder
+from vcodec.decoder import Decoder, LeftOut
 from vcodec.errors import StreamError, UnsupportedError
 from vcodec.syntax.nal import NalType
 
@@ -98,6 +98,7 @@ def test_a_wrong_hash_is_raised_after_the_good_frames(stream):
         with pytest.raises(StreamError, match=r"picture hash \(MD5\) does not match in Y, Cb, Cr"):
             frames += decoder.flush()
     assert (len(frames), decoder.lost_pictures) == (FRAMES - 1, 1)
+    assert decoder.left_out == {LeftOut.DAMAGE: 1}
 
 
 def test_a_stream_cut_inside_a_picture(stream, originals):

@@ -1,9 +1,13 @@
 """Order counts, random access, reference lists and output order, on streams of headers alone."""
 
+from collections import Counter
+
 import pytest
 
 from tests.streams import HeaderStream, manifest, small_sps
 from vcodec.api.description import describe_stream
+from vcodec.decoder.left_out import LeftOut
+from vcodec.decoder.playback import Playback
 from vcodec.decoder.reader import Decode, Output, StreamReader
 from vcodec.errors import StreamError, UnsupportedError
 from vcodec.syntax.nal import NalType, NalUnit
@@ -18,6 +22,15 @@ def events(stream):
 
 def output_order(stream):
     return [event.picture.poc for event in events(stream) if isinstance(event, Output)]
+
+
+def left_out(stream, **limits):
+    """The reasons, which must account for every picture that is not output."""
+    reasons = []
+    reader = StreamReader(Playback(**limits), reasons.append)
+    frames = sum(isinstance(one, Output) and not one.picture.skipped for one in reader.read_all([bytes(stream)]))
+    assert frames + len(reasons) == reader.picture_count + reasons.count(LeftOut.RESERVED)
+    return Counter(reasons)
 
 
 def interleaving(stream):
@@ -58,6 +71,7 @@ def test_the_latency_limit_bumps_pictures():
 
 def test_rasl_pictures_are_dropped_only_where_the_sequence_starts():
     assert output_order(open_gop(HeaderStream(), 4)) == [4, 5]
+    assert left_out(open_gop(HeaderStream(), 4)) == {LeftOut.RASL: 1}
     stream = HeaderStream().picture(IDR, 0)
     assert output_order(open_gop(stream, 4)) == [0, 2, 4, 5]
     stream.units.append(NalUnit(NalType.EOS, b""))
@@ -71,16 +85,19 @@ def test_a_joined_stream_may_start_with_a_cra():
 def test_no_output_of_prior_pictures():
     stream = HeaderStream().picture(IDR, 0).picture(TRAIL, 1, [0]).picture(TRAIL, 2, [1])
     assert output_order(stream.picture(IDR, 0, no_output_of_prior_pics_flag=True)) == [0, 0]
+    assert left_out(stream) == {LeftOut.NO_OUTPUT_OF_PRIOR_PICS: 2}
 
 
 def test_the_output_flag():
     stream = HeaderStream(output_flag_present_flag=True).picture(IDR, 0, ph={"pic_output_flag": False})
     assert output_order(stream.picture(TRAIL, 1, [0])) == [1]
+    assert left_out(stream) == {LeftOut.OUTPUT_FLAG: 1}
 
 
 def test_output_starts_at_the_recovery_point_of_a_gdr_picture():
     stream = HeaderStream(small_sps(gdr_enabled_flag=True)).picture(GDR, 5, [4], ph={"recovery_poc_cnt": 2})
     assert output_order(stream.picture(TRAIL, 6, [5]).picture(TRAIL, 7, [6])) == [7]
+    assert left_out(stream) == {LeftOut.BEFORE_RECOVERY_POINT: 2}
 
 
 def test_a_gdr_picture_that_recovers_at_once_may_name_earlier_pictures():
@@ -90,8 +107,9 @@ def test_a_gdr_picture_that_recovers_at_once_may_name_earlier_pictures():
 
 
 def test_pictures_ahead_of_the_first_random_access_point_are_one_error():
-    found = events(HeaderStream().picture(TRAIL, 1, [0]).picture(TRAIL, 2, [1]).picture(IDR, 0))
-    assert [str(event) for event in found if isinstance(event, StreamError)] == [
+    stream = HeaderStream().picture(TRAIL, 1, [0]).picture(TRAIL, 2, [1]).picture(IDR, 0)
+    assert left_out(stream) == {LeftOut.NO_RANDOM_ACCESS_POINT: 2}
+    assert [str(event) for event in events(stream) if isinstance(event, StreamError)] == [
         "picture 0 is damaged: no random access point precedes it"
     ]
 
@@ -111,6 +129,19 @@ def test_a_lost_picture_that_nothing_refers_to(pocs, fps, missing):
     for poc in pocs[1:]:
         stream.picture(TRAIL, poc, [0])
     assert [str(event) for event in events(stream) if isinstance(event, StreamError)] == missing
+
+
+def test_pictures_of_a_skipped_sublayer_are_counted():
+    stream = HeaderStream(small_sps(max_sublayers_minus1=1)).picture(IDR, 0).picture(TRAIL, 2, [0])
+    stream.picture(TRAIL, 1, [0, 2], temporal_id=1)
+    assert (left_out(stream), left_out(stream, max_temporal_id=0)) == ({}, {LeftOut.SUBLAYER: 1})
+
+
+@pytest.mark.parametrize(("field", "value"), [("layer_id", 56), ("reserved_zero_bit", 1), ("type", 4)])
+def test_a_picture_with_a_reserved_value_is_ignored_and_counted(field, value):
+    stream = HeaderStream().picture(IDR, 0).picture(TRAIL, 1, [0])
+    setattr(stream.units[-1], field, value)
+    assert (output_order(stream), left_out(stream)) == ([0], {LeftOut.RESERVED: 1})
 
 
 def test_a_second_layer_is_refused_by_name():

@@ -27,13 +27,13 @@ from vcodec.syntax.tools import enabled_tools
 class PictureInfo:
     number: int  # in decoding order
     poc: int
-    nal_type: str
+    nal_type: str  # such as "CRA", or "CRA+TRAIL" where its subpictures mix types
     slice_type: str  # the most general among its slices
     temporal_id: int
     qp: int  # of its first slice
     bytes: int
     slices: int
-    references: list[list[int]]  # POCs of the first slice's active references, by list
+    references: list[list[int]]  # POCs of the active references of its first slice that has any, by list
     frame: int | None = None  # in output order; None if it is not output
 
 
@@ -206,16 +206,17 @@ def _note_picture(info: StreamInfo, picture: Picture) -> PictureInfo:
     for tool, enabled in enabled_tools(headers).items():
         info.tools[tool] = enabled or info.tools.get(tool, False)
     info.sei.update(picture.messages.names)
+    lists = max(picture.references, key=any, default=[])
     row = PictureInfo(
         picture.number,
         picture.poc,
-        NalType(picture.nal_type).name,
+        "+".join(NalType(one).name for one in sorted(picture.slice_types, reverse=True)),
         SliceType(min(header.slice_type for header in headers)).name,
         picture.temporal_id,
         headers[0].qp,
         picture.size,
         len(headers),
-        [[entry.picture.poc for entry in entries] for lists in picture.references[:1] for entries in lists],
+        [[entry.picture.poc for entry in entries] for entries in lists],
     )
     info.pictures.append(row)
     return row

@@ -7,7 +7,15 @@ from vcodec.lazy import lazy_names
 if TYPE_CHECKING:
     from vcodec.decoder.decoder import Decoder
     from vcodec.decoder.frames import DecodedFrame
+    from vcodec.decoder.left_out import LeftOut
 
-__all__ = ["DecodedFrame", "Decoder"]
+__all__ = ["DecodedFrame", "Decoder", "LeftOut"]
 # What reads only headers then imports no kernel.
-__getattr__ = lazy_names(__name__, {"Decoder": "vcodec.decoder.decoder", "DecodedFrame": "vcodec.decoder.frames"})
+__getattr__ = lazy_names(
+    __name__,
+    {
+        "Decoder": "vcodec.decoder.decoder",
+        "DecodedFrame": "vcodec.decoder.frames",
+        "LeftOut": "vcodec.decoder.left_out",
+    },
+)

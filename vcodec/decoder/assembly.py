@@ -1,14 +1,16 @@
 """Gathers NAL units into coded pictures, with their headers parsed."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from vcodec.decoder.left_out import LeftOut
 from vcodec.errors import StreamError, UnsupportedError
 from vcodec.syntax.bits import check_range, require
 from vcodec.syntax.extended import unwrap_slice
 from vcodec.syntax.limits import MAX_SLICES
-from vcodec.syntax.nal import SLICE_TYPES, NalType, NalUnit
+from vcodec.syntax.nal import SLICE_TYPES, NalType, NalUnit, picture_type
 from vcodec.syntax.parameter_sets import PARAMETER_SET_TYPES, ParameterSets, SliceAps
 from vcodec.syntax.picture_header import PictureHeader, read_picture_header
 from vcodec.syntax.sei import SeiMessage, read_sei
@@ -18,6 +20,7 @@ from vcodec.syntax.slice_header import SliceHeader, read_slice_header
 log = logging.getLogger("vcodec")
 _MAX_LAYER_ID = 55
 _MAX_MESSAGES = 4096  # kept for one picture
+_RESERVED_SLICE_TYPES = frozenset({4, 5, 6, 11})
 _TRAILING_TYPES = frozenset({NalType.SUFFIX_APS, NalType.SUFFIX_SEI, NalType.FILLER, 27, 31})
 _CLOSING_TYPES = frozenset({NalType.PH, NalType.AUD, NalType.EOS, NalType.EOB})
 
@@ -35,12 +38,17 @@ class PictureUnit:
     follows_end_of_sequence: bool = False
     slices: list[CodedSlice] = field(default_factory=list)
     messages: list[SeiMessage] = field(default_factory=list)
-    nal_type: int | None = None  # of its first slice, even an unreadable one
+    slice_types: set[int] = field(default_factory=set)  # the NAL unit types of its slices, even of unreadable ones
+    is_mixed: bool = False  # pps_mixed_nalu_types_in_pic_flag
     size: int = 0  # bytes of all its NAL units
     first_slice_unit: int = 0  # ordinals of NAL units in the stream
     last_unit: int = 0
     ctu_count: int = 0
     error: str | None = None
+
+    @property
+    def nal_type(self) -> int:
+        return picture_type(self.slice_types, self.is_mixed)
 
     @property
     def is_complete(self) -> bool:
@@ -50,7 +58,8 @@ class PictureUnit:
 class PictureAssembler:
     """`push` and `flush` return finished pictures, and the damage that belongs to no picture."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_left_out: Callable[[LeftOut], None] = lambda _: None) -> None:
+        self._on_left_out = on_left_out
         self._sets = ParameterSets()
         self._picture = PictureUnit()
         self._header: PictureHeader | None = None
@@ -79,19 +88,19 @@ class PictureAssembler:
         return finished
 
     def _take(self, nal: NalUnit) -> None:
-        if nal.reserved_zero_bit or nal.layer_id > _MAX_LAYER_ID:
+        if nal.reserved_zero_bit or nal.layer_id > _MAX_LAYER_ID or nal.type in _RESERVED_SLICE_TYPES:
+            if nal.type == NalType.PH or _is_slice_with_picture_header(nal):
+                self._on_left_out(LeftOut.RESERVED)
             return
         if nal.type == NalType.EXTENDED_SLICE and self._sets.is_extended:
             nal = unwrap_slice(nal)
-        is_slice = nal.type in SLICE_TYPES
-        starts_picture = is_slice and nal.rbsp[:1] >= b"\x80"  # sh_picture_header_in_slice_header_flag
         if (
-            starts_picture
+            _is_slice_with_picture_header(nal)
             or nal.type in _CLOSING_TYPES
             or (self._picture.is_complete and nal.type not in _TRAILING_TYPES)
         ):
             self._close_picture()
-        if is_slice:
+        if nal.type in SLICE_TYPES:
             self._take_slice(nal)
         elif nal.type == NalType.PH:
             self._take_header(nal)
@@ -110,16 +119,19 @@ class PictureAssembler:
     def _take_header(self, nal: NalUnit) -> None:
         try:
             self._header = read_picture_header(nal.rbsp, self._sets.layout)
+            self._picture.is_mixed = self._header.layout.pps.mixed_nalu_types_in_pic_flag
         except StreamError as error:
             self._picture.error = str(error)
 
     def _take_slice(self, nal: NalUnit) -> None:
         picture = self._picture
-        if picture.nal_type is None:
-            picture.nal_type, picture.first_slice_unit = nal.type, self._units
+        if not picture.slice_types:
+            picture.first_slice_unit = self._units
+        picture.slice_types.add(nal.type)
         try:
             header = read_slice_header(nal.rbsp, nal.type, self._header, self._sets.layout)
             self._check_layer(nal)
+            picture.is_mixed = header.layout.pps.mixed_nalu_types_in_pic_flag
             check_range("the number of slices in a picture", len(picture.slices) + 1, 1, MAX_SLICES)
             picture.slices.append(CodedSlice(nal, header, self._sets.used_by(header)))
             picture.ctu_count += sum((rect.right - rect.left) * (rect.bottom - rect.top) for rect in header.rects)
@@ -136,7 +148,7 @@ class PictureAssembler:
         self._layer_id = nal.layer_id
 
     def _take_messages(self, nal: NalUnit) -> None:
-        if nal.type == NalType.SUFFIX_SEI and self._picture.nal_type is None:
+        if nal.type == NalType.SUFFIX_SEI and not self._picture.slice_types:
             return  # its picture is lost
         try:
             self._picture.messages += read_sei(nal.rbsp)[: _MAX_MESSAGES - len(self._picture.messages)]
@@ -145,7 +157,7 @@ class PictureAssembler:
 
     def _close_picture(self) -> None:
         picture = self._picture
-        if picture.nal_type is None and self._header is None and picture.error is None:
+        if not picture.slice_types and self._header is None and picture.error is None:
             return
         try:
             _check_slices(picture)
@@ -160,6 +172,11 @@ class PictureAssembler:
                 self._finished.append(error)
 
 
+def _is_slice_with_picture_header(nal: NalUnit) -> bool:
+    """The first bit of a slice is sh_picture_header_in_slice_header_flag."""
+    return (nal.type in SLICE_TYPES or nal.type in _RESERVED_SLICE_TYPES) and nal.rbsp[:1] >= b"\x80"
+
+
 def _check_slices(picture: PictureUnit) -> None:
     require(picture.slices, "it has a picture header but no slice")
     first = picture.slices[0]
@@ -171,4 +188,4 @@ def _check_slices(picture: PictureUnit) -> None:
     for nal, header, _ in picture.slices:
         require(header.picture_header is first.header.picture_header, "its slices have different picture headers")
         require(nal.temporal_id == first.nal.temporal_id, "its slices are in different sublayers")
-        require(nal.type == first.nal.type or layout.pps.mixed_nalu_types_in_pic_flag, "its slices differ in type")
+    require(len(picture.slice_types) == 1 or picture.is_mixed, "its slices differ in type")

@@ -1,13 +1,14 @@
 """The streaming decoder."""
 
 import weakref
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Self
 
 from vcodec.coding.state.context import CodedPicture
 from vcodec.decoder.frames import DecodedFrame, cropped_frame
+from vcodec.decoder.left_out import LeftOut
 from vcodec.decoder.picture import Picture
 from vcodec.decoder.playback import Playback, Rate
 from vcodec.decoder.reader import Decode, Event, Output, StreamReader
@@ -22,7 +23,8 @@ class Decoder:
 
     A damaged picture is withheld, and so are those predicted from it. Each cause goes to `on_damage`; without that,
     `flush` raises the first one after the last good frame. `rate` sets the rate of the frames' format, and the three
-    limits skip the temporal sublayers that do not fit them at that rate.
+    limits skip the temporal sublayers that do not fit them at that rate. For each picture that gives no frame, whatever
+    the reason, `on_left_out` gets that reason.
     """
 
     def __init__(
@@ -35,10 +37,13 @@ class Decoder:
         max_fps: Fraction | int | None = None,
         check_hashes: bool = True,
         on_damage: Callable[[StreamError], None] | None = None,
+        on_left_out: Callable[[LeftOut], None] | None = None,
     ) -> None:
         if threads is not None and threads < 1:
             raise ConfigError(f"threads must be 1 or more, not {threads}")
-        self._reader = StreamReader(Playback(rate, max_temporal_id, max_level, max_fps))
+        self._left_out: Counter[LeftOut] = Counter()
+        self._on_left_out = on_left_out
+        self._reader = StreamReader(Playback(rate, max_temporal_id, max_level, max_fps), self._leave_out)
         self._first_damage: StreamError | None = None
         self._report = on_damage or self._note_damage
         link_imported("vcodec.coding", "vcodec.entropy", "vcodec.decoder")
@@ -46,13 +51,17 @@ class Decoder:
         self._pipeline = Pipeline(workers, check_hashes, self._report, self._observe)
         weakref.finalize(self, workers.close)  # for a decoder that is dropped, or still open at exit
         self._due: deque[Picture] = deque()
-        self._withheld = 0
         self._closed = False
+
+    @property
+    def left_out(self) -> Counter[LeftOut]:
+        """How many pictures so far have given no frame, by reason."""
+        return self._left_out.copy()
 
     @property
     def lost_pictures(self) -> int:
         """How many pictures of the stream have been left out because of damage."""
-        return self._withheld + self._reader.unreadable_count
+        return self._left_out[LeftOut.DAMAGE] + self._left_out[LeftOut.NO_RANDOM_ACCESS_POINT]
 
     def push(self, data: bytes) -> Iterator[DecodedFrame]:
         """The data is taken at once, and decoded as the result is iterated. Some frames come with later calls."""
@@ -81,6 +90,11 @@ class Decoder:
 
     def _observe(self, picture: Picture, coded: CodedPicture) -> None:
         """For subclasses: the coding units of each good picture, in decoding order, before their memory is reused."""
+
+    def _leave_out(self, reason: LeftOut) -> None:
+        self._left_out[reason] += 1
+        if self._on_left_out:
+            self._on_left_out(reason)
 
     def _note_damage(self, error: StreamError) -> None:
         self._first_damage = self._first_damage or error
@@ -119,7 +133,7 @@ class Decoder:
                 if picture.is_good:
                     yield cropped_frame(picture, pipeline.samples(picture).planes)
                 else:
-                    self._withheld += 1
+                    self._leave_out(LeftOut.DAMAGE)
             if not (pipeline and (drain or pipeline.is_full or pipeline.oldest_is_done)):
                 return
             pipeline.settle_oldest()

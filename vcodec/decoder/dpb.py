@@ -18,11 +18,7 @@ class DecodedPictureBuffer:
 
     def add(self, picture: Picture) -> list[Picture]:
         """Build the picture's reference lists and store it. Returns the pictures that are due, in output order."""
-        due = []
-        if picture.starts_sequence:
-            if picture.slices[0].header.no_output_of_prior_pics_flag:
-                self._waiting.clear()
-            due = self.flush()
+        due = self.flush() if picture.starts_sequence else []
         try:
             self._build_lists(picture)
         except StreamError as error:
@@ -43,6 +39,11 @@ class DecodedPictureBuffer:
             due.append(self._bump())
         return due
 
+    def discard_waiting(self) -> list[Picture]:
+        """Remove the pictures that wait for output, and return them."""
+        discarded, self._waiting = self._waiting, []
+        return discarded
+
     def flush(self) -> list[Picture]:
         self._references.clear()
         return [self._bump() for _ in range(len(self._waiting))]
@@ -59,7 +60,8 @@ class DecodedPictureBuffer:
         )
         kept: set[Picture] = set()
         picture.references = [self._slice_lists(picture, one.header, kept) for one in picture.slices]
-        self._references = [other for other in self._references if other in kept]
+        if kept or not picture.error:  # else only IDR subpictures, which may have no lists, were readable
+            self._references = [other for other in self._references if other in kept]
         for one, lists in zip(picture.slices, picture.references, strict=True):
             _check_collocated(one.header, lists)
 
@@ -79,7 +81,7 @@ class DecodedPictureBuffer:
         return lists
 
     def _generate(self, picture: Picture, poc: int) -> Picture:
-        """A stand-in for a missing reference. Only a first GDR picture and those up to its recovery expect one."""
+        """A stand-in for a missing reference (8.3.4). Only a first GDR picture and inexact pictures expect one."""
         require(poc != picture.poc, "it refers to itself")
         require(abs(poc) < 1 << 31, "it refers to an order count out of range")
         require(len(self._references) < 2 * MAX_DPB_SIZE, "it refers to more pictures than the buffer holds")

@@ -1,14 +1,13 @@
 """Picture order counts, and the rules of random access: where a sequence starts and which pictures are output."""
 
 from vcodec.decoder.assembly import PictureUnit
+from vcodec.decoder.left_out import LeftOut
 from vcodec.decoder.picture import INTACT, Picture
 from vcodec.errors import StreamError
 from vcodec.syntax.bits import check_range, require
-from vcodec.syntax.nal import IDR_TYPES, IRAP_TYPES, RANDOM_ACCESS_TYPES, NalType
+from vcodec.syntax.nal import IDR_TYPES, IRAP_TYPES, LEADING_TYPES, RANDOM_ACCESS_TYPES, NalType
 from vcodec.syntax.picture_header import PictureHeader
 from vcodec.syntax.sps import Sps
-
-_LEADING_TYPES = (NalType.RADL, NalType.RASL)
 
 
 class PictureOrder:
@@ -21,15 +20,19 @@ class PictureOrder:
         self._refreshes: list[tuple[int, int]] = []  # (recovery POC, picture number) of the GDR periods under way
         self._refreshed_at = INTACT + 1
 
+    @property
+    def awaits_random_access_point(self) -> bool:
+        return self._sps is None
+
     def restart(self) -> None:
         """The next random access point starts a sequence, and nothing ahead of it can be decoded."""
         self._sps = None
 
     def place(self, coded: PictureUnit, number: int) -> Picture | None:
-        """None for a leading picture whose references precede the start of the sequence."""
+        """Derive the order count (8.3.1) and the output flag. None for a RASL picture that nothing needs."""
         first = coded.slices[0]
         ph, layout = first.header.picture_header, first.header.layout
-        nal_type = _picture_type(coded)
+        nal_type = coded.nal_type
         poc = self._count(ph, continues=True)
         starts = nal_type in RANDOM_ACCESS_TYPES and (
             nal_type in IDR_TYPES
@@ -45,19 +48,25 @@ class PictureOrder:
         require(self._is_active(layout.sps), "the SPS changes inside a coded video sequence")
         check_range("its picture order count", poc, -(1 << 31), (1 << 31) - 1)
         self._highest_poc = max(self._highest_poc, poc)
-        if first.nal.temporal_id == 0 and not ph.non_ref_pic_flag and nal_type not in _LEADING_TYPES:
+        if first.nal.temporal_id == 0 and not ph.non_ref_pic_flag and nal_type not in LEADING_TYPES:
             self._anchor_poc = poc
         if nal_type in IRAP_TYPES:
-            self._skips_rasl, self._recovering = starts, False
+            self._recovering = False
+        if starts or coded.slice_types & IRAP_TYPES:  # RASL slices belong to the latest CRA, be it one subpicture
+            self._skips_rasl = starts
         undecodable = nal_type == NalType.RASL and self._skips_rasl
-        if undecodable and not layout.pps.mixed_nalu_types_in_pic_flag:  # else its RADL subpictures may be referenced
+        if undecodable and not coded.is_mixed:  # else RADL pictures may refer to its RADL subpictures
             return None
         self._follow_refresh(ph, poc, number)
         picture = Picture(number, poc, layout, nal_type, first.nal.temporal_id, coded.slices, size=coded.size)
         picture.units, picture.error = (coded.first_slice_unit, coded.last_unit), coded.error
         picture.starts_sequence, picture.refreshed_at = starts, self._refreshed_at
         picture.exact = not (undecodable or self._recovering)
-        picture.output = picture.exact and ph.pic_output_flag
+        picture.slice_types = coded.slice_types
+        if not picture.exact:
+            picture.not_output = LeftOut.RASL if undecodable else LeftOut.BEFORE_RECOVERY_POINT
+        elif not ph.pic_output_flag:
+            picture.not_output = LeftOut.OUTPUT_FLAG
         return picture
 
     def _is_active(self, sps: Sps) -> bool:
@@ -75,11 +84,3 @@ class PictureOrder:
             self._refreshes.append((poc + ph.recovery_poc_cnt, number))
         while self._refreshes and poc >= self._refreshes[0][0]:
             self._refreshed_at, self._recovering = self._refreshes.pop(0)[1], False
-
-
-def _picture_type(coded: PictureUnit) -> int:
-    """A picture of mixed slice types is a leading picture if they all are, and else a trailing one."""
-    types = {one.nal.type for one in coded.slices}
-    if len(types) == 1 and not (coded.slices[0].header.layout.pps.mixed_nalu_types_in_pic_flag and types & IRAP_TYPES):
-        return types.pop()
-    return NalType.RASL if NalType.RASL in types else NalType.TRAIL

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from vcodec.decoder.assembly import CodedSlice
+from vcodec.decoder.left_out import LeftOut
 from vcodec.decoder.messages import PictureMessages
 from vcodec.decoder.timing import PictureTimes
 from vcodec.syntax.layout import Layout
@@ -25,17 +26,18 @@ class Picture:
     number: int  # in decoding order
     poc: int
     layout: Layout
-    nal_type: int = NalType.TRAIL
+    nal_type: int = NalType.TRAIL  # of the picture as a whole: see `picture_type`
     temporal_id: int = 0
     slices: list[CodedSlice] = field(default_factory=list)
+    slice_types: set[int] = field(default_factory=set)  # NAL unit types; several where subpictures mix them
     references: list[list[list[Reference]]] = field(default_factory=list)  # the active ones, by slice and list
     messages: PictureMessages = field(default_factory=PictureMessages)
     size: int = 0  # in bytes
     units: tuple[int, int] = (0, 0)  # ordinals of its first slice and of its last NAL unit
 
     starts_sequence: bool = False
-    output: bool = False  # PictureOutputFlag
-    exact: bool = True  # false ahead of a recovery point, where part of the picture comes from missing references
+    not_output: LeftOut | None = None  # why PictureOutputFlag is 0
+    exact: bool = True  # false where part of it may come from missing references: GDR and RASL at the start
     skipped: bool = False  # in a sublayer that is not wanted: it keeps its place in time, but is not decoded
     latency: int = 0
 
@@ -45,6 +47,11 @@ class Picture:
     error: str | None = None
     latest_damage: int = INTACT  # the number of the latest damaged picture among this and those it descends from
     refreshed_at: int = INTACT + 1  # damage ahead of this picture number has been swept out by a GDR period
+
+    @property
+    def output(self) -> bool:
+        """PictureOutputFlag."""
+        return self.not_output is None
 
     @property
     def name(self) -> str:

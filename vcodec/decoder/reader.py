@@ -1,7 +1,7 @@
 """Everything that a decoder does short of samples: from NAL units to the order of decoding and of output."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from vcodec.decoder.assembly import PictureAssembler, PictureUnit
 from vcodec.decoder.dpb import DecodedPictureBuffer
 from vcodec.decoder.gaps import GapFinder
+from vcodec.decoder.left_out import LeftOut
 from vcodec.decoder.messages import MessageReader, PictureMessages
 from vcodec.decoder.order import PictureOrder
 from vcodec.decoder.picture import Picture
@@ -31,14 +32,20 @@ Event = Decode | Output | StreamError
 
 
 class StreamReader:
-    """Damage that leaves no picture to blame comes as a StreamError event; other damage is in `Picture.error`."""
+    """Damage that leaves no picture to blame comes as a StreamError event; other damage is in `Picture.error`.
 
-    def __init__(self, playback: Playback | None = None) -> None:
+    `on_left_out` is called once for each picture that the headers alone keep from being a frame.
+    """
+
+    def __init__(
+        self, playback: Playback | None = None, on_left_out: Callable[[LeftOut], None] = lambda _: None
+    ) -> None:
+        self._on_left_out = on_left_out
         self._playback = playback or Playback()
         self._splitter = AnnexBSplitter()
         self._units: deque[bytes] = deque()
         self._events: deque[Event] = deque()
-        self._assembler = PictureAssembler()
+        self._assembler = PictureAssembler(on_left_out)
         self._order = PictureOrder()
         self._dpb = DecodedPictureBuffer()
         self._messages = MessageReader()
@@ -47,9 +54,10 @@ class StreamReader:
         self._rate: SourceRate | None = None  # the latest in decoding order
         self._offered: list[Sublayer] = []
         self._fitting = self._top = self._top_of_leading = 0  # the highest sublayer that fits, and that is decoded
+        self._skipped_radl_subpicture = False  # since the latest IRAP picture
         self._damaged_unit = False
         self._last_unreadable: int | None = None
-        self.picture_count = self.unreadable_count = 0
+        self.picture_count = 0
 
     def feed(self, data: bytes) -> None:
         self._units += self._splitter.push(data)
@@ -110,20 +118,28 @@ class StreamReader:
             if self._last_unreadable != number - 1:  # one report for a run of them
                 yield StreamError(f"picture {number} is damaged: {error}")
             self._last_unreadable = number
-            self.unreadable_count += 1
+            is_early = coded.slices and self._order.awaits_random_access_point
+            self._on_left_out(LeftOut.NO_RANDOM_ACCESS_POINT if is_early else LeftOut.DAMAGE)
             self._gaps.give_up()
             return
         self._damaged_unit = False
-        if picture:
-            messages = self._messages.read(
-                coded.messages, picture.name, picture.layout.sps, picture.temporal_id, picture.starts_sequence
-            )
-            yield from self._admit(picture, messages)
+        if picture is None:
+            self._on_left_out(LeftOut.RASL)
+            return
+        messages = self._messages.read(
+            coded.messages, picture.name, picture.layout.sps, picture.temporal_id, picture.starts_sequence
+        )
+        yield from self._admit(picture, messages)
 
     def _admit(self, picture: Picture, messages: PictureMessages) -> Iterator[Event]:
         picture.messages = messages
         self._select_sublayers(picture, messages)
         picture.times = self._removal_times(picture, messages)
+        if picture.not_output:
+            self._on_left_out(picture.not_output)
+        if picture.starts_sequence and picture.slices[0].header.no_output_of_prior_pics_flag:
+            for _ in self._dpb.discard_waiting():
+                self._on_left_out(LeftOut.NO_OUTPUT_OF_PRIOR_PICS)
         due = self._dpb.add(picture)
         if picture.starts_sequence:
             while due and due[0] is not picture:
@@ -147,9 +163,14 @@ class StreamReader:
         if picture.starts_sequence or picture.nal_type in IRAP_TYPES:
             self._top_of_leading = self._fitting if picture.starts_sequence else self._top
             self._top = self._fitting
+            self._skipped_radl_subpicture = False
         self._top, self._top_of_leading = min(self._top, self._fitting), min(self._top_of_leading, self._fitting)
-        top = self._top_of_leading if picture.nal_type == NalType.RASL else self._top
+        may_need_dropped = picture.nal_type == NalType.RASL or (
+            picture.nal_type == NalType.RADL and self._skipped_radl_subpicture
+        )
+        top = self._top_of_leading if may_need_dropped else self._top
         picture.skipped = picture.temporal_id > top and top < len(self._offered) - 1
+        self._skipped_radl_subpicture |= picture.skipped and NalType.RADL in picture.slice_types
         picture.fps = self._offered[top].fps
 
     def _removal_times(self, picture: Picture, messages: PictureMessages) -> PictureTimes:
@@ -165,4 +186,6 @@ class StreamReader:
         timing = picture.layout.sps.timing
         picture.times = self._clock.step(picture.times, picture.messages, timing.fps if timing else None)
         self._gaps.see_output(picture)
+        if picture.skipped:
+            self._on_left_out(LeftOut.SUBLAYER)
         return Output(picture)

@@ -1,7 +1,7 @@
 """NAL units and the Annex B byte stream that carries them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -43,7 +43,19 @@ class NalType(IntEnum):
 IDR_TYPES = frozenset({NalType.IDR_W_RADL, NalType.IDR_N_LP})
 IRAP_TYPES = IDR_TYPES | {NalType.CRA}
 RANDOM_ACCESS_TYPES = IRAP_TYPES | {NalType.GDR}
-SLICE_TYPES = RANDOM_ACCESS_TYPES | {NalType.TRAIL, NalType.STSA, NalType.RADL, NalType.RASL}
+LEADING_TYPES = frozenset({NalType.RADL, NalType.RASL})
+SLICE_TYPES = RANDOM_ACCESS_TYPES | LEADING_TYPES | {NalType.TRAIL, NalType.STSA}
+
+
+def picture_type(slice_types: Set[int], is_mixed: bool) -> int:
+    """The type by which a picture is handled; `is_mixed` is its pps_mixed_nalu_types_in_pic_flag.
+
+    RASL slices beside RADL slices make a RASL picture. Any other mix is neither a random access point nor a leading
+    picture, so it is handled as a trailing one. The flag tells a mix even where some of the slices are lost.
+    """
+    if len(slice_types) == 1 and not (is_mixed and slice_types & RANDOM_ACCESS_TYPES):
+        return next(iter(slice_types))
+    return NalType.RASL if slice_types == LEADING_TYPES else NalType.TRAIL
 
 
 def escape(rbsp: bytes) -> bytes:
