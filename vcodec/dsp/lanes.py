@@ -2,10 +2,10 @@
 
 from vcodec.jit import Int16, Ptr, Sample, inline
 from vcodec.jit.simd import Vec, ramp, store, store_where
-from vcodec.jit.target import pair_product_bits
+from vcodec.jit.target import GENERIC_VECTORS, pair_product_bits
 
-FAST_PERMUTE = pair_product_bits() == 512
-"""Whether `permute` of up to 32 samples is one instruction."""
+FAST_PERMUTE = pair_product_bits() == 512 or GENERIC_VECTORS
+"""Whether `permute` of up to 32 samples is one instruction, or a test pretends so."""
 
 LANES = 32 if FAST_PERMUTE else 16
 

@@ -29,9 +29,8 @@ class Unit:
 
 @functools.cache
 def _toolchain() -> bytes:
-    digest = hashlib.sha256(
-        repr((sys.version_info[:2], _numba_version(), llvmlite.__version__, target.cpu(), CHECKED)).encode()
-    )
+    versions = sys.version_info[:2], _numba_version(), llvmlite.__version__
+    digest = hashlib.sha256(repr((versions, target.cpu(), target.GENERIC_VECTORS, CHECKED)).encode())
     folder = Path(__file__).parent
     for path in [folder / "layout.py", folder / "target.py", *sorted(folder.glob("compiler/*.py"))]:
         digest.update(path.read_bytes())
