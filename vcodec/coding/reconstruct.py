@@ -95,9 +95,9 @@ def _add_chroma(context: Context, cu: CodingUnit, tu: TransformUnit, residuals: 
     scale = chroma_residual_scale(context, cu) if scaled else 0
     for component in range(CB, CR + 1):
         residual = residuals + component * _BLOCK
-        if scaled and _has_residual(tu, component):
-            scale_chroma_residual(residual, count, scale, context.sps.bit_depth)
-        if cu.act or _has_residual(tu, component):
+        if cu.act or _has_residual(tu, component):  # the colour transform gives an uncoded component a residual too
+            if scaled:
+                scale_chroma_residual(residual, count, scale, context.sps.bit_depth)
             _add_to_picture(context, tu, component, residual)
 
 
