@@ -1,6 +1,5 @@
-"""Streams for tests: the conformance suite, header-only streams made to order, and surgery on NAL units."""
+"""Streams for tests: header-only streams made to order, and surgery on NAL units."""
 
-import csv
 from fractions import Fraction
 
 from vcodec.syntax.hrd import TimingHrd
@@ -13,14 +12,6 @@ from vcodec.syntax.ref_lists import RefPicList
 from vcodec.syntax.sei import sei_nal
 from vcodec.syntax.slice_header import SliceHeader, SliceType, write_slice
 from vcodec.syntax.sps import Sps, write_sps
-
-
-def manifest(shared_data):
-    """The rows of the conformance manifest by stream name, such as "ALF_A", each with its `path`."""
-    folder = shared_data / "conformance"
-    with (folder / "manifest.tsv").open() as file:
-        rows = list(csv.DictReader(file, delimiter="\t"))
-    return {row["file"].rsplit("_", 2)[0]: {**row, "path": folder / row["file"]} for row in rows}
 
 
 def small_sps(width=64, height=64, fps=30, reorder=2, buffering=6, **fields):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from tests.conformance.random_stream import JudgeableStream
 from vcodec.syntax.nal import IRAP_TYPES, SLICE_TYPES, NalType, NalUnit
 from vcodec.syntax.parameter_sets import PARAMETER_SET_TYPES, ParameterSets
-from vcodec.syntax.picture_header import read_picture_header, write_picture_header
+from vcodec.syntax.picture_header import read_picture_header
 from vcodec.syntax.pps import write_pps
 from vcodec.syntax.slice_header import SliceType, read_slice_header, write_slice_header
 
@@ -39,10 +39,8 @@ class SubpictureStream(JudgeableStream):
                 poc = ph.pic_order_cnt_lsb
                 has_started |= poc == first_poc
                 types = set(self.types.get(poc, [NalType.TRAIL]))
-                ph.gdr_or_irap_pic_flag = len(types) == 1 and types <= IRAP_TYPES
                 pps = replace(ph.layout.pps, mixed_nalu_types_in_pic_flag=len(types) > 1)
-                headers = NalUnit(NalType.PPS, write_pps(pps)), NalUnit(NalType.PH, write_picture_header(ph, ph.layout))
-                units += headers * has_started
+                units += [NalUnit(NalType.PPS, write_pps(pps)), unit] * has_started
             elif unit.type in SLICE_TYPES and has_started:
                 sh = read_slice_header(unit.rbsp, unit.type, ph, sets.layout)
                 nal_type, data = self.type_of(poc, sh.subpic_index), unit.rbsp[sh.data_offset :]

@@ -105,6 +105,7 @@ def add_subpictures(rng, sps, partition, areas):
     partition.rect_slice_flag, partition.single_slice_per_subpic_flag = True, rng.random() < 0.5
     subpictures = [Subpicture(*area, rng.random() < 0.7, rng.random() < 0.5) for area in areas]
     sps.subpic = SubpictureInfo(True, len(areas) - 1, rng.random() < 0.3, False, subpictures, id_len_minus1=7)
+    sps.virtual_boundaries_present_flag = True  # with subpictures, picture headers may not carry them
     sps.ref_wraparound_enabled_flag &= all(
         area[2] + 1 == sps.ctu_count(sps.pic_width_max_in_luma_samples) for area in areas
     )
@@ -139,7 +140,7 @@ def random_pps(rng, sps, identifier, width, height, partition):
     return pps
 
 
-def random_alf(rng):
+def random_alf(rng, sps):
     def filters(count, taps):
         return [AlfFilter(numbers(rng, taps, 24), [rng.randrange(4) for _ in range(taps)]) for _ in range(count)]
 
@@ -148,9 +149,8 @@ def random_alf(rng):
 
     luma = filters(rng.randint(1, 25), 12)
     classes = [rng.randrange(len(luma)) for _ in range(25)]
-    return AlfData(
-        luma, classes, rng.random() < 0.5, filters(rng.randint(1, 8), 6), rng.random() < 0.5, cross(), cross()
-    )
+    chroma = rng.random() < 0.5, filters(rng.randint(1, 8), 6), rng.random() < 0.5
+    return AlfData(luma, classes, *chroma, *(cross() * sps.ccalf_enabled_flag for _ in range(2)))
 
 
 def random_lmcs(rng, bit_depth):

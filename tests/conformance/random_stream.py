@@ -5,6 +5,7 @@ Any bytes parse as slice data of some kind. So the parser reads random bytes, an
 
 import ctypes
 import random
+import sys
 from copy import deepcopy
 
 import numpy as np
@@ -15,6 +16,7 @@ from vcodec.coding.setup.buffers import PictureBuffer, new_coded_picture
 from vcodec.coding.setup.parameters import begin_picture, new_sequence
 from vcodec.coding.setup.slices import ctu_addresses, new_slice
 from vcodec.coding.state.blocks import MODE_PALETTE
+from vcodec.coding.state.palette import INDICES, SIZE
 from vcodec.entropy.cabac import WRITE
 from vcodec.entropy.coder import SliceCoder
 from vcodec.entropy.faults import BAD_END
@@ -82,8 +84,8 @@ class RandomStream:
             self.adjust_pps(pps, sps)
             self._send(NalType.PPS, write_pps(pps))
         contents = [
-            make.random_alf(rng),
-            make.random_alf(rng),
+            make.random_alf(rng, sps),
+            make.random_alf(rng, sps),
             make.random_lmcs(rng, sps.bit_depth),
             make.random_scaling_lists(rng),
         ]
@@ -205,8 +207,18 @@ class JudgeableStream(RandomStream):
 
     def adjust_ctu(self, units, levels, sps):
         """Keeps escape values, which may have one bit more, within the bit depth."""
-        if (units["pred_mode"] == MODE_PALETTE).any():
+        palette_units = units[units["pred_mode"] == MODE_PALETTE]
+        if len(palette_units):
             levels[levels >> sps.bit_depth == 1] >>= 1
+        for unit in palette_units:
+            address = int.from_bytes(unit["palette"].tobytes(), sys.byteorder)
+            self.adjust_palette(unit, levels[(address - levels.ctypes.data) // levels.itemsize :])
+
+    def adjust_palette(self, unit, palette):
+        """FFmpeg reads no QP delta after an empty palette. A colour that no sample uses gives the same picture."""
+        if not palette[SIZE]:
+            palette[SIZE] = 1
+            palette[INDICES:][: int(unit["width"]) * int(unit["height"])] = 1  # the index of an escape value
 
 
 def _part(buffer, start, count):

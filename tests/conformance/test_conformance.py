@@ -5,8 +5,8 @@ import os
 
 import pytest
 
+from tests.conformance import jvet
 from tests.helpers import run
-from tests.streams import manifest
 from vcodec.decoder import Decoder
 
 QUICK = [
@@ -23,7 +23,7 @@ QUICK = [
     "DEBLOCKING_A", "DEBLOCKING_E", "ALF_A", "ALF_C", "APSMULT_A", "SUFAPS_A",
     # Structure
     "SUBPIC_B", "SUBPIC_C", "WPP_A", "PPS_B", "SPS_B", "PHSH_B", "RAP_B", "RAP_C", "GDR_A", "GDR_B", "BUMP_A", "POUT_A",
-    "HRD_A", "FILLER_A", "OPI_A", "DCI_A",
+    "HRD_A", "FILLER_A", "OPI_A", "DCI_A", "MNUT_A",
 ]  # fmt: skip
 
 
@@ -36,27 +36,21 @@ def decoded_md5(path, threads):
     return digest.hexdigest()
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-@pytest.mark.parametrize("name", QUICK)
-def test_quick_subset(shared_data, name, threads):
-    row = manifest(shared_data)[name]
-    assert decoded_md5(row["path"], threads) == row["md5"]
+def pytest_generate_tests(metafunc):
+    if "stream" in metafunc.fixturenames:
+        streams = jvet.STREAMS.values() if metafunc.config.getoption("--all-streams") else map(jvet.named, QUICK)
+        metafunc.parametrize("stream", list(streams), ids=lambda stream: stream.path.stem)
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_all_streams(shared_data, request, subtests, threads):
-    if not request.config.getoption("--all-streams"):
-        pytest.skip("runs with --all-streams")
-    for name, row in manifest(shared_data).items():
-        with subtests.test(name):
-            assert decoded_md5(row["path"], threads) == row["md5"]
+def test_output_matches_the_manifest(request, stream, threads):
+    assert decoded_md5(stream.require(request), threads) == stream.md5
 
 
-def test_quick_subset_in_checked_mode(shared_data, request, subtests):
+def test_quick_subset_in_checked_mode(request, subtests):
     if not request.config.getoption("--all-streams"):
         pytest.skip("runs with --all-streams, as it compiles the decoder a second time")
-    for name in QUICK:
-        row = manifest(shared_data)[name]
-        with subtests.test(name):
-            result = run("vcdec", row["path"], "--md5", env={**os.environ, "VCODEC_CHECKED": "1"})
-            assert (result.returncode, result.stdout.decode().strip()) == (0, row["md5"]), result.stderr
+    for stream in map(jvet.named, QUICK):
+        with subtests.test(stream.path.stem):
+            result = run("vcdec", stream.require(request), "--md5", env={**os.environ, "VCODEC_CHECKED": "1"})
+            assert (result.returncode, result.stdout.decode().strip()) == (0, stream.md5), result.stderr

@@ -4,7 +4,8 @@ from collections import Counter
 
 import pytest
 
-from tests.streams import HeaderStream, manifest, small_sps
+from tests.conformance import jvet
+from tests.streams import HeaderStream, small_sps
 from vcodec.api.description import describe_stream
 from vcodec.decoder.left_out import LeftOut
 from vcodec.decoder.playback import Playback
@@ -45,10 +46,13 @@ def open_gop(stream, start):
     )
 
 
-def test_every_conformance_stream_gives_its_number_of_frames(shared_data):
-    for name, row in manifest(shared_data).items():
-        kinds = [type(event) for event in events(row["path"].read_bytes())]
-        assert (kinds.count(Output), kinds.count(StreamError)) == (int(row["frames"]), 0), name
+def test_every_picture_of_a_conformance_stream_is_output_or_counted(request):
+    for stream in jvet.each_stream(request):
+        reasons = []
+        reader = StreamReader(on_left_out=reasons.append)
+        kinds = Counter(map(type, reader.read_all([stream.path.read_bytes()])))
+        assert (kinds[Output], kinds[StreamError]) == (stream.frames, 0), stream.path.name
+        assert stream.frames + len(reasons) == reader.picture_count + reasons.count(LeftOut.RESERVED), stream.path.name
 
 
 def test_order_counts_pass_the_end_of_their_range():

@@ -5,7 +5,8 @@ from fractions import Fraction
 
 import pytest
 
-from tests.streams import HeaderStream, manifest, small_sps
+from tests.conformance import jvet
+from tests.streams import HeaderStream, small_sps
 from vcodec.api.stamping import stamp_rate
 from vcodec.config.original_rate import OriginalRate, RateSegment
 from vcodec.decoder.messages import PictureMessages
@@ -111,8 +112,8 @@ def test_hrd_times_are_divided_by_the_scale(scale, expected):
     assert found == tuple(map(Fraction, expected))
 
 
-def test_the_hrd_messages_of_a_conformance_stream_are_rescaled(shared_data, tmp_path):
-    stamp_rate(manifest(shared_data)["HRD_A"]["path"], tmp_path / "out.bit", OriginalRate(scale=Fraction(4)))
+def test_the_hrd_messages_of_a_conformance_stream_are_rescaled(request, tmp_path):
+    stamp_rate(jvet.named("HRD_A").require(request), tmp_path / "out.bit", OriginalRate(scale=Fraction(4)))
     times = [picture.times for picture in played((tmp_path / "out.bit").read_bytes())]
     assert [one.coded - times[0].coded for one in times] == [Fraction(n, 50) for n in range(60)]
     assert times[0].coded_hrd.removal == Fraction(1, 2)

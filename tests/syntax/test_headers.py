@@ -7,8 +7,9 @@ from fractions import Fraction
 
 import pytest
 
+from tests.conformance import jvet
 from tests.helpers import ffmpeg, moving_frames, vvenc_stream
-from tests.streams import HeaderStream, manifest, small_sps
+from tests.streams import HeaderStream, small_sps
 from vcodec.errors import StreamError, UnsupportedError
 from vcodec.syntax import bits, sps
 from vcodec.syntax.aps import read_aps, write_aps
@@ -60,10 +61,15 @@ def peer_stream():
     return vvenc_stream(moving_frames(5), "-preset", "medium")
 
 
-def test_every_conformance_header_is_written_back_bit_for_bit(shared_data):
-    for name, row in manifest(shared_data).items():
-        for read, written in rewritten_headers(row["path"].read_bytes()):
-            assert written == read, name
+def test_every_conformance_header_is_written_back_bit_for_bit(request):
+    for stream in jvet.each_stream(request):
+        for read, written in rewritten_headers(stream.path.read_bytes()):
+            assert written == read, stream.path.name
+
+
+def test_libvvencs_headers_are_written_back_bit_for_bit(peer_stream):
+    read, written = zip(*rewritten_headers(peer_stream), strict=True)
+    assert written == read
 
 
 def assert_fields_match_trace(stream, monkeypatch):
@@ -110,8 +116,8 @@ def test_fields_match_ffmpegs_trace(peer_stream, monkeypatch):
 @pytest.mark.parametrize(
     "name", ["SUBPIC_C", "SLICES_A", "HRD_A", "WP_A", "LTRP_A", "SCALING_B", "RPR_A", "GDR_A", "PHSH_B", "QUANT_A"]
 )
-def test_conformance_fields_match_ffmpegs_trace(shared_data, monkeypatch, name):
-    assert_fields_match_trace(manifest(shared_data)[name]["path"].read_bytes(), monkeypatch)
+def test_conformance_fields_match_ffmpegs_trace(request, monkeypatch, name):
+    assert_fields_match_trace(jvet.named(name).require(request).read_bytes(), monkeypatch)
 
 
 def test_mutated_headers_raise_stream_errors_only(peer_stream):
