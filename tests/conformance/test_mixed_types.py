@@ -3,11 +3,14 @@
 FFmpeg takes a picture's type from its first slice, so it judges the same slice data under unmixed types.
 """
 
+from fractions import Fraction
+
 import pytest
 
 import vcodec
 from tests.conformance.mixed_types import KEY_POC, SubpictureStream
-from tests.helpers import ffmpeg_decode, raw_bytes
+from tests.conformance.random_stream import POCS
+from tests.helpers import ffmpeg, ffmpeg_decode, raw_bytes
 from tests.streams import joined
 from vcodec import Decoder, LeftOut
 from vcodec.config.original_rate import OriginalRate
@@ -74,8 +77,20 @@ def test_vcinfo_names_every_type_of_a_picture(make_stream):
     ]
 
 
-@pytest.mark.parametrize("suffix", [".bit", ".mp4"])
+@pytest.mark.parametrize("suffix", [".vvc", ".mp4", ".mkv", ".ts"])
 def test_vcrate_keeps_every_picture(make_stream, tmp_path, suffix):
     stream, path = make_stream("CRA beside trailing"), tmp_path / f"out{suffix}"
     assert vcodec.stamp_rate(joined(stream.retyped()), path, OriginalRate(fps=120), coded_fps=30) == 6
-    assert raw_bytes(vcodec.decode(path)) == ffmpeg_decode(bytes(stream))
+    by_ffmpeg = ffmpeg("-threads", 1, "-xerror", "-i", path, "-fps_mode", "passthrough", "-f", "rawvideo", "-").stdout
+    assert raw_bytes(vcodec.decode(path)) == by_ffmpeg == ffmpeg_decode(bytes(stream))
+
+
+@pytest.mark.parametrize(("mix", "sync_pocs"), [("CRA beside trailing", [0]), ("RASL beside RADL", [0, 4])])
+def test_only_irap_pictures_become_sync_samples(make_stream, tmp_path, mix, sync_pocs):
+    path, fps = tmp_path / "out.mp4", Fraction(30000, 1001)
+    vcodec.stamp_rate(joined(make_stream(mix).retyped()), path, OriginalRate(fps=120), coded_fps=fps)
+    listing = ffmpeg("-fflags", "+noparse", "-i", path, "-c", "copy", "-f", "framecrc", "-").stdout.decode()
+    packets = [line.split(",") for line in listing.splitlines() if not line.startswith("#")]
+    assert "#tb 0: 1/30000" in listing
+    assert [int(packet[2]) for packet in packets] == [1001 * poc for poc in POCS]
+    assert [poc for poc, packet in zip(POCS, packets, strict=True) if " F=0x0" not in packet] == sync_pocs

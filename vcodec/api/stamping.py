@@ -18,7 +18,7 @@ from vcodec.media.bitstream import StreamWriter, check_stream_name
 from vcodec.media.files import StrPath, check_outputs
 from vcodec.media.format import DEFAULT_FPS
 from vcodec.syntax.extended import rate_units
-from vcodec.syntax.nal import START_CODE, NalType, NalUnit
+from vcodec.syntax.nal import RANDOM_ACCESS_TYPES, START_CODE, NalType, NalUnit
 from vcodec.syntax.original_rate import RateMessages, sublayer_spacing
 from vcodec.syntax.sei import read_sei, sei_nal, write_sei
 from vcodec.syntax.sei.source_timing import is_rate_message
@@ -33,11 +33,16 @@ class _Place:
 
     sps: Sps
     nal_type: int
+    mixes_types: bool
     temporal_id: int
     size: int
     first_slice_unit: int
     last_unit: int
     frame: int  # in output order; for a picture that is not output, that of the next one
+
+    @property
+    def is_sync(self) -> bool:
+        return self.nal_type in RANDOM_ACCESS_TYPES
 
 
 def stamp_rate(
@@ -54,11 +59,12 @@ def stamp_rate(
             places = _survey(_spooled(chunks, spool))
         timing, is_extended = places[0].sps.timing, any(place.sps.extension_header for place in places)
         inserts = _rate_units(places, rate, coded_fps) if rate else {}
+        fps = timing.fps if timing else coded_fps or DEFAULT_FPS
         with (
             mmap.mmap(spool.fileno(), 0, access=mmap.ACCESS_READ) as stream,
-            StreamWriter(output, timing.fps if timing else coded_fps or DEFAULT_FPS) as writer,
+            StreamWriter(output, fps, marks_sync=any(place.mixes_types for place in places)) as writer,
         ):
-            ends = {place.last_unit: place.frame for place in places[:-1]}
+            ends = {place.last_unit: place for place in places[:-1]}
             pending = []
             for index, unit in enumerate(_raw_units(stream)):
                 for sei in inserts.get(index, ()):
@@ -66,9 +72,9 @@ def stamp_rate(
                     pending.append(sei.to_annex_b())
                 pending.append(_without_rate(unit, is_extended))
                 if index in ends:
-                    writer.write(b"".join(pending), ends[index])
+                    writer.write(b"".join(pending), ends[index].frame, ends[index].is_sync)
                     pending.clear()
-            writer.write(b"".join(pending), places[-1].frame)
+            writer.write(b"".join(pending), places[-1].frame, places[-1].is_sync)
     return len(places)
 
 
@@ -87,7 +93,13 @@ def _survey(chunks: Iterator[bytes]) -> list[_Place]:
             picture = event.picture
             if picture.error:
                 raise StreamError(f"{picture.name} is damaged: {picture.error}")
-            facts = picture.layout.sps, picture.nal_type, picture.temporal_id, picture.size
+            facts = (
+                picture.layout.sps,
+                picture.nal_type,
+                len(picture.slice_types) > 1,
+                picture.temporal_id,
+                picture.size,
+            )
             places[picture.number] = _Place(*facts, *picture.units, frames)
         elif isinstance(event, Output):
             places[event.picture.number].frame = frames
@@ -100,7 +112,10 @@ def _survey(chunks: Iterator[bytes]) -> list[_Place]:
 
 
 def _rate_units(places: list[_Place], rate: OriginalRate, coded_fps: Fraction | None) -> dict[int, list[NalUnit]]:
-    """The SEI NAL units to insert, by the ordinal of the unit that each precedes."""
+    """The SEI NAL units to insert, by the ordinal of the unit that each precedes.
+
+    They go ahead of a picture header, as FFmpeg loses a picture that has one between its header and its slices.
+    """
     units = {}
     for _, group in groupby(places, key=lambda place: id(place.sps)):
         run = list(group)

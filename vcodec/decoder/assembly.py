@@ -41,7 +41,7 @@ class PictureUnit:
     slice_types: set[int] = field(default_factory=set)  # the NAL unit types of its slices, even of unreadable ones
     is_mixed: bool = False  # pps_mixed_nalu_types_in_pic_flag
     size: int = 0  # bytes of all its NAL units
-    first_slice_unit: int = 0  # ordinals of NAL units in the stream
+    first_slice_unit: int = 0  # ordinal in the stream of its first slice, or of a picture header just ahead of that
     last_unit: int = 0
     ctu_count: int = 0
     error: str | None = None
@@ -63,6 +63,7 @@ class PictureAssembler:
         self._sets = ParameterSets()
         self._picture = PictureUnit()
         self._header: PictureHeader | None = None
+        self._header_unit: int | None = None
         self._suffix_sets: dict[bytes, NalUnit] = {}  # they must not change the picture that carries them
         self._layer_id: int | None = None
         self._units = 0
@@ -117,6 +118,7 @@ class PictureAssembler:
             self._picture.follows_end_of_sequence = True
 
     def _take_header(self, nal: NalUnit) -> None:
+        self._header_unit = self._units
         try:
             self._header = read_picture_header(nal.rbsp, self._sets.layout)
             self._picture.is_mixed = self._header.layout.pps.mixed_nalu_types_in_pic_flag
@@ -126,7 +128,8 @@ class PictureAssembler:
     def _take_slice(self, nal: NalUnit) -> None:
         picture = self._picture
         if not picture.slice_types:
-            picture.first_slice_unit = self._units
+            follows_header = self._header_unit == self._units - 1
+            picture.first_slice_unit = self._units - follows_header
         picture.slice_types.add(nal.type)
         try:
             header = read_slice_header(nal.rbsp, nal.type, self._header, self._sets.layout)

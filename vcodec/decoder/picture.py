@@ -33,7 +33,7 @@ class Picture:
     references: list[list[list[Reference]]] = field(default_factory=list)  # the active ones, by slice and list
     messages: PictureMessages = field(default_factory=PictureMessages)
     size: int = 0  # in bytes
-    units: tuple[int, int] = (0, 0)  # ordinals of its first slice and of its last NAL unit
+    units: tuple[int, int] = (0, 0)  # `first_slice_unit` and `last_unit` of its PictureUnit
 
     starts_sequence: bool = False
     not_output: LeftOut | None = None  # why PictureOutputFlag is 0

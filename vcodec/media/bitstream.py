@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 from fractions import Fraction
 
 from vcodec.errors import ConfigError, InputError
-from vcodec.media import ffmpeg, signatures, y4m
+from vcodec.media import ffmpeg, matroska, signatures, y4m
 from vcodec.media.files import IMAGE_SUFFIXES, Closing, Input, Output, StrPath, suffix_of
 
 MUXERS = {".mp4": "mp4", ".m4v": "mp4", ".mov": "mp4", ".mkv": "matroska", ".ts": "mpegts"}
@@ -41,30 +41,45 @@ def check_stream_name(path: StrPath) -> None:
 
 
 class StreamWriter(Closing):
-    """Access units in coding order, to a container if the name asks for one. Nothing is touched before the first."""
+    """Access units in coding order, to a container if the name asks for one. Nothing is touched before the first.
 
-    def __init__(self, path: StrPath, fps: Fraction) -> None:
+    FFmpeg finds a container's sync samples by the type of each picture's first slice. Where subpictures mix types that
+    is wrong, so with `marks_sync` the caller tells them instead.
+    """
+
+    def __init__(self, path: StrPath, fps: Fraction, *, marks_sync: bool = False) -> None:
         check_stream_name(path)
         self._path, self._fps = path, fps
+        self._marks_sync = marks_sync
         self._muxer = MUXERS.get(suffix_of(path))
         self._sink: Output | ffmpeg.Writer | None = None
 
-    def write(self, access_unit: bytes, display_index: int) -> None:
+    def write(self, access_unit: bytes, display_index: int, is_sync: bool = False) -> None:
         if self._sink is None:
             self._sink = self._start_muxer(self._muxer) if self._muxer else Output(self._path)
-        prefix = struct.pack("<IQ", len(access_unit), display_index) if self._muxer else b""
-        self._sink.write(prefix + access_unit)
+        if not self._muxer:
+            self._sink.write(access_unit)
+        elif self._marks_sync:
+            self._sink.write(matroska.cluster(access_unit, display_index / Fraction(self._fps), is_sync))
+        else:
+            self._sink.write(struct.pack("<IQ", len(access_unit), display_index) + access_unit)
 
     def close(self) -> None:
         if self._sink:
             self._sink.close()
 
     def _start_muxer(self, muxer: str) -> ffmpeg.Writer:
-        """From Annex B FFmpeg would take coding order for display order, so IVF framing carries the times to it."""
+        """From Annex B FFmpeg would take coding order for display order, so a framing carries the times to it."""
         fps = self._fps
         tick = f"{fps.denominator}/{fps.numerator}/TB"
         times = f"setts=pts=PTS:dts=(N-{_MAX_REORDER})*{tick}:duration={tick}"
-        source = ["-copyts", "-f", "ivf", "-c:v", "vvc", "-i", "pipe:0"]
+        if self._marks_sync:
+            framing, header = ["-fflags", "+noparse", "-f", "matroska"], matroska.header()
+            times += f":time_base={fps.denominator}/{fps.numerator}"  # Matroska's times are rounded
+        else:
+            framing = ["-f", "ivf"]
+            header = struct.pack("<4sHH4sHHIIII", b"DKIF", 0, 32, b"vvc1", 0, 0, fps.numerator, fps.denominator, 0, 0)
+        source = ["-copyts", *framing, "-c:v", "vvc", "-i", "pipe:0"]
         writer = ffmpeg.Writer(self._path, [*source, "-c", "copy", "-tag:v", "0", "-bsf:v", times, "-f", muxer])
-        writer.write(struct.pack("<4sHH4sHHIIII", b"DKIF", 0, 32, b"vvc1", 0, 0, fps.numerator, fps.denominator, 0, 0))
+        writer.write(header)
         return writer
