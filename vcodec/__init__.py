@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from vcodec.api.stats import FrameStats, Stats
     from vcodec.coding.counts.fetches import Fetches
     from vcodec.config import Config
-    from vcodec.config.original_rate import OriginalRate
+    from vcodec.config.original_rate import OriginalRate, RateSegment
     from vcodec.decoder import DecodedFrame, Decoder, LeftOut
     from vcodec.decoder.playback import Sublayer
     from vcodec.decoder.timing import HrdTimes, PictureTimes
@@ -48,6 +48,7 @@ __all__ = [
     "Packet",
     "PictureInfo",
     "PictureTimes",
+    "RateSegment",
     "RateStretch",
     "SourceRate",
     "Stats",
@@ -83,6 +84,7 @@ _HOMES = {
     "Packet": "vcodec.encoder",
     "PictureInfo": "vcodec.api.description",
     "PictureTimes": "vcodec.decoder.timing",
+    "RateSegment": "vcodec.config.original_rate",
     "RateStretch": "vcodec.api.description",
     "SourceRate": "vcodec.syntax.original_rate",
     "Stats": "vcodec.api.stats",

@@ -9,7 +9,7 @@ from typing import Any, cast
 import llvmlite.binding as llvm
 
 from vcodec.jit import link, target
-from vcodec.jit.functions import Kernel
+from vcodec.jit.calls import Kernel
 
 _ROUND_NANOSECONDS = 2_000_000
 _ROUNDS = 7

@@ -15,7 +15,7 @@ from unittest.mock import patch
 import click
 
 import vcodec
-from vcodec.jit.functions import Kernel
+from vcodec.jit.calls import Kernel
 from vcodec.media.files import suffix_of
 from vcodec.threads.scheduler import Progress
 from vcodec_bench.speed.virtual_cores import Timeline, VirtualScheduler, VirtualWorkers

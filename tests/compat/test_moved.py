@@ -14,6 +14,15 @@ from vcodec.compat.moved import MOVED
 LINES = [line.split() for line in Path(__file__).with_name("names-0.1.0.txt").read_text().splitlines()]
 RELEASED = {module: names for module, *names in LINES}
 
+# The numbered table of hooks, a kernel that only its hook called, and the arrays that a tool's parameters were copied
+# to by their order. No tool used them: only a change to the codec's own source could.
+REBUILT = {
+    "vcodec.coding.hooks": {"call_each", "call_until_done"},
+    "vcodec.coding.state.extensions": {"Extensions.kernels"},
+    "vcodec.extensions.graded_slice_weights.coding": {"replace_weighting"},
+    "vcodec.extensions.windowed_refinement.window": {"Rules.margin", "Rules.point"},
+}
+
 
 def has_member(owner, name):
     return hasattr(owner, name) or any(name in getattr(base, "__annotations__", ()) for base in owner.__mro__)
@@ -24,6 +33,8 @@ def faults_of(module, names):
         path, bracket, parameters = entry.removesuffix(")").partition("(")
         name, _, member = path.partition(".")
         found = getattr(module, name, None)
+        if path in REBUILT.get(module.__name__, ()):
+            continue
         if found is None or (member and not has_member(found, member)):
             yield f"{module.__name__}:{path} is gone"
         elif bracket:

@@ -18,9 +18,9 @@ from vcodec.coding.state.picture import Picture
 from vcodec.extensions.ciip_variants import Parameters
 from vcodec.extensions.ciip_variants.coding import replace_ciip
 from vcodec.extensions.ciip_variants.modes import list_modes
-from vcodec.extensions.ciip_variants.names import BEQUEST, COMBINED, MODE, WEIGHT_IDX
+from vcodec.extensions.ciip_variants.names import COMBINED, INHERITABLE_WEIGHT, MODE, WEIGHT_IDX
 from vcodec.extensions.ciip_variants.parts import filter_inter_part, gather_for_part
-from vcodec.extensions.ciip_variants.weights import leave_bequest
+from vcodec.extensions.ciip_variants.weights import store_inheritable_weight
 from vcodec.jit import Ref, allocate
 from vcodec.syntax.extended import ExtensionHeader
 from vcodec_bench.kernels.cases.ciip_variants import blend_reference, pdpc_reference
@@ -258,10 +258,10 @@ def test_lookup_rules():
 def test_a_weight_is_inherited_from_two_combined_neighbours():
     scene = Scene(0, rule="inherited")
     for unit, weight in ((scene.unit(-1, 7), 3), (scene.unit(7, -1), 6)):
-        unit.pred_mode, unit.extension[BEQUEST] = MODE_INTER, weight
+        unit.pred_mode, unit.extension[INHERITABLE_WEIGHT] = MODE_INTER, weight
     scene.assert_weights(5)
-    leave_bequest(scene.context, scene.cu)
-    assert scene.cu.extension[BEQUEST] == 5
+    store_inheritable_weight(scene.context, scene.cu)
+    assert scene.cu.extension[INHERITABLE_WEIGHT] == 5
     scene.unit(7, -1).pred_mode = MODE_INTRA
     scene.assert_weights(4)
 

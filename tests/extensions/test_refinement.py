@@ -13,7 +13,7 @@ from vcodec.coding.neighbours import OWN_CTU, mark_area
 from vcodec.coding.setup.extensions import new_extensions
 from vcodec.coding.state.blocks import MERGE_REGULAR, MODE_INTRA, SINGLE_TREE, CodingUnit
 from vcodec.coding.state.motion import Motion, Mv
-from vcodec.config.registry import TOOLS, field_index, parameter_index
+from vcodec.config.registry import TOOLS, field_index
 from vcodec.jit import Ref, allocate
 from vcodec.syntax.extended import ExtensionHeader
 from vcodec.tables.interpolation import AFFINE, CHROMA, FILTER_SETS, REGULAR
@@ -301,7 +301,7 @@ def test_worst_case_fetches(size, figures):
     figures += (figures[1], (size[0] + 6) * size[1], 39 * 21)
     for keys, figure in zip(windows, figures, strict=True):
         scene = Refining(0, size == (8, 8), **keys)
-        scene.context.sps.extensions.parameters[parameter_index("template_matching", "reorder")] = False
+        scene.context.sps.extensions.tools.template_matching.reorder = False
         scene.context.ctu.x = scene.context.ctu.y = 32
         assert unit_fetches(scene.context, scene.place(size, [(5, 7), (3, 9)])) == 2 * figure
 

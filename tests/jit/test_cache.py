@@ -37,6 +37,7 @@ from vcodec_test_shared import OFFSET, WEIGHTS, Box, twice
 
 @kernel
 def run(box: Box) -> int:
+    'A docstring.'
     return base() + twice(box.value) + OFFSET + WEIGHTS[1]
 """
 MAIN = """
@@ -92,6 +93,7 @@ def test_only_what_an_edit_reaches_is_compiled_again(project):
     edits = [
         ("callee", "1000", "2000", 2221, ["callee"]),
         ("caller", "    return", "    # a comment\n    return", 2221, []),
+        ("caller", "A docstring", "Other words", 2221, []),
         ("shared", "OFFSET = 1", "OFFSET = 2", 2222, ["caller"]),
         ("shared", "[10, 20]", "[10, 30]", 2232, ["caller"]),
         ("shared", "2 * value", "3 * value", 2332, ["caller"]),
@@ -108,6 +110,17 @@ def test_only_what_an_edit_reaches_is_compiled_again(project):
     for module, old, new, result, compiled in edits:
         project.edit(module, old, new)
         assert project.run() == (result, compiled), new
+
+
+def test_a_changed_word_is_compiled_again_and_an_unknown_one_is_a_mistake(project):
+    project.edit("shared", "from vcodec.jit", "from typing import Literal\nfrom vcodec.jit")
+    project.edit("shared", "first: Int32", 'first: Literal["near", "far"]')
+    project.edit("caller", "base() +", 'int(box.first == "near") + base() +')
+    assert project.run()[0] == 1222
+    project.edit("caller", '"near"', '"far"')
+    assert project.run() == (1221, ["caller"])
+    project.edit("caller", '"far"', '"fir"')
+    assert "'fir' is not a word of Literal['near', 'far']" in project.start().stderr
 
 
 def test_a_truncated_or_shared_object_is_built_again(project):

@@ -1,5 +1,7 @@
 """Kernels compute what the same Python would."""
 
+from typing import Literal
+
 import numpy as np
 import pytest
 
@@ -25,6 +27,7 @@ from vcodec.jit import (
     kernel,
     local,
     null,
+    position_of,
     same,
     table,
     trailing_zeros,
@@ -183,3 +186,48 @@ def test_python_side_mistakes_are_errors():
         scratch(np.zeros(6, np.int32))
     with pytest.raises(TypeError, match="only inside a kernel"):
         twice(1)
+
+
+Colour = Literal["red", "green", "blue"]
+WARMTH = table(Int8, [9, 4, 1])
+
+
+class Lamp(Struct):
+    colour: Colour
+
+
+@kernel
+def turn_to(lamp: Lamp, wanted: Colour) -> int:
+    if lamp.colour == wanted:
+        return -1
+    if wanted in ("red", "blue") and lamp.colour != "green":
+        lamp.colour = "green"
+    else:
+        lamp.colour = wanted
+    return int(WARMTH[position_of(lamp.colour)])
+
+
+def test_words_are_compared_stored_and_looked_up():
+    lamp = Lamp(colour="blue")
+    steps = [(turn_to(lamp, wanted), lamp.colour) for wanted in ("blue", "red", "red")]
+    assert steps == [(-1, "blue"), (4, "green"), (9, "red")]
+    with pytest.raises(ValueError, match="'pink' is not one of red, green, blue"):
+        lamp.colour = "pink"
+
+
+@kernel
+def far_corner(scale: int, area: tuple[int, int, int, int], shift: int) -> int:
+    x, y, width, height = area
+    return scale * (x + width) + (y + height << shift)
+
+
+@kernel
+def far_corner_of_square(side: int) -> int:
+    return far_corner(1000, (1, 2, side, side), 1)
+
+
+def test_a_kernel_takes_a_tuple_from_python_and_from_a_kernel():
+    assert far_corner(1000, (1, 2, 30, 40), 0) == 31042
+    assert far_corner_of_square(5) == 6014
+    with pytest.raises(ValueError, match="zip"):
+        far_corner(1000, (1, 2, 30), 0)

@@ -68,6 +68,10 @@ MOVED = {
     "vcodec_bench.tradeoff": "vcodec_bench.report.tradeoff",
     "vcodec_bench.virtual_cores": "vcodec_bench.speed.virtual_cores",
     # Names
+    "vcodec.coding.inter.block:Area": "vcodec.coding.state.picture",
+    "vcodec.coding.inter.block:predict_block": "vcodec.compat.former",
+    "vcodec.coding.inter.block:predict_samples": "vcodec.compat.former",
+    "vcodec.coding.inter.scaling:predict_scaled": "vcodec.compat.former",
     "vcodec.coding.intra.predict:predict_block": "vcodec.coding.intra.predict:predict_transform_block",
     "vcodec.encoder.lookahead.motion:estimate_motion": "vcodec.encoder.lookahead.motion:estimate_source_motion",
     "vcodec.encoder.lookahead.motion:predict_block": "vcodec.encoder.lookahead.motion:compensate_source_block",
@@ -79,4 +83,22 @@ MOVED = {
     "vcodec.encoder.rate:predicted_bits": "vcodec.encoder.rate.control",
     "vcodec.encoder.search.inter.state:Shortlist": "vcodec.encoder.search.inter.state:InterShortlist",
     "vcodec.encoder.search.intra:search_intra": "vcodec.encoder.search.intra.decision",
+    "vcodec.extensions.ciip_variants.names:BEQUEST": "vcodec.extensions.ciip_variants.names:INHERITABLE_WEIGHT",
+    "vcodec.extensions.ciip_variants.names:parameter": "vcodec.compat.former",
+    "vcodec.extensions.ciip_variants.names:word": "vcodec.compat.former",
+    "vcodec.extensions.ciip_variants.weights:leave_bequest": (
+        "vcodec.extensions.ciip_variants.weights:store_inheritable_weight"
+    ),
+    "vcodec.extensions.graded_weights.syntax:parameter": "vcodec.compat.former",
+    "vcodec.extensions.hooks:code_chroma_intra": "vcodec.entropy.hooks",
+    "vcodec.extensions.hooks:code_inter": "vcodec.entropy.hooks",
+    "vcodec.extensions.hooks:code_luma_intra": "vcodec.entropy.hooks",
+    "vcodec.extensions.hooks:forbid_ciip": "vcodec.entropy.hooks",
+    "vcodec.extensions.hooks:replace_weighting": "vcodec.compat.former",
+    "vcodec.jit.functions:Kernel": "vcodec.jit.calls",
+    "vcodec.jit.functions:address_of": "vcodec.jit.calls",
+    "vcodec.jit.functions:kernel": "vcodec.jit.calls",
+    "vcodec.jit.functions:link": "vcodec.jit.calls",
+    "vcodec.jit.functions:link_imported": "vcodec.jit.calls",
+    "vcodec.jit.linker:link": "vcodec.compat.former",
 }

@@ -1,4 +1,7 @@
-"""The parameters, unit fields and contexts of a tool that a flag turns on for an intra block. See intra_flag.py."""
+"""The parameters, unit fields and contexts of a tool that a flag turns on for an intra block.
+
+entropy/intra_flag.py codes the flag.
+"""
 
 from dataclasses import dataclass
 from typing import Literal

@@ -24,7 +24,10 @@ SLICE_VALUES = [name for name, tool in TOOLS.items() for _ in range(tool.slice_v
 
 
 def parameter_index(tool: str, key: str) -> int:
-    """Return where a parameter lies in `context.sps.extensions.parameters`."""
+    """Return where a parameter lies in `context.sps.extensions.parameters`, with a word as its position.
+
+    Tools written for release 0.1.0 read them so. A new one uses `parameter_reader`.
+    """
     return PARAMETERS.index((tool, key))
 
 

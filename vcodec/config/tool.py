@@ -1,10 +1,12 @@
 """How a tool describes itself. This is plain Python, so that configs and headers load no kernel."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, get_args, get_origin
+from typing import Any, Literal, NamedTuple, TypeVar, get_args, get_origin
 
 from vcodec.config.keys import keys_of
+
+T = TypeVar("T")
 
 
 class ContextModel(NamedTuple):
@@ -48,3 +50,10 @@ class Tool:
             else:
                 raise TypeError(f"the parameter {key} must be a boolean, a Literal, or an integer with a range")
         return values
+
+    def rows_by_word(self, key: str, rows: Mapping[str, T]) -> list[T]:
+        """Return a row for each word of a parameter, for a table that kernels index with `position_of`."""
+        words = self.parameter_values()[key]
+        if set(rows) != set(words):
+            raise TypeError(f"a table by {key} needs a row for each of {', '.join(words)}, and no other")
+        return [rows[word] for word in words]

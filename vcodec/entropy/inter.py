@@ -1,6 +1,5 @@
 """The syntax of inter and IBC prediction with explicit motion."""
 
-from vcodec.coding.hooks import code_inter
 from vcodec.coding.state.blocks import MODE_IBC, NO_MERGE, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import PRED_BI, PRED_L0, PRED_L1, Mv
@@ -21,6 +20,7 @@ from vcodec.entropy.contexts import (
     SYM_MVD_FLAG,
 )
 from vcodec.entropy.faults import BAD_MVD
+from vcodec.entropy.hooks import code_inter
 from vcodec.entropy.merge import code_merge, subblock_neighbours
 from vcodec.jit import floor_log2, inline, kernel
 

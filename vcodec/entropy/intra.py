@@ -1,6 +1,5 @@
 """The intra prediction syntax of a coding unit."""
 
-from vcodec.coding.hooks import code_chroma_intra, code_luma_intra
 from vcodec.coding.intra.mip import mip_mode_count
 from vcodec.coding.intra.modes import MPM_COUNT, bdpcm_mode, cclm_allowed, derive_chroma_mode, most_probable_modes
 from vcodec.coding.neighbours import unit_above, unit_left_of
@@ -19,6 +18,7 @@ from vcodec.entropy.contexts import (
     INTRA_MIP_FLAG,
     INTRA_SUBPARTITIONS,
 )
+from vcodec.entropy.hooks import code_chroma_intra, code_luma_intra
 from vcodec.jit import Int8, Ptr, floor_log2, inline, kernel, local
 
 

@@ -1,32 +1,33 @@
 """The syntax and the conditions of a flag that turns a tool on for an intra block, by its `FlagParameters`."""
 
+from collections.abc import Callable
+
 from vcodec.coding.intra.mip import uses_mip
 from vcodec.coding.neighbours import unit_above, unit_at, unit_left_of
 from vcodec.coding.state.blocks import CCLM_BOTH, CHROMA_TREE, DC, PLANAR, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.picture import CB, CR, Y
-from vcodec.config.registry import field_index, parameter_index
+from vcodec.coding.tool_parameters import parameter_reader
+from vcodec.config.intra_flag import FlagParameters
+from vcodec.config.registry import TOOLS, field_index
 from vcodec.entropy.cabac import Cabac, code_flag_if
 from vcodec.entropy.contexts import context_index
 from vcodec.jit import inline
 
-_MIN_AREA, _MAX_AREA, _MODES, _CHANNELS, _CONTEXTS, _PDPC = range(6)
-_ALL_MODES, _ANGULAR, _NON_ANGULAR = range(3)
-_LUMA_ONLY, _SHARED, _LUMA_CHROMA, _EACH = range(4)
-_ONE_CONTEXT, _BY_MODE, _BY_NEIGHBOURS = range(3)
 _LUMA_CONTEXTS = 3
 
-Flag = tuple[int, int, int]
-"""A tool's first parameter, unit field and context."""
+Flag = tuple[Callable[[Context], FlagParameters], int, int]
+"""A tool's `parameter_reader`, and its first unit field and context."""
 
 
 def flag_of(tool: str) -> Flag:
-    return parameter_index(tool, "min_area"), field_index(tool, "luma"), context_index(tool, "luma 0")
+    """Return what the functions here need to know of a tool whose parameters extend `FlagParameters`."""
+    return parameter_reader(tool, TOOLS[tool].parameters), field_index(tool, "luma"), context_index(tool, "luma 0")
 
 
 @inline
-def _parameter(context: Context, flag: Flag, which: int) -> int:
-    return context.sps.extensions.parameters[flag[0] + which]
+def _parameters(context: Context, flag: Flag) -> FlagParameters:
+    return flag[0](context)
 
 
 @inline
@@ -38,8 +39,9 @@ def _serves(context: Context, cu: CodingUnit, component: int, flag: Flag) -> boo
             cu.chroma_mode,
             not (cu.chroma_mode >= CCLM_BOTH or cu.bdpcm[1] or uses_mip(context.sps, cu, CB)),
         )
-    fits = _parameter(context, flag, _MIN_AREA) <= cu.width * cu.height <= _parameter(context, flag, _MAX_AREA)
-    excluded = _parameter(context, flag, _MODES) == (_NON_ANGULAR if mode > DC else _ANGULAR)
+    fits = _parameters(context, flag).min_area <= cu.width * cu.height <= _parameters(context, flag).max_area
+    modes = _parameters(context, flag).modes
+    excluded = modes == "non-angular" if mode > DC else modes == "angular"
     return regular and fits and not excluded and max(cu.width, cu.height) <= context.sps.max_tb_size
 
 
@@ -50,9 +52,9 @@ def _is_set(unit: CodingUnit, field: int) -> int:
 
 @inline
 def _luma_context(context: Context, cu: CodingUnit, flag: Flag) -> int:
-    if _parameter(context, flag, _CONTEXTS) == _BY_MODE:
+    if _parameters(context, flag).contexts == "mode":
         return min(cu.intra_mode - PLANAR, 2)
-    if _parameter(context, flag, _CONTEXTS) == _BY_NEIGHBOURS:
+    if _parameters(context, flag).contexts == "neighbours":
         return _is_set(unit_left_of(context, cu.x, cu.y), flag[1]) + _is_set(unit_above(context, cu.x, cu.y), flag[1])
     return 0
 
@@ -60,7 +62,8 @@ def _luma_context(context: Context, cu: CodingUnit, flag: Flag) -> int:
 @inline
 def code_flag_of(cabac: Cabac, context: Context, cu: CodingUnit, component: int, flag: Flag, allowed: bool) -> None:
     """Code a component's flag if it has its own, and both the parameters and `allowed` let it be set."""
-    field, own = flag[1] + component, component == Y or _parameter(context, flag, _CHANNELS) > component
+    field, channels = flag[1] + component, _parameters(context, flag).channels
+    own = component == Y or channels == "each" or (component == CB and channels == "luma-chroma")
     present = allowed and own and _serves(context, cu, component, flag)
     increment = _luma_context(context, cu, flag) if component == Y else _LUMA_CONTEXTS + component - CB
     cu.extension[field] = code_flag_if(cabac, present, flag[2] + increment, cu.extension[field] != 0)
@@ -69,13 +72,13 @@ def code_flag_of(cabac: Cabac, context: Context, cu: CodingUnit, component: int,
 @inline
 def is_on(context: Context, cu: CodingUnit, component: int, flag: Flag) -> bool:
     """Tell whether the tool acts on a component of `cu`, whose flags up to that component's are known."""
-    channels = _parameter(context, flag, _CHANNELS)
-    if component == Y or channels != _SHARED:
-        return cu.extension[flag[1] + (CB if component == CR and channels == _LUMA_CHROMA else component)] != 0
+    channels = _parameters(context, flag).channels
+    if component == Y or channels != "shared":
+        return cu.extension[flag[1] + (CB if component == CR and channels == "luma-chroma" else component)] != 0
     luma = unit_at(context.coded, cu.x + (cu.width >> 1), cu.y + (cu.height >> 1)) if cu.tree == CHROMA_TREE else cu
     return luma.extension[flag[1]] != 0 and _serves(context, cu, component, flag)
 
 
 @inline
 def keeps_pdpc(context: Context, flag: Flag) -> bool:
-    return _parameter(context, flag, _PDPC) != 0
+    return _parameters(context, flag).pdpc

@@ -1,6 +1,5 @@
 """The syntax of merge modes (clause 7.3.11.7)."""
 
-from vcodec.coding.hooks import forbid_ciip
 from vcodec.coding.neighbours import unit_above, unit_left_of
 from vcodec.coding.state.blocks import (
     MERGE_CIIP,
@@ -25,6 +24,7 @@ from vcodec.entropy.contexts import (
     MMVD_MERGE_FLAG,
     REGULAR_MERGE_FLAG,
 )
+from vcodec.entropy.hooks import forbid_ciip
 from vcodec.jit import inline, kernel
 
 _GPM_PARTITIONS = 64

@@ -4,7 +4,8 @@ docs/kernels.md describes the language. Vector operations are in `vcodec.jit.sim
 """
 
 from vcodec.jit.build import show_progress
-from vcodec.jit.functions import address_of, inline, kernel, link, link_imported
+from vcodec.jit.calls import address_of, kernel, link, link_imported
+from vcodec.jit.functions import inline
 from vcodec.jit.intrinsics import (
     assign,
     call_at,
@@ -16,6 +17,7 @@ from vcodec.jit.intrinsics import (
     floor_log2,
     local,
     null,
+    position_of,
     prefetch,
     same,
     trailing_zeros,
@@ -54,6 +56,7 @@ __all__ = [
     "local",
     "null",
     "pointer",
+    "position_of",
     "prefetch",
     "same",
     "show_progress",

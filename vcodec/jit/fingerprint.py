@@ -11,9 +11,9 @@ from typing import Any
 import llvmlite
 
 from vcodec.jit import target
-from vcodec.jit.functions import KERNELS_BY_MODULE, Function, Inline, Kernel
+from vcodec.jit.functions import KERNELS_BY_MODULE, Function, Inline, KernelSource
 from vcodec.jit.layout import CHECKED
-from vcodec.jit.memory import Struct, Table
+from vcodec.jit.memory import STRUCTS, Table
 
 
 @dataclass(frozen=True)
@@ -61,11 +61,11 @@ class _Walk:
     def add_function(self, function: FunctionType) -> None:
         code = function.__code__
         self.add(function.__qualname__, function.__defaults__, function.__annotations__)
-        self.add_code(code, function.__globals__)
+        self.add_code(code, function.__globals__, function.__doc__)
         for cell in function.__closure__ or ():
             self.add_value(cell.cell_contents)
 
-    def add_code(self, code: CodeType, namespace: dict[str, Any]) -> None:
+    def add_code(self, code: CodeType, namespace: dict[str, Any], docstring: str | None = None) -> None:
         self.digest.update(code.co_code)
         self.weight += len(code.co_code)
         self.add(code.co_names, code.co_varnames[: code.co_argcount])
@@ -74,15 +74,19 @@ class _Walk:
         for constant in code.co_consts:
             if isinstance(constant, CodeType):
                 self.add_code(constant, namespace)
-            elif not isinstance(constant, str) or "print" in code.co_names:
+            elif not (isinstance(constant, str) and constant == docstring):
                 self.add(constant)
         for name in code.co_names:
             if name in namespace:
                 self.add_value(namespace[name])
 
     def add_value(self, value: object) -> None:
-        if isinstance(value, int | float | tuple):
+        if isinstance(value, int | float | str):
             self.add(value)
+        elif isinstance(value, tuple):
+            self.add(len(value))
+            for item in value:
+                self.add_value(item)
         elif isinstance(value, Function | FunctionType | Table):
             self.add(getattr(value, "symbol", ""))
             if id(value) not in self.seen:
@@ -94,7 +98,7 @@ class _Walk:
             self.add(value if hasattr(value, "__origin__") or isinstance(value, type) else type(value))
 
     def add_definition(self, value: Function | FunctionType | Table) -> None:
-        if isinstance(value, Kernel):
+        if isinstance(value, KernelSource):
             self.add(value.parameters, value.result, value.function.__defaults__)
             code = value.function.__code__
             self.add(code.co_varnames[: code.co_argcount])
@@ -123,8 +127,8 @@ def struct_fact(name: str) -> str:
     """
     module, _, path = name.partition(":")
     class_name, _, field_name = path.partition(".")
-    struct = getattr(sys.modules.get(module), class_name, None)
-    if not (isinstance(struct, type) and issubclass(struct, Struct)):
+    struct = STRUCTS.get(f"{module}:{class_name}")
+    if struct is None:
         return "absent"
     if not field_name:
         return str(struct.size_in_bytes)

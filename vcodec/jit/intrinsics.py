@@ -31,6 +31,11 @@ def count_ones(value: int) -> int:
     """Return the number of set bits."""
 
 
+@intrinsic
+def position_of(word: str) -> int:
+    """Return where a word stands in its `Literal`, to index a table."""
+
+
 @overload
 def local(element: type[S]) -> S: ...
 @overload

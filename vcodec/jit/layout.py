@@ -2,9 +2,11 @@
 
 import os
 from dataclasses import dataclass, field
-from typing import Annotated, Any, ForwardRef, TypeAlias, TypeVar, get_args, get_origin
+from typing import Annotated, Any, ForwardRef, Literal, TypeAlias, TypeVar, get_args, get_origin
 
 CHECKED = os.environ.get("VCODEC_CHECKED", "0") not in ("", "0")
+FAULT_SYMBOL = "vcodec.fault"
+"""What a failed check of checked mode calls."""
 WORD = 8
 
 
@@ -26,6 +28,18 @@ class Scalar:
 
     def __repr__(self) -> str:
         return self.name
+
+
+@dataclass(frozen=True, repr=False)
+class Choice(Scalar):
+    """One of the words of a `Literal`, stored as its position among them."""
+
+    words: tuple[str, ...]
+
+    def position(self, word: object) -> int:
+        if word not in self.words:
+            raise ValueError(f"{word!r} is not one of {', '.join(self.words)}")
+        return self.words.index(word)
 
 
 @dataclass(frozen=True, repr=False)
@@ -136,6 +150,8 @@ def layout_of(annotation: Any, namespace: dict[str, Any]) -> Layout:
         if isinstance(target, ForwardRef):
             return Reference(target.__forward_arg__, namespace)
         return Reference(target.__name__, {target.__name__: target})
+    if origin is Literal and all(isinstance(word, str) for word in arguments):
+        return Choice(f"Literal{list(arguments)}", 2, "h", arguments)
     if getattr(origin, "__name__", "") == "Ptr":
         return Pointer(layout_of(arguments[0], namespace))
     raise TypeError(f"{annotation!r} is not a kernel type")

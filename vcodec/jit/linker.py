@@ -1,18 +1,19 @@
-"""Loads object code into this process and ties kernels to their addresses."""
+"""Loads the object code of kernels into this process, and has compiled what the cache lacks."""
 
 import ctypes
 import functools
 import os
 import threading
+from collections.abc import Sequence
 
 import llvmlite.binding as llvm
 
 from vcodec.jit import build, cache, target
 from vcodec.jit.fingerprint import Unit, describe_unit
-from vcodec.jit.functions import Kernel
+from vcodec.jit.functions import KernelSource
+from vcodec.jit.layout import FAULT_SYMBOL
 from vcodec.jit.perf_map import add_to_perf_map
 
-FAULT_SYMBOL = "vcodec.fault"
 FAULT_EXIT_CODE = 70
 
 _lock = threading.Lock()
@@ -33,7 +34,7 @@ def _engine() -> llvm.ExecutionEngine:
     return llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine, use_lmm=True)
 
 
-def _missing_units(kernels: list[Kernel]) -> list[Unit]:
+def _missing_units(kernels: Sequence[KernelSource]) -> list[Unit]:
     units: dict[str, Unit] = {}
     waiting = {kernel.function.__module__ for kernel in kernels}
     while waiting:
@@ -59,8 +60,8 @@ def _compile_here(unit: Unit) -> bytes:
     return compile_cached(unit)
 
 
-def link(kernels: list[Kernel]) -> None:
-    """Load `kernels` and all that they call."""
+def load(kernels: Sequence[KernelSource]) -> list[int]:
+    """Load `kernels` and all that they call, and return their addresses."""
     with _lock:
         units = _missing_units(kernels)
         objects = _object_code(units)
@@ -70,8 +71,11 @@ def link(kernels: list[Kernel]) -> None:
         _loaded.update(unit.module for unit in units)
         if units and os.environ.get("VCODEC_PERF_MAP"):
             add_to_perf_map(objects, _engine().get_function_address)
-        for kernel in kernels:
-            address = _engine().get_function_address(kernel.symbol)
-            if not address:
-                raise RuntimeError(f"{kernel.symbol} was defined after its module had been linked")
-            kernel.bind(address)
+        return [_address(kernel) for kernel in kernels]
+
+
+def _address(kernel: KernelSource) -> int:
+    address: int = _engine().get_function_address(kernel.symbol)
+    if not address:
+        raise RuntimeError(f"{kernel.symbol} was defined after its module had been linked")
+    return address

@@ -3,7 +3,8 @@
 import ctypes
 import weakref
 
-from vcodec.jit.functions import inline, kernel
+from vcodec.jit.calls import kernel
+from vcodec.jit.functions import inline
 from vcodec.jit.intrinsics import call_at
 from vcodec.jit.memory import Struct
 

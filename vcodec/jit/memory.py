@@ -5,14 +5,14 @@ import functools
 import math
 import operator
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Generic, Self, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vcodec.jit.blocks import Block, zeroed, zeroed_in_huge_pages
-from vcodec.jit.layout import CHECKED, Array, Layout, Pointer, Record, Reference, Scalar, layout_of
+from vcodec.jit.layout import CHECKED, Array, Choice, Layout, Pointer, Record, Reference, Scalar, layout_of
 
 T = TypeVar("T")
 S = TypeVar("S", bound="Struct")
@@ -33,7 +33,8 @@ _POINTER_WORDS = ctypes.c_uint64 * (3 if CHECKED else 1)
 
 def _read(layout: Layout, address: int, block: Block) -> Any:
     if isinstance(layout, Scalar):
-        return _CTYPES[layout.code].from_address(address).value
+        number = _CTYPES[layout.code].from_address(address).value
+        return layout.words[number] if isinstance(layout, Choice) else number
     if isinstance(layout, Array):
         return Ptr(layout.element, address, address, address + layout.size, block)
     if isinstance(layout, Record):
@@ -51,7 +52,7 @@ def _read(layout: Layout, address: int, block: Block) -> Any:
 def _write(layout: Layout, address: int, block: Block, value: Any) -> None:
     if isinstance(layout, Scalar):
         cell = _CTYPES[layout.code].from_address(address)
-        cell.value = value
+        cell.value = value = layout.position(value) if isinstance(layout, Choice) else value
         if cell.value != value:
             raise OverflowError(f"{value} does not fit {layout}")
     elif isinstance(layout, Array):
@@ -163,11 +164,11 @@ class Table(Ptr[Any]):
 class Field:
     """A struct's field; as a descriptor it reads and writes the bytes."""
 
-    __slots__ = ("cell_at", "layout", "offset")
+    __slots__ = ("cell_at", "layout", "name", "offset")
 
-    def __init__(self, layout: Layout, offset: int) -> None:
-        self.layout, self.offset = layout, offset
-        self.cell_at = _CTYPES[layout.code].from_address if isinstance(layout, Scalar) else None
+    def __init__(self, layout: Layout, offset: int, name: str = "") -> None:
+        self.layout, self.offset, self.name = layout, offset, name
+        self.cell_at = _CTYPES[layout.code].from_address if type(layout) is Scalar else None
 
     def __get__(self, struct: "Struct | None", owner: type) -> Any:
         return self if struct is None else _read(self.layout, self._locate(struct), struct.block)
@@ -199,6 +200,10 @@ def _with_shape(layout: Layout, shape: tuple[int, ...]) -> Layout:
     return Array(_with_shape(layout.element, shape[1:]), shape[0])
 
 
+STRUCTS: dict[str, type["Struct"]] = {}
+"""Every struct class, by `module:name`."""
+
+
 class _StructClass(type):
     """Lays annotated fields out as C does. Instances take no other attribute, so a misspelt field is an error."""
 
@@ -209,14 +214,15 @@ class _StructClass(type):
         namespace = vars(sys.modules[struct.__module__])
         struct.fields, struct.alignment, end = {}, 1, 0
         for field, annotation in struct.__annotations__.items():
-            if field in vars(Struct) or field in Struct.__annotations__:
+            if is_reserved(field):
                 raise TypeError(f"{name}.{field}: the name belongs to Struct itself")
             layout = _with_shape(layout_of(annotation, namespace), body.get(field, ()))
-            struct.fields[field] = Field(layout, end + -end % layout.align)
+            struct.fields[field] = Field(layout, end + -end % layout.align, field)
             setattr(struct, field, struct.fields[field])
             end = struct.fields[field].offset + layout.size
             struct.alignment = max(struct.alignment, layout.align)
         struct.size_in_bytes = end + -end % struct.alignment
+        STRUCTS[f"{struct.__module__}:{name}"] = struct
         result: _StructClass = struct
         return result
 
@@ -244,6 +250,16 @@ class Struct(metaclass=_StructClass):
 
     def __bool__(self) -> bool:
         return self.address != 0
+
+
+def is_reserved(name: str) -> bool:
+    """Tell whether `Struct` itself uses a name, so that no field can have it."""
+    return name in vars(Struct) or name in Struct.__annotations__
+
+
+def struct_type(module: str, name: str, fields: Mapping[str, object]) -> Any:
+    """Return a struct class whose fields, with their annotations, are known only at run time."""
+    return _StructClass(name, (Struct,), {"__module__": module, "__annotations__": dict(fields)})
 
 
 @overload

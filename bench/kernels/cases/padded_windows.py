@@ -67,7 +67,7 @@ def for_matching(intermediates: Numbers) -> Numbers:
 
 def _case(rng: np.random.Generator, padding: str) -> Case:
     inside, wanted = rng.integers(0, 1024, (18, 18)), np.arange(-3, 24)
-    window = Window(left=3, top=3, right=21, bottom=21, padding=PADDINGS.index(padding))
+    window = Window(left=3, top=3, right=21, bottom=21, padding=padding)
     nearest, buffer = padded(inside, wanted, wanted, "nearest"), np.zeros((29, 64), np.int16)
     samples, out, taps = (
         buffer[1:28, :27],

@@ -1,6 +1,6 @@
 """Affine prediction: 4x4 blocks that each have a vector, with luma refined by optical flow (PROF)."""
 
-from vcodec.coding.inter.block import chroma_vector, component_area, component_range, predict_block
+from vcodec.coding.inter.block import chroma_vector, component_area, component_range, predict_from_reference
 from vcodec.coding.inter.translation import MAX_BLOCK_AREA
 from vcodec.coding.inter.weights import combine_area, has_explicit_weights
 from vcodec.coding.inter.window import reference_window, window_size
@@ -9,7 +9,7 @@ from vcodec.coding.motion.vectors import is_bi, round_shift
 from vcodec.coding.neighbours import map_index
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
-from vcodec.coding.state.motion import Motion
+from vcodec.coding.state.motion import Motion, Mv
 from vcodec.coding.state.picture import Planes, Y
 from vcodec.dsp.subblocks import SubBlock, interpolate_chroma_subblocks, interpolate_luma_subblocks
 from vcodec.jit import Int16, Int32, Ptr, Sample, clip, inline, kernel, local, null
@@ -105,14 +105,13 @@ def _predict_scaled(
 ) -> None:
     reference = context.slice.references[lx][cu.motion.ref_idx[lx]]
     motion = context.coded.motion + map_index(context.coded, cu.x, cu.y)
+    mv = local(Mv)
     left, top, width, height = component_area(context.sps, component, (cu.x, cu.y, cu.width, cu.height))
     for y in range(0, height, 4):
         for x in range(0, width, 4):
-            mv_x, mv_y = _block_vector(context, motion, lx, component, x, y)
-            corner = target + (y * stride + x)
-            predict_block(
-                context, reference, component, left + x, top + y, 4, 4, mv_x, mv_y, AFFINE, corner, stride, final
-            )
+            mv.x, mv.y = _block_vector(context, motion, lx, component, x, y)
+            area, corner = (left + x, top + y, 4, 4), target + (y * stride + x)
+            predict_from_reference(context, reference, component, area, mv, AFFINE, corner, stride, final)
 
 
 @inline

@@ -3,20 +3,17 @@
 Positions and sizes are in the component's samples, and vectors in sixteenths of a luma sample.
 """
 
-from vcodec.coding.inter.scaling import predict_scaled
+from vcodec.coding.inter.scaling import predict_resampled
 from vcodec.coding.inter.window import WINDOW_SIZE, reference_window
 from vcodec.coding.state.context import Context
-from vcodec.coding.state.motion import Motion
+from vcodec.coding.state.motion import Motion, Mv
 from vcodec.coding.state.parameters import Reference, Sequence
-from vcodec.coding.state.picture import Y
+from vcodec.coding.state.picture import Area, Y
 from vcodec.dsp.interpolate import interpolate_chroma, interpolate_luma
 from vcodec.jit import Int16, Ptr, Sample, inline, kernel, local
 from vcodec.tables.interpolation import HALF_SAMPLE, REGULAR
 
 LUMA, CHROMA = 1, 2
-
-Area = tuple[int, int, int, int]
-"""x, y, width and height."""
 
 
 @inline
@@ -32,28 +29,22 @@ def chroma_vector(sps: Sequence, mv_x: int, mv_y: int) -> tuple[int, int]:
 
 
 @kernel
-def predict_block(
+def predict_from_reference(
     context: Context,
     reference: Reference,
     component: int,
-    x: int,
-    y: int,
-    width: int,
-    height: int,
-    mv_x: int,
-    mv_y: int,
+    area: Area,
+    mv: Mv,
     filter_set: int,
     target: Ptr[Int16],
     stride: int,
     final: bool,
 ) -> None:
     """Write final or intermediate samples. `filter_set` is that of luma."""
-    if component != Y:
-        mv_x, mv_y = chroma_vector(context.sps, mv_x, mv_y)
+    x, y, width, height = area
+    mv_x, mv_y = (mv.x, mv.y) if component == Y else chroma_vector(context.sps, mv.x, mv.y)
     if reference.scaled:
-        predict_scaled(
-            context, reference, component, x, y, width, height, mv_x, mv_y, filter_set, target, stride, final
-        )
+        predict_resampled(context, reference, component, area, (mv_x, mv_y), filter_set, target, stride, final)
         return
     scratch, bit_depth = local(Sample, WINDOW_SIZE), context.sps.bit_depth
     if component == Y:
@@ -69,27 +60,6 @@ def predict_block(
         interpolate_chroma(
             window + (step + 1), step, target, stride, width, height, mv_x & 31, mv_y & 31, bit_depth, final
         )
-
-
-@inline
-def predict_samples(
-    context: Context,
-    reference: Reference,
-    component: int,
-    x: int,
-    y: int,
-    width: int,
-    height: int,
-    mv_x: int,
-    mv_y: int,
-    half_sample_filter: bool,
-    target: Ptr[Sample],
-    stride: int,
-) -> None:
-    """Write the final, unweighted samples."""
-    predict_block(
-        context, reference, component, x, y, width, height, mv_x, mv_y, int(half_sample_filter), target, stride, True
-    )
 
 
 @inline
@@ -119,6 +89,4 @@ def predict_list(
 ) -> None:
     """Predict from one list of `motion`."""
     reference, mv = context.slice.references[lx][motion.ref_idx[lx]], motion.mv[lx]
-    x, y, width, height = area
-    filter_set = luma_filter_set(motion)
-    predict_block(context, reference, component, x, y, width, height, mv.x, mv.y, filter_set, target, stride, final)
+    predict_from_reference(context, reference, component, area, mv, luma_filter_set(motion), target, stride, final)

@@ -5,13 +5,13 @@ It reads only the samples that the unrefined vectors need, and repeats their edg
 """
 
 from vcodec.coding.inter.bdof import BLOCK_WINDOW, Source, is_mirrored_pair, luma_source, predict_luma_pair, uses_bdof
-from vcodec.coding.inter.block import CHROMA, LUMA, Area, chroma_vector, component_area
+from vcodec.coding.inter.block import CHROMA, LUMA, chroma_vector, component_area
 from vcodec.coding.inter.window import reference_window
 from vcodec.coding.motion.vectors import clip_mv
 from vcodec.coding.state.blocks import MERGE_REGULAR, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Mv
-from vcodec.coding.state.picture import Picture, Planes, Y, sample_at
+from vcodec.coding.state.picture import Area, Picture, Planes, Y, sample_at
 from vcodec.dsp.blend import average
 from vcodec.dsp.edges import COLUMNS, copy_clamped
 from vcodec.dsp.interpolate import interpolate_chroma

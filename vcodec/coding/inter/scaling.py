@@ -3,7 +3,7 @@
 from vcodec.coding.inter.window import window_past_edge, window_size
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.parameters import Reference
-from vcodec.coding.state.picture import Y
+from vcodec.coding.state.picture import Area, Y
 from vcodec.dsp.resample import MAX_SPAN, TILE, Positions, resample_tile
 from vcodec.jit import Int16, Ptr, Sample, inline, kernel, local
 from vcodec.tables.interpolation import (
@@ -52,22 +52,20 @@ def _place(positions: Positions, origin: int, start: int, scale: int, phase_bits
 
 
 @kernel
-def predict_scaled(
+def predict_resampled(
     context: Context,
     reference: Reference,
     component: int,
-    x: int,
-    y: int,
-    width: int,
-    height: int,
-    mv_x: int,
-    mv_y: int,
+    area: Area,
+    mv: tuple[int, int],
     filter_set: int,
     target: Ptr[Int16],
     stride: int,
     final: bool,
 ) -> None:
     """Write final or intermediate samples. The vector is in the component's own phases."""
+    x, y, width, height = area
+    mv_x, mv_y = mv
     sps, pps, chroma = context.sps, context.pps, component != Y
     shift_x, shift_y, phase_bits = sps.shift_x[component], sps.shift_y[component], 5 if chroma else 4
     between_x, between_y = (

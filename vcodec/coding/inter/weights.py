@@ -1,12 +1,11 @@
 """Weighted sample prediction: the plain mean, weights of the coding unit (BCW), and those of the slice."""
 
-from vcodec.coding.hooks import replace_weighting
-from vcodec.coding.inter.block import Area
+from vcodec.coding.hooks import replace_weighted_prediction
 from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion
 from vcodec.coding.state.parameters import Slice
-from vcodec.coding.state.picture import Y
+from vcodec.coding.state.picture import Area, Y
 from vcodec.dsp.blend import average, round_intermediate, weigh
 from vcodec.dsp.interpolate import INTERMEDIATE_DEPTH
 from vcodec.jit import Int8, Int16, Ptr, Sample, inline, kernel, table
@@ -81,9 +80,8 @@ def combine_area(
     allows_bcw: bool,
 ) -> None:
     """Like `combine`, for an area of the picture, so that extended tools can weigh by position."""
-    x, y, width, height = area
     if not (
         context.sps.extensions
-        and replace_weighting(context, motion, component, x, y, width, height, first, second, target, stride)
+        and replace_weighted_prediction(context, motion, component, area, first, second, target, stride)
     ):
-        combine(context, motion, component, first, second, target, stride, width, height, allows_bcw)
+        combine(context, motion, component, first, second, target, stride, area[2], area[3], allows_bcw)

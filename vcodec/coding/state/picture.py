@@ -5,6 +5,9 @@ from vcodec.jit import Int32, Ptr, Sample, Struct, array, inline
 
 Y, CB, CR = 0, 1, 2
 
+Area = tuple[int, int, int, int]
+"""A rectangle of samples: x, y, width and height."""
+
 
 class Planes(Struct):
     """Where the top left sample of a picture or a block lies in each component."""

@@ -75,7 +75,7 @@ class Parameters:
 TOOL = Tool(
     "variants of combined inter and intra prediction",
     Parameters,
-    unit_fields=("combined", "mode", "weight_idx", "bequest"),
+    unit_fields=("combined", "mode", "weight_idx", "inheritable_weight"),
     contexts=(
         ContextModel("explicit", 25),
         ContextModel("angular", 34),

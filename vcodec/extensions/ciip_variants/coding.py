@@ -13,7 +13,7 @@ from vcodec.entropy.binarization import code_truncated_unary
 from vcodec.entropy.cabac import Cabac, code_flag_if, infer
 from vcodec.entropy.contexts import context_index
 from vcodec.extensions.ciip_variants.modes import MOST_MODES, list_modes
-from vcodec.extensions.ciip_variants.names import COMBINED, MODE, SHARED_FLAG, SIGNALLED, WEIGHT_IDX, parameter, word
+from vcodec.extensions.ciip_variants.names import COMBINED, MODE, WEIGHT_IDX
 from vcodec.extensions.ciip_variants.parts import blend_part, filter_inter_part, gather_for_part
 from vcodec.extensions.ciip_variants.scope import (
     bypassed_stages,
@@ -22,7 +22,7 @@ from vcodec.extensions.ciip_variants.scope import (
     has_combined_flag,
     serves,
 )
-from vcodec.extensions.ciip_variants.weights import SIGNALLED_COUNTS, leave_bequest
+from vcodec.extensions.ciip_variants.weights import signalled_weight_count, store_inheritable_weight
 from vcodec.jit import Int8, Ptr, Sample, kernel, local
 
 _EXPLICIT_CONTEXT = context_index("ciip_variants", "explicit")
@@ -32,10 +32,10 @@ _WEIGHT_CONTEXTS = context_index("ciip_variants", "signalled")
 
 def adjust_picture(extensions: Extensions, parameters: PictureParameters) -> None:
     """BDOF is in every group of tools that share a flag, so its flag is the shared one."""
-    group = extensions.parameters[SHARED_FLAG]
-    if group in (word("shared_flag", "dmvr_bdof"), word("shared_flag", "all")):
+    group = extensions.tools.ciip_variants.shared_flag
+    if group in ("dmvr_bdof", "all"):
         parameters.dmvr = parameters.bdof
-    if group in (word("shared_flag", "bdof_prof"), word("shared_flag", "all")):
+    if group in ("bdof_prof", "all"):
         parameters.prof = parameters.bdof
 
 
@@ -57,9 +57,9 @@ def code_inter(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
         while index < last and modes[index] != fields[MODE]:
             index += 1
         fields[MODE] = infer(cabac, fields[MODE], modes[code_truncated_unary(cabac, last, index, _MODE_CONTEXTS, 2)])
-        count = SIGNALLED_COUNTS[parameter(context, SIGNALLED)]
+        count = signalled_weight_count(context)
         fields[WEIGHT_IDX] = code_truncated_unary(cabac, count, fields[WEIGHT_IDX], _WEIGHT_CONTEXTS, 4)
-        leave_bequest(context, cu)
+        store_inheritable_weight(context, cu)
         cu.bypass = bypassed_stages(context)
 
 

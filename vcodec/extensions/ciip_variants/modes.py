@@ -14,12 +14,11 @@ from vcodec.coding.state.blocks import (
 )
 from vcodec.coding.state.context import Context
 from vcodec.extensions.ciip_variants import TOOL
-from vcodec.extensions.ciip_variants.names import ANGLE, MODE, MODES, PLANAR_FIRST, SHAPED_LIST, parameter, word
-from vcodec.jit import Int8, Ptr, inline, kernel, table
+from vcodec.extensions.ciip_variants.names import MODE, parameters
+from vcodec.jit import Int8, Ptr, inline, kernel, position_of, table
 
 MOST_MODES = 6
-_THREE, _SIX, _ANGLE = word("modes", "three"), word("modes", "six"), word("modes", "angle")
-_NAMED_SETS = {
+_NAMED_SETS: dict[str, tuple[int, ...]] = {
     "planar": (PLANAR,),
     "dc": (DC,),
     "horizontal": (HORIZONTAL,),
@@ -31,7 +30,7 @@ _NAMED_SETS = {
     "set4_3": (PLANAR, VERTICAL, HORIZONTAL, DIAGONAL),
     "set4_4": (VERTICAL, HORIZONTAL, DIAGONAL, LAST_ANGLE),
 }
-_SETS = [_NAMED_SETS.get(name, ()) for name in TOOL.parameter_values()["modes"]]
+_SETS = TOOL.rows_by_word("modes", _NAMED_SETS | {"three": (), "six": (), "angle": ()})
 _SET_SIZES: Ptr[int] = table(Int8, [len(modes) for modes in _SETS])
 _SET_MODES = table(Int8, [(*modes, *[0] * (4 - len(modes))) for modes in _SETS])
 _FALLBACKS = table(Int8, (PLANAR, DC, VERTICAL, HORIZONTAL, VERTICAL - 4, VERTICAL + 4))
@@ -66,7 +65,7 @@ def _append(modes: Ptr[Int8], count: int, mode: int) -> int:
 
 
 @inline
-def _list_of_three(cu: CodingUnit, left: int, above: int, shaped: int, modes: Ptr[Int8], fixed: int) -> int:
+def _list_of_three(cu: CodingUnit, left: int, above: int, shaped: bool, modes: Ptr[Int8], fixed: int) -> int:
     """The one of the four straight modes that the list lacks comes last."""
     count = fixed
     if left != above or left > DC:
@@ -97,17 +96,19 @@ def _list_of_six(left: int, above: int, modes: Ptr[Int8], fixed: int) -> int:
 @kernel
 def list_modes(context: Context, cu: CodingUnit, modes: Ptr[Int8]) -> int:
     """Write up to MOST_MODES modes and return how many."""
-    kind = parameter(context, MODES)
-    if kind == _ANGLE:
-        modes[0] = parameter(context, ANGLE)
+    kind = parameters(context).modes
+    if kind == "angle":
+        modes[0] = parameters(context).angle
         return 1
-    if kind not in (_THREE, _SIX):
-        for index in range(_SET_SIZES[kind]):
-            modes[index] = _SET_MODES[kind][index]
-        return _SET_SIZES[kind]
+    if kind not in ("three", "six"):
+        row = position_of(kind)
+        for index in range(_SET_SIZES[row]):
+            modes[index] = _SET_MODES[row][index]
+        return _SET_SIZES[row]
     left = _mode_of(unit_left_of(context, cu.x, cu.y + cu.height - 1))
     above = _mode_of(unit_above(context, cu.x + cu.width - 1, cu.y))
-    modes[0], fixed = PLANAR, parameter(context, PLANAR_FIRST)  # planar wins most often by far
-    if kind == _SIX:
+    modes[0] = PLANAR  # it wins most often by far
+    fixed = int(parameters(context).planar_first)
+    if kind == "six":
         return _list_of_six(left, above, modes, fixed)
-    return _list_of_three(cu, left, above, parameter(context, SHAPED_LIST), modes, fixed)
+    return _list_of_three(cu, left, above, parameters(context).shaped_list, modes, fixed)

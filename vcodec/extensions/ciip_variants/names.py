@@ -1,24 +1,12 @@
-"""Where kernels find the tool's unit fields and parameters, and the numbers of the parameters' words."""
+"""How kernels reach the tool's parameters and its fields of a coding unit."""
 
-from vcodec.coding.state.context import Context
-from vcodec.config.registry import field_index, parameter_index
-from vcodec.extensions.ciip_variants import TOOL
-from vcodec.jit import inline
+from vcodec.coding.tool_parameters import parameter_reader
+from vcodec.config.registry import field_index
+from vcodec.extensions.ciip_variants import Parameters
 
-COMBINED, MODE, WEIGHT_IDX, BEQUEST = (field_index("ciip_variants", field) for field in TOOL.unit_fields)
+parameters = parameter_reader("ciip_variants", Parameters)
 
-(
-    MODES, ANGLE, PLANAR_FIRST, SHAPED_LIST, RAMP, SIGNALLED, RULE, PROBES, OUTER_PROBES, COUNTED, LADDER, SUBBLOCKS,
-    EXPLICIT, HOSTS, MOTION, SMOOTHING, SMOOTHING_FROM, PDPC, ROUNDING, COMPONENTS, CHROMA_MIN_AREA, CHROMA_MAX_AREA,
-    MIN_AREA, MIN_SIDE, MAX_SIDE, EXCLUDED_SHAPES, MIN_SUBLAYER, MAX_SUBLAYER, SLICE_TYPES, SLICE_FLAG, RESIDUAL,
-    DEBLOCKING, SAO, ALF, SHARED_FLAG,
-) = (parameter_index("ciip_variants", key) for key in TOOL.parameter_values())  # fmt: skip
-
-
-def word(key: str, value: str) -> int:
-    return TOOL.parameter_values()[key].index(value)
-
-
-@inline
-def parameter(context: Context, index: int) -> int:
-    return context.sps.extensions.parameters[index]
+COMBINED = field_index("ciip_variants", "combined")
+MODE = field_index("ciip_variants", "mode")
+WEIGHT_IDX = field_index("ciip_variants", "weight_idx")
+INHERITABLE_WEIGHT = field_index("ciip_variants", "inheritable_weight")

@@ -15,19 +15,16 @@ from vcodec.coding.intra.references import (
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.extensions.ciip_variants.kernels import blend_by_position, pull_to_edges
-from vcodec.extensions.ciip_variants.names import PDPC, ROUNDING, SMOOTHING, SMOOTHING_FROM, parameter, word
+from vcodec.extensions.ciip_variants.names import parameters
 from vcodec.extensions.ciip_variants.weights import Weights, derive_weights
 from vcodec.jit import Ptr, Sample, copy, inline, kernel, local
-
-_BY_AREA, _BY_WIDTH, _BY_HEIGHT, _ALWAYS = (word("smoothing", name) for name in ("area", "width", "height", "always"))
-_ON_INTRA, _ON_INTER, _ON_BOTH = (word("pdpc", name) for name in ("intra", "inter", "both"))
 
 
 @inline
 def _passes_size_test(context: Context, cu: CodingUnit) -> bool:
-    test = parameter(context, SMOOTHING)
-    size = cu.width if test == _BY_WIDTH else cu.height if test == _BY_HEIGHT else cu.width * cu.height
-    return test in (_BY_AREA, _BY_WIDTH, _BY_HEIGHT) and size >= parameter(context, SMOOTHING_FROM)
+    test = parameters(context).smoothing
+    size = cu.width if test == "width" else cu.height if test == "height" else cu.width * cu.height
+    return test in ("area", "width", "height") and size >= parameters(context).smoothing_from
 
 
 @kernel
@@ -36,8 +33,8 @@ def gather_for_part(context: Context, cu: CodingUnit, component: int, references
     x, y, width, height = cu.x >> shift_x, cu.y >> shift_y, cu.width >> shift_x, cu.height >> shift_y
     gather_references(context, cu, component, x, y, width, height, references)
     references.plain_luma &= _passes_size_test(context, cu)
-    references.pdpc &= parameter(context, PDPC) in (_ON_INTRA, _ON_BOTH)
-    if parameter(context, SMOOTHING) == _ALWAYS:  # in place, so that no mode can choose the plain lines
+    references.pdpc &= parameters(context).pdpc in ("intra", "both")
+    if parameters(context).smoothing == "always":  # in place, so that no mode can choose the plain lines
         smooth_references(references)
         copy(line_of(references, TOP), line_of(references, SMOOTH_TOP), 2 * width + 4)
         copy(line_of(references, LEFT), line_of(references, SMOOTH_LEFT), 2 * height + 4)
@@ -49,7 +46,7 @@ def filter_inter_part(
 ) -> None:
     """Apply PDPC if the inter part has it. The references have luma mapping, so they lose it if `target` has none."""
     width, height = references.width, references.height
-    if parameter(context, PDPC) not in (_ON_INTER, _ON_BOTH) or height < 4:
+    if parameters(context).pdpc not in ("inter", "both") or height < 4:
         return
     top, left = choose_lines(references, True)
     edges = local(Sample, 2 * 64)
@@ -65,7 +62,7 @@ def blend_part(
     context: Context, cu: CodingUnit, component: int, target: Ptr[Sample], stride: int, intra: Ptr[Sample]
 ) -> None:
     width, height = cu.width >> context.sps.shift_x[component], cu.height >> context.sps.shift_y[component]
-    weights, rounded = local(Weights), parameter(context, ROUNDING) != 0
+    weights, rounded = local(Weights), parameters(context).rounding
     derive_weights(context, cu, component, weights)
     blend_by_position(
         target, stride, intra, width, height, weights.columns, weights.rows, rounded, context.sps.bit_depth

@@ -20,10 +20,10 @@ from vcodec.encoder.search.inter.candidates import (
 from vcodec.encoder.search.inter.state import Candidate, InterSearch
 from vcodec.encoder.search.state import NO_COST
 from vcodec.extensions.ciip_variants.modes import MOST_MODES, list_modes
-from vcodec.extensions.ciip_variants.names import COMBINED, MODE, SIGNALLED, SLICE_FLAG, WEIGHT_IDX, parameter
+from vcodec.extensions.ciip_variants.names import COMBINED, MODE, WEIGHT_IDX
 from vcodec.extensions.ciip_variants.parts import blend_part, filter_inter_part, gather_for_part
 from vcodec.extensions.ciip_variants.scope import combines_component, combines_motion, has_combined_flag
-from vcodec.extensions.ciip_variants.weights import SIGNALLED_COUNTS
+from vcodec.extensions.ciip_variants.weights import signalled_weight_count
 from vcodec.jit import Int8, Ptr, Sample, Struct, array, copy, inline, kernel, local
 
 _MERGE_MARGIN, _VARIANT_MARGIN = 15, 4
@@ -74,7 +74,7 @@ def _enter_best(
         cost = _blend(inter, candidate, moved, parts, part, 0)
         if cost < best_cost:
             best_part, best_cost = part, cost
-    for weight_idx in range(1, 1 + SIGNALLED_COUNTS[parameter(inter.context, SIGNALLED)] if is_thorough else 1):
+    for weight_idx in range(1, 1 + signalled_weight_count(inter.context) if is_thorough else 1):
         cost = _blend(inter, candidate, moved, parts, best_part, weight_idx)
         if cost < best_cost:
             best_weight_idx, best_cost = weight_idx, cost
@@ -127,4 +127,5 @@ def search_inter_variants(inter: InterSearch) -> None:
 
 def revise_slice_values(coded: CodedPicture) -> list[int]:
     """Save the flags of a slice in which no unit is combined."""
-    return [1] if coded.sps.extensions.parameters[SLICE_FLAG] and not tool_usage(coded)["ciip_variants"] else []
+    has_flag = coded.sps.extensions.tools.ciip_variants.slice_flag
+    return [1] if has_flag and not tool_usage(coded)["ciip_variants"] else []

@@ -5,10 +5,11 @@ from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.state.blocks import MERGE_GPM, MODE_INTER, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion
-from vcodec.coding.state.picture import Y
-from vcodec.config.registry import field_index, parameter_index, slice_value_index
+from vcodec.coding.state.picture import Area, Y
+from vcodec.coding.tool_parameters import parameter_reader
+from vcodec.config.registry import field_index, slice_value_index
 from vcodec.dsp.interpolate import INTERMEDIATE_DEPTH
-from vcodec.extensions.graded_slice_weights import ANGLE, FIRST_CHANGE, GRADED_REFERENCES, LENGTH, START
+from vcodec.extensions.graded_slice_weights import ANGLE, FIRST_CHANGE, GRADED_REFERENCES, LENGTH, START, Parameters
 from vcodec.extensions.graded_slice_weights.kernels import INVERSE_SHIFT, WEIGHT_SHIFT, Grading, weigh_graded
 from vcodec.extensions.graded_weights.shapes import ANGLE_COUNT, NORMALS
 from vcodec.jit import Int16, Ptr, Sample, clip, inline, kernel, local
@@ -16,7 +17,7 @@ from vcodec.jit import Int16, Ptr, Sample, clip, inline, kernel, local
 DISTANCE_UNIT = 64
 _VALUES = slice_value_index("graded_slice_weights")
 _USED = field_index("graded_slice_weights", "used")
-_COMPLEMENT = parameter_index("graded_slice_weights", "complement")
+_parameters = parameter_reader("graded_slice_weights", Parameters)
 
 
 @inline
@@ -46,14 +47,11 @@ def _set_reference(context: Context, lx: int, ref_idx: int, grading: Grading, wh
 
 
 @kernel
-def replace_weighting(
+def replace_weighted_prediction(
     context: Context,
     motion: Motion,
     component: int,
-    x: int,
-    y: int,
-    width: int,
-    height: int,
+    area: Area,
     first: Ptr[Int16],
     second: Ptr[Int16],
     target: Ptr[Sample],
@@ -62,12 +60,13 @@ def replace_weighting(
     if component != Y or not _is_graded(context, motion):
         return False
     grading, both, log2_denominator = local(Grading), is_bi(motion), context.slice.log2_weight_denom[Y] + WEIGHT_SHIFT
+    x, y, width, height = area
     _set_ramp(context, x, y, grading)
     for which in range(2):
         lx = which if both else int(motion.ref_idx[0] < 0)
         _set_reference(context, lx, motion.ref_idx[lx], grading, which)
     grading.predictions[0], grading.predictions[1] = first, second if both else first
-    grading.whole = 2 << log2_denominator if both and context.sps.extensions.parameters[_COMPLEMENT] else 0
+    grading.whole = 2 << log2_denominator if both and _parameters(context).complement else 0
     grading.bit_depth = context.sps.bit_depth
     grading.shift = log2_denominator + INTERMEDIATE_DEPTH - context.sps.bit_depth
     weigh_graded(grading, target, stride, width, height)

@@ -11,7 +11,6 @@ from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.state.blocks import MERGE_CIIP, MERGE_GPM, PLANAR, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.picture import Planes, Y
-from vcodec.config.registry import parameter_index
 from vcodec.dsp.interpolate import INTERMEDIATE_DEPTH, INTERMEDIATE_OFFSET
 from vcodec.entropy.cabac import Cabac
 from vcodec.extensions.graded_weights.blend import Blend, apply_gains, blend_graded
@@ -19,23 +18,18 @@ from vcodec.extensions.graded_weights.offsets import offset_edges, offset_fetche
 from vcodec.extensions.graded_weights.overlap import overlap_borders, overlap_fetches
 from vcodec.extensions.graded_weights.shapes import Shape, block_weights
 from vcodec.extensions.graded_weights.syntax import (
-    FIT,
-    GRID,
     MODE,
     NARROW,
     OFF,
     PAIR_SHIFT,
     SIGNALLED,
     SINGLE_SHIFT,
-    TEMPLATE,
     code_graded_weights,
-    parameter,
+    parameters,
     signalled_shape,
 )
 from vcodec.extensions.graded_weights.template import choose_line, fit_gains, gain_plane
 from vcodec.jit import Int16, Ptr, Sample, assign, inline, kernel, local
-
-_OVERLAP, _OFFSETS = parameter_index("graded_weights", "overlap"), parameter_index("graded_weights", "offsets")
 
 
 @kernel
@@ -67,7 +61,7 @@ def predict_planar(context: Context, cu: CodingUnit, component: int, target: Ptr
 def _blend_by(context: Context, shape: Shape, component: int, blend: Blend, target: Ptr[Sample], stride: int) -> None:
     shift_x, shift_y = context.sps.shift_x[component], context.sps.shift_y[component]
     blend.weights, blend.bit_depth = local(Int16, MAX_BLOCK_AREA), context.sps.bit_depth
-    block_weights(shape, shift_x, shift_y, parameter(context, GRID), blend.weights)
+    block_weights(shape, shift_x, shift_y, parameters(context).grid, blend.weights)
     blend_graded(blend, target, stride, shape.width >> shift_x, shape.height >> shift_y)
 
 
@@ -100,7 +94,7 @@ def replace_inter(context: Context, cu: CodingUnit, target: Planes, components: 
     mode, shape = cu.extension[MODE], local(Shape)
     if mode == OFF or cu.merge == MERGE_CIIP:
         return False
-    if mode != SIGNALLED and parameter(context, TEMPLATE) == FIT:
+    if mode != SIGNALLED and parameters(context).template == "fit":
         _predict_ungraded(context, cu, target, components, trial)
         if components & LUMA:
             mean, rise_x, rise_y = fit_gains(context, cu)
@@ -144,12 +138,12 @@ def replace_ciip(context: Context, cu: CodingUnit, component: int, target: Ptr[S
 @inline
 def _takes_offsets(context: Context, cu: CodingUnit) -> bool:
     """Not a unit whose prediction is more than its motion: the error beside it would not be its own."""
-    return parameter(context, _OFFSETS) != 0 and cu.merge not in (MERGE_CIIP, MERGE_GPM) and cu.extension[MODE] == OFF
+    return parameters(context).offsets and cu.merge not in (MERGE_CIIP, MERGE_GPM) and cu.extension[MODE] == OFF
 
 
 @kernel
 def finish_inter(context: Context, cu: CodingUnit, target: Planes, components: int) -> None:
-    if parameter(context, _OVERLAP):
+    if parameters(context).overlap:
         overlap_borders(context, cu, target, components)
 
 
@@ -161,7 +155,7 @@ def expect_residual(context: Context, cu: CodingUnit, target: Planes) -> None:
 
 @kernel
 def count_fetches(context: Context, cu: CodingUnit, fetched: Ptr[int]) -> None:
-    if parameter(context, _OVERLAP) and cu.merge != MERGE_CIIP:
+    if parameters(context).overlap and cu.merge != MERGE_CIIP:
         fetched[1] += overlap_fetches(context, cu)
     if cu.has_residual and _takes_offsets(context, cu):
         fetched[1] += offset_fetches(context, cu) * (1 + (has_subblock_motion(cu) or is_bi(cu.motion)))

@@ -1,6 +1,6 @@
 """Near its upper and its left edge, a unit's prediction fades into the one that its neighbours' motion gives."""
 
-from vcodec.coding.inter.block import Area, component_area, component_range, has_scaled_reference
+from vcodec.coding.inter.block import component_area, component_range, has_scaled_reference
 from vcodec.coding.inter.translation import predict_translation
 from vcodec.coding.motion.storage import has_subblock_motion
 from vcodec.coding.motion.vectors import is_bi, same_motion
@@ -8,7 +8,7 @@ from vcodec.coding.neighbours import map_index, unit_at
 from vcodec.coding.state.blocks import MERGE_GPM, MODE_INTER, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion
-from vcodec.coding.state.picture import Planes, sample_at
+from vcodec.coding.state.picture import Area, Planes, sample_at
 from vcodec.extensions.graded_weights.borders import DEEPEST_OVERLAP, LONGEST, fade_into
 from vcodec.extensions.graded_weights.sides import ABOVE, largest_step, side_length
 from vcodec.jit import Sample, floor_log2, inline, kernel, local, null, same

@@ -23,8 +23,6 @@ from vcodec.extensions.graded_weights.coding import blend_intra, predict_one_lis
 from vcodec.extensions.graded_weights.shape_search import ShapeSearch, measure_cells, search_shapes
 from vcodec.extensions.graded_weights.shapes import Shape
 from vcodec.extensions.graded_weights.syntax import (
-    ALL_SHAPES,
-    FIT,
     FROM_TEMPLATE,
     KIND,
     MODE,
@@ -34,14 +32,12 @@ from vcodec.extensions.graded_weights.syntax import (
     POSITION,
     PROFILE,
     REVERSE,
-    SHAPES,
     SIGNALLED,
     SINGLE_SHIFT,
     SLOPE,
-    TEMPLATE,
     may_derive,
     may_signal,
-    parameter,
+    parameters,
     set_limits,
 )
 from vcodec.extensions.graded_weights.template import fit_gains, gain_plane
@@ -119,7 +115,7 @@ def _offer_shape(inter: InterSearch, cu: CodingUnit, plain_cost: int) -> None:
     set_limits(inter.context, cu, 0, limits)
     if measure_cells(search, limits, shift, inter.source, inter.source_stride, parts) <= price:
         return
-    search_shapes(search, parameter(inter.context, SHAPES) == ALL_SHAPES)
+    search_shapes(search, parameters(inter.context).signalled == "shapes")
     if search.saving <= price:
         return
     candidate, shape = new_candidate(inter, cu), search.best
@@ -143,7 +139,7 @@ def search_inter_variants(inter: InterSearch) -> None:
     if inter.earlier and not inter.earlier.extension[MODE]:
         return
     lowest, host, host_cost = lowest_cost(inter), local(CodingUnit), NO_COST
-    fits = parameter(context, TEMPLATE) == FIT
+    fits = parameters(context).template == "fit"
     copy(leaders, inter.shortlist.ranks, count)
     # From the worst up, since each new entry pushes the worst one out.
     for rank in range(count - 1, -1, -1):

@@ -1,6 +1,5 @@
 """The two sides of a unit that border on decoded samples."""
 
-from vcodec.coding.inter.block import Area
 from vcodec.coding.inter.translation import predict_translation
 from vcodec.coding.motion.storage import has_subblock_motion
 from vcodec.coding.motion.vectors import drop_list
@@ -9,7 +8,7 @@ from vcodec.coding.residual.scaling import LEVEL_SCALES
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion
-from vcodec.coding.state.picture import Planes
+from vcodec.coding.state.picture import Area, Planes
 from vcodec.jit import assign, inline, kernel, local
 
 ABOVE, LEFT = 0, 1

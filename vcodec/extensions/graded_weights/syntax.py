@@ -5,11 +5,12 @@ from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.neighbours import unit_above, unit_left_of
 from vcodec.coding.state.blocks import MERGE_CIIP, MERGE_GPM, MERGE_SUBBLOCK, MODE_INTER, NO_MERGE, CodingUnit
 from vcodec.coding.state.context import Context
-from vcodec.config.registry import field_index, parameter_index
+from vcodec.coding.tool_parameters import parameter_reader
+from vcodec.config.registry import field_index
 from vcodec.entropy.binarization import code_truncated_unary
 from vcodec.entropy.cabac import Cabac, code_bin, code_bits, code_flag_if
 from vcodec.entropy.contexts import context_index
-from vcodec.extensions.graded_weights import TOOL
+from vcodec.extensions.graded_weights import TOOL, Parameters
 from vcodec.extensions.graded_weights.shapes import (
     CENTRE_COUNT,
     CURVED_ENDS,
@@ -28,11 +29,7 @@ MODE, KIND, PLACE, POSITION, SLOPE, PROFILE, REVERSE, NARROW = (field_index(_TOO
 OFF, SIGNALLED, FROM_TEMPLATE = range(3)
 _CIIP_VARIANT = field_index("ciip_variants", "combined")
 
-TEMPLATE, SHAPES, WITH_CIIP, MIN_AREA, GRID = (
-    parameter_index(_TOOL, name) for name in ("template", "signalled", "ciip", "min_area", "grid")
-)
-FIT, CANDIDATES, NO_TEMPLATE = range(3)
-LINES_ONLY, ALL_SHAPES, NO_SHAPES = range(3)
+parameters = parameter_reader(_TOOL, Parameters)
 
 _FLAGS, _TEMPLATE_FLAG, _FLAT, _KIND, _POSITION, _SLOPE, _PROFILE, _NARROW = (
     context_index(_TOOL, name)
@@ -44,13 +41,8 @@ PAIR_SHIFT, SINGLE_SHIFT = 5, 8
 
 
 @inline
-def parameter(context: Context, index: int) -> int:
-    return context.sps.extensions.parameters[index]
-
-
-@inline
 def _serves(context: Context, cu: CodingUnit) -> bool:
-    is_large = min(cu.width, cu.height) >= 8 and cu.width * cu.height >= parameter(context, MIN_AREA)
+    is_large = min(cu.width, cu.height) >= 8 and cu.width * cu.height >= parameters(context).min_area
     return is_large and cu.pred_mode == MODE_INTER and cu.merge != MERGE_GPM and not cu.extension[_CIIP_VARIANT]
 
 
@@ -61,16 +53,16 @@ def _takes_field(context: Context, cu: CodingUnit) -> bool:
 
 @kernel
 def may_signal(context: Context, cu: CodingUnit) -> bool:
-    has_host = cu.merge != MERGE_CIIP or parameter(context, WITH_CIIP) != 0
-    return parameter(context, SHAPES) != NO_SHAPES and has_host and _takes_field(context, cu)
+    has_host = cu.merge != MERGE_CIIP or parameters(context).ciip
+    return parameters(context).signalled != "none" and has_host and _takes_field(context, cu)
 
 
 @kernel
 def may_derive(context: Context, cu: CodingUnit) -> bool:
     """Fitted gains act on the finished prediction, so they also serve sub-block merges and weighted slices."""
-    if cu.merge == MERGE_CIIP or parameter(context, TEMPLATE) == NO_TEMPLATE:
+    if cu.merge == MERGE_CIIP or parameters(context).template == "none":
         return False
-    return _serves(context, cu) if parameter(context, TEMPLATE) == FIT else _takes_field(context, cu)
+    return _serves(context, cu) if parameters(context).template == "fit" else _takes_field(context, cu)
 
 
 @inline
@@ -80,7 +72,7 @@ def steepest_slope(kind: int, place: int, width: int, height: int) -> int:
 
 @inline
 def _code_shape(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
-    fields, has_shapes = cu.extension, parameter(context, SHAPES) == ALL_SHAPES
+    fields, has_shapes = cu.extension, parameters(context).signalled == "shapes"
     fields[KIND] = kind = code_truncated_unary(cabac, RECURSIVE if has_shapes else LINE, fields[KIND], _KIND, 1)
     if kind == LINE:
         fields[PLACE] = code_bits(cabac, 3, fields[PLACE])
@@ -112,7 +104,7 @@ def code_graded_weights(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
         return
     if code_flag_if(cabac, signals and derives, _TEMPLATE_FLAG, fields[MODE] == FROM_TEMPLATE, derives):
         fields[MODE] = FROM_TEMPLATE
-        fields[NARROW] = code_flag_if(cabac, parameter(context, TEMPLATE) == FIT, _FLAT, fields[NARROW] != 0)
+        fields[NARROW] = code_flag_if(cabac, parameters(context).template == "fit", _FLAT, fields[NARROW] != 0)
     else:
         fields[MODE] = SIGNALLED
         _code_shape(cabac, context, cu)

@@ -5,32 +5,26 @@ from vcodec.coding.intra.references import References, choose_lines
 from vcodec.coding.state.blocks import DC, DIAGONAL, HORIZONTAL, VERTICAL, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.picture import CB, CR, Y
-from vcodec.config.registry import parameter_index
+from vcodec.coding.tool_parameters import parameter_reader
 from vcodec.dsp.transpose import transpose_block
 from vcodec.entropy.cabac import Cabac
 from vcodec.entropy.intra_flag import code_flag_of, flag_of, is_on, keeps_pdpc
+from vcodec.extensions.ips import TOOL, Parameters
 from vcodec.extensions.ips.angular import BEFORE_CORNER, LINE_SIZE, angle_of, apply_pdpc, extend_line
 from vcodec.extensions.ips.kernels import REACH, Refinement, Slope, project_smoothly, refine
-from vcodec.jit import Int32, Ptr, Sample, copy, inline, kernel, local, null
+from vcodec.jit import Int8, Ptr, Sample, copy, inline, kernel, local, null, position_of, table
 
 _IPS, _IPF = flag_of("ips"), flag_of("ipf")
-_WITH_IPF, _PIPELINE, _FILTERS, _WEIGHTS, _BORDER, _PADDING = (
-    parameter_index("ips", key) for key in ("with_ipf", "pipeline", "filters", "weights", "border", "padding")
+_parameters = parameter_reader("ips", Parameters)
+_GROUP_I, _GROUP_II, _GROUP_III, _GROUP_IV = range(4)
+_NAMED_GROUPS = table(
+    Int8, TOOL.rows_by_word("filters", {"auto": -1, "i": _GROUP_I, "ii": _GROUP_II, "iii": _GROUP_III, "iv": _GROUP_IV})
 )
-_EXCLUSIVE, _INDEPENDENT = range(2)
-_P2, _P1, _P3 = range(3)
-_CLAMP, _CORNER, _NEIGHBOURS = range(3)
-_GROUP_I, _GROUP_II, _GROUP_III = range(3)
-
-
-@inline
-def _parameters(context: Context) -> Ptr[Int32]:
-    return context.sps.extensions.parameters
 
 
 @inline
 def may_follow_ipf(context: Context) -> bool:
-    return _parameters(context)[_WITH_IPF] == _INDEPENDENT
+    return _parameters(context).with_ipf == "independent"
 
 
 @kernel
@@ -64,11 +58,11 @@ def prepare_intra(context: Context, cu: CodingUnit, component: int, references: 
 
 
 @inline
-def _pad(line: Ptr[Sample], size: int, padding: int, edge: Ptr[Sample]) -> None:
+def _pad(line: Ptr[Sample], size: int, padding: str, edge: Ptr[Sample]) -> None:
     copy(edge + REACH, line + 1, size)
     for i in range(REACH):
-        edge[i] = line[1 if padding == _CLAMP else 0]
-        edge[REACH + size + i] = line[size + 1 + i if padding == _NEIGHBOURS else size]
+        edge[i] = line[1 if padding == "clamp" else 0]
+        edge[REACH + size + i] = line[size + 1 + i if padding == "neighbours" else size]
 
 
 @kernel
@@ -76,14 +70,14 @@ def _set_up(
     context: Context, top: Ptr[Sample], left: Ptr[Sample], width: int, height: int, refinement: Refinement
 ) -> None:
     parameters = _parameters(context)
-    refinement.preset, refinement.border = parameters[_WEIGHTS], parameters[_BORDER]
-    _pad(top, width, parameters[_PADDING], refinement.top)
-    _pad(left, height, parameters[_PADDING], refinement.left)
+    refinement.preset, refinement.border = position_of(parameters.weights), parameters.border
+    _pad(top, width, parameters.padding, refinement.top)
+    _pad(left, height, parameters.padding, refinement.left)
 
 
 @inline
 def _choose_filters(context: Context, area: int, slope: Slope) -> None:
-    group = _parameters(context)[_FILTERS] - 1
+    group = _NAMED_GROUPS[position_of(_parameters(context).filters)]
     if group >= 0:
         slope.first_group = slope.group = group
     else:
@@ -106,7 +100,7 @@ def _predict_downwards(
     extend_line(main, side, slant, width, height, line)
     slope.angle = angle_of(slant)
     _choose_filters(context, width * height, slope)
-    if _parameters(context)[_PIPELINE] == _P3:
+    if _parameters(context).pipeline == "p3":
         refinement = local(Refinement)
         _set_up(context, main, side, width, height, refinement)
         project_smoothly(line + 1, slope, refinement, target, stride, width, height, bit_depth)
@@ -126,7 +120,7 @@ def replace_intra(
     target: Ptr[Sample],
     stride: int,
 ) -> bool:
-    if mode <= DC or _parameters(context)[_PIPELINE] == _P1 or not _acts(context, cu, component):
+    if mode <= DC or _parameters(context).pipeline == "p1" or not _acts(context, cu, component):
         return False
     top, left = choose_lines(references, False)
     width, height, mode = references.width, references.height, wide_angle_mode(mode, references.aspect)
@@ -153,7 +147,7 @@ def filter_intra(
     target: Ptr[Sample],
     stride: int,
 ) -> None:
-    if (mode <= DC or _parameters(context)[_PIPELINE] != _P3) and _acts(context, cu, component):
+    if (mode <= DC or _parameters(context).pipeline != "p3") and _acts(context, cu, component):
         refinement, (top, left) = local(Refinement), choose_lines(references, False)
         _set_up(context, top, left, references.width, references.height, refinement)
         refine(refinement, target, stride, references.width, references.height)

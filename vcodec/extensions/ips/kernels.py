@@ -1,5 +1,6 @@
 """The sample processes of IPS. Blocks are at least 4 wide."""
 
+from vcodec.extensions.ips import TOOL
 from vcodec.extensions.ips.filters import GROUPS
 from vcodec.jit import Const, Int16, Int32, Ptr, Sample, Struct, array, clip, inline, kernel, table
 from vcodec.jit.simd import Vec, load, madd, narrow, ramp, select, splat, store, widen
@@ -10,7 +11,7 @@ _SUM_BITS = 10
 _TAPS = table(Int16, [[[(tap << _SUM_BITS) // sum(taps) for tap in taps] for taps in group] for group in GROUPS])
 
 # Distance and weight in the border, then inside it. At distance 0 each of the two samples counts twice.
-_PRESETS = table(Int16, [(1, 10, 2, 13), (1, 7, 1, 7), (0, 7, 0, 7)])
+_PRESETS = table(Int16, TOOL.rows_by_word("weights", {"a": (1, 10, 2, 13), "b": (1, 7, 1, 7), "c": (0, 7, 0, 7)}))
 
 
 class Refinement(Struct):

@@ -8,9 +8,11 @@ from vcodec.coding.state.blocks import MERGE_REGULAR, MERGE_SUBBLOCK, NO_MERGE, 
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion, Mv
 from vcodec.coding.state.picture import Planes
-from vcodec.config.registry import field_index, parameter_index
+from vcodec.coding.tool_parameters import parameter_reader
+from vcodec.config.registry import field_index
 from vcodec.entropy.cabac import Cabac, code_flag_if
 from vcodec.entropy.contexts import context_index
+from vcodec.extensions.template_matching import Parameters
 from vcodec.extensions.template_matching.order import sort_candidates, sorting_fetches
 from vcodec.extensions.template_matching.predictors import choose_predictors, predictor_fetches
 from vcodec.extensions.template_matching.refinement import describe_block, refine_vectors
@@ -21,8 +23,7 @@ from vcodec.jit import Ptr, inline, kernel, local
 
 FLAG, _OFFSETS = field_index("template_matching", "flag"), field_index("template_matching", "x0")
 _FLAG_CONTEXT = context_index("template_matching", "flag 0")
-_REORDER, _RINGS = parameter_index("template_matching", "reorder"), parameter_index("template_matching", "rings")
-_PREDICTORS = parameter_index("template_matching", "predictors")
+_parameters = parameter_reader("template_matching", Parameters)
 _LEAST_AREA = 32
 
 
@@ -45,18 +46,18 @@ def code_inter(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
 
 @inline
 def _sorts(context: Context, cu: CodingUnit) -> bool:
-    return context.sps.extensions.parameters[_REORDER] != 0 and has_template(context, cu)
+    return _parameters(context).reorder and has_template(context, cu)
 
 
 @kernel
 def vary_merge_list(context: Context, cu: CodingUnit, candidates: Ptr[Motion]) -> None:
     if _sorts(context, cu):
-        sort_candidates(context, cu, context.sps.extensions.parameters[_RINGS], candidates)
+        sort_candidates(context, cu, _parameters(context).rings, candidates)
 
 
 @inline
 def _chooses_predictors(context: Context, cu: CodingUnit) -> bool:
-    return context.sps.extensions.parameters[_PREDICTORS] != 0 and has_template(context, cu)
+    return _parameters(context).predictors and has_template(context, cu)
 
 
 @kernel
@@ -111,6 +112,6 @@ def count_fetches(context: Context, cu: CodingUnit, fetched: Ptr[int]) -> None:
         for lx in range(2):
             fetched[0] += luma_fetches(context, block, lx) if cu.motion.ref_idx[lx] >= 0 else 0
     if cu.merge not in (NO_MERGE, MERGE_SUBBLOCK) and _sorts(context, cu):
-        fetched[1] += sorting_fetches(context, cu, context.sps.extensions.parameters[_RINGS])
+        fetched[1] += sorting_fetches(context, cu, _parameters(context).rings)
     if cu.merge == NO_MERGE and not cu.affine and _chooses_predictors(context, cu):
         fetched[1] += predictor_fetches(context, cu) * (1 + is_bi(cu.motion))

@@ -1,12 +1,11 @@
 """How well some motion predicts the template's inner lines. No window limits what this reads."""
 
-from vcodec.coding.inter.block import Area
 from vcodec.coding.inter.window import reference_window, window_size
 from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion, Mv
-from vcodec.coding.state.picture import Y
+from vcodec.coding.state.picture import Area, Y
 from vcodec.dsp.distortion import sad
 from vcodec.extensions.template_matching.template import (
     STRIP_SIZE,

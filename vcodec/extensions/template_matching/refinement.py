@@ -21,17 +21,7 @@ from vcodec.extensions.windowed_refinement.matching import (
     patch_at,
     search_offset,
 )
-from vcodec.extensions.windowed_refinement.window import (
-    BILINEAR,
-    CROSS,
-    FOOTPRINT,
-    NEAREST,
-    NOT_ROUNDED,
-    QUARTER,
-    TOOL_INDEX,
-    Refinement,
-    read_rules,
-)
+from vcodec.extensions.windowed_refinement.window import TOOL_INDEX, Refinement, read_rules
 from vcodec.jit import Int16, Ptr, inline, kernel, local
 from vcodec.jit.simd import load, store
 
@@ -43,8 +33,13 @@ def describe_block(context: Context, cu: CodingUnit, block: Refinement) -> None:
     if context.sps.extensions.enabled[TOOL_INDEX]:
         read_rules(context, rules)
     else:
-        rules.window, rules.padding, rules.rounding, rules.match_filter = FOOTPRINT, NEAREST, NOT_ROUNDED, BILINEAR
-        rules.shape, rules.range, rules.fractions = CROSS, 3, QUARTER
+        rules.window = "footprint"
+        rules.padding = "nearest"
+        rules.rounding = "off"
+        rules.match_filter = "bilinear"
+        rules.shape = "cross"
+        rules.range = 3
+        rules.fractions = "quarter"
     block.x, block.y, block.width, block.height = cu.x, cu.y, cu.width, cu.height
     block.template_left, block.template_top = THICKNESS * has_left(context, cu), THICKNESS * has_top(context, cu)
 

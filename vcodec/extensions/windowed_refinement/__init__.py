@@ -9,6 +9,8 @@ from typing import Literal
 from vcodec.config.keys import key
 from vcodec.config.tool import Tool
 
+Padding = Literal["nearest", "mirror", "blend", "depth", "border"]
+
 
 @dataclass(frozen=True)
 class Parameters:
@@ -24,7 +26,7 @@ class Parameters:
     margin_y: int = key(4, "luma samples above and below it", 0, 16)
     point_x: int = key(19, "luma samples left and right of the block's first sample, for window: point", 0, 143)
     point_y: int = key(19, "luma samples above and below it", 0, 143)
-    padding: Literal["nearest", "mirror", "blend", "depth", "border"] = key(
+    padding: Padding = key(
         "depth", "a sample outside: the edge; the opposite tap; their mean; a mix of three inward, or along the edge"
     )
     shape: Literal["square", "diamond", "cross"] = key("square", "offsets that are tried; a cross moves step by step")

@@ -2,7 +2,7 @@
 
 from vcodec.dsp.interpolate import INTERMEDIATE_OFFSET, TAP_BITS, rounding_of
 from vcodec.dsp.matching import bilinear_strip
-from vcodec.extensions.windowed_refinement.window import BLEND, DEPTH, MOST_RANGE, Window
+from vcodec.extensions.windowed_refinement.window import MOST_RANGE, Window
 from vcodec.jit import Int16, Int32, Ptr, Sample, clip, copy, inline, kernel, local, table
 from vcodec.jit.simd import Vec, load, madd, maximum, narrow, permute, ramp, select, shift_right_unsigned, splat, store
 
@@ -29,7 +29,7 @@ def _estimate(edge: Vec, second: Vec, third: Vec, distance: Vec, depth: bool) ->
 
 @inline
 def _extrapolate_row(samples: Ptr[Sample], stride: int, y: int, width: int, window: Window) -> None:
-    row, first, last, depth = samples + y * stride, window.left, window.right - 1, window.padding == DEPTH
+    row, first, last, depth = samples + y * stride, window.left, window.right - 1, window.padding == "depth"
     if depth:
         left_others, right_others = (
             (row[min(first + 1, last)], row[min(first + 2, last)]),
@@ -49,8 +49,8 @@ def _extrapolate_row(samples: Ptr[Sample], stride: int, y: int, width: int, wind
 
 @kernel
 def extrapolate(samples: Ptr[Sample], stride: int, width: int, height: int, window: Window) -> None:
-    """Turn the copies of the edge around `window` into the estimates of DEPTH or BORDER: across, and then down."""
-    first, last, depth = window.top, window.bottom - 1, window.padding == DEPTH
+    """Turn the copies of the edge around `window` into the estimates of `depth` or `border`: across, and then down."""
+    first, last, depth = window.top, window.bottom - 1, window.padding == "depth"
     for y in range(first, last + 1):
         _extrapolate_row(samples, stride, y, width, window)
     for y in range(height):
@@ -101,8 +101,11 @@ def interpolate_mirrored(
     height: int,
     bit_depth: int,
 ) -> None:
-    """Write up to MOST_ROWS of intermediates by MIRROR or BLEND. `source` is padded, and starts at the first tap."""
-    filtered, line, blend = local(Int16, (MOST_ROWS + 7) * LANES), local(Int16, LANES), window.padding == BLEND
+    """Write up to MOST_ROWS of intermediates with the padding `mirror` or `blend`.
+
+    `source` is padded with the nearest samples, and starts at the first tap.
+    """
+    filtered, line, blend = local(Int16, (MOST_ROWS + 7) * LANES), local(Int16, LANES), window.padding == "blend"
     offset, shift, _, _ = rounding_of(TAP_BITS, bit_depth, False)
     for x in range(0, width, LANES):
         for y in range(height + 7):

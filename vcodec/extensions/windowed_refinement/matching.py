@@ -7,6 +7,7 @@ from vcodec.coding.state.parameters import Reference
 from vcodec.coding.state.picture import Y
 from vcodec.dsp.distortion import sad
 from vcodec.dsp.interpolate import interpolate_luma
+from vcodec.extensions.windowed_refinement import TOOL
 from vcodec.extensions.windowed_refinement.kernels import (
     LANES,
     MOST_ROWS,
@@ -16,30 +17,32 @@ from vcodec.extensions.windowed_refinement.kernels import (
     round_for_matching,
 )
 from vcodec.extensions.windowed_refinement.padding import PADDED_SIZE, holds, read_padded, seen_from
-from vcodec.extensions.windowed_refinement.window import (
-    BILINEAR,
-    BLEND,
-    CONDITIONAL,
-    CROSS,
-    DIAMOND,
-    EIGHT_TAPS,
-    HALF,
-    KEEP,
-    MIRROR,
-    MOST_RANGE,
-    NOT_ROUNDED,
-    PARABOLA,
-    Refinement,
-    Rules,
-    Window,
-    find_window,
+from vcodec.extensions.windowed_refinement.window import MOST_RANGE, Refinement, Rules, Window, find_window
+from vcodec.jit import (
+    Int8,
+    Int16,
+    Int32,
+    Ptr,
+    Ref,
+    Sample,
+    Struct,
+    array,
+    fill,
+    inline,
+    kernel,
+    local,
+    position_of,
+    table,
 )
-from vcodec.jit import Int8, Int16, Int32, Ptr, Ref, Sample, Struct, array, fill, inline, kernel, local, table
 from vcodec.tables.interpolation import AFFINE, REGULAR, TAPS
 
 _SIDE = 2 * MOST_RANGE + 3
 PLANE_SIZE = (TILE + 2 * MOST_RANGE + 2) * 2 * LANES
 _UNTRIED = -1
+_HALVINGS = table(
+    Int8, TOOL.rows_by_word("fractions", {"parabola": 0, "none": 0, "half": 1, "quarter": 2, "eighth": 3})
+)
+"""How many times the search halves its step below one sample."""
 _STEPS = table(Int8, [(0, -1), (-1, 0), (1, 0), (0, 1), (-1, -1), (1, -1), (-1, 1), (1, 1)])
 
 
@@ -75,22 +78,23 @@ class Match(Struct):
 
 @inline
 def _start_of(rules: Rules, mv: int) -> int:
-    return mv if rules.rounding == NOT_ROUNDED else (mv + 8) & -16
+    return mv if rules.rounding == "off" else (mv + 8) & -16
 
 
 @inline
 def patch_stride(rules: Rules, width: int) -> int:
-    return (width + 2 * rules.range + LANES - 1) & -LANES
+    stride: int = (width + 2 * rules.range + LANES - 1) & -LANES
+    return stride
 
 
 @kernel
 def _filter_long(match: Match, patch: Patch, mv_x: int, mv_y: int, target: Ptr[Int16], width: int, height: int) -> None:
-    filter_set, bit_depth = REGULAR if match.rules.match_filter == EIGHT_TAPS else AFFINE, match.bit_depth
+    filter_set, bit_depth = REGULAR if match.rules.match_filter == "8-tap" else AFFINE, match.bit_depth
     strip, step, fraction_x, fraction_y = local(Int16, MOST_ROWS * LANES), patch.source_stride, mv_x & 15, mv_y & 15
     for x in range(0, width, LANES):
         left, top = x + (mv_x >> 4), mv_y >> 4
         first, window = patch.source + (top * step + left), seen_from(patch.window, left, top, local(Window))
-        if window.padding in (MIRROR, BLEND) and not holds(window, (0, 0, min(width - x, LANES) + 7, height + 7)):
+        if window.padding in ("mirror", "blend") and not holds(window, (0, 0, min(width - x, LANES) + 7, height + 7)):
             across, down = TAPS[filter_set][fraction_x], TAPS[filter_set][fraction_y]
             interpolate_mirrored(first, step, window, across, down, strip, LANES, height, bit_depth)
         else:
@@ -105,7 +109,7 @@ def _filter_long(match: Match, patch: Patch, mv_x: int, mv_y: int, target: Ptr[I
 def _interpolate(match: Match, patch: Patch, x: int, y: int, target: Ptr[Int16], width: int, height: int) -> None:
     """Write 10-bit samples from (x, y) sixteenths past the range's corner."""
     mv_x, mv_y = x + patch.fraction_x, y + patch.fraction_y
-    if match.rules.match_filter == BILINEAR:
+    if match.rules.match_filter == "bilinear":
         interpolate_for_matching(
             patch.source, patch.source_stride, target, patch.stride, width, height, mv_x, mv_y, match.bit_depth
         )
@@ -133,7 +137,7 @@ def add_patch(
     columns, rows = width + 2 * rules.range, height + 2 * rules.range
     find_window(context, block, lx, Y, window)
     extra = 1
-    if rules.match_filter != BILINEAR:
+    if rules.match_filter != "bilinear":
         left, top, extra = left - 3, top - 3, 7
         seen_from(window, left, top, patch.window)
     source, step = read_padded(context, reference, Y, window, left, top, columns + extra, rows + extra, patch.scratch)
@@ -193,7 +197,7 @@ def _offer_whole(match: Match, x: int, y: int) -> None:
 @inline
 def _search_whole(match: Match) -> None:
     reach = match.rules.range
-    if match.rules.shape == CROSS:
+    if match.rules.shape == "cross":
         for _ in range(reach):
             x, y = match.x >> 4, match.y >> 4
             for step in range(4):
@@ -202,7 +206,7 @@ def _search_whole(match: Match) -> None:
                 return
         return
     for y in range(-reach, reach + 1):
-        across = reach - abs(y) if match.rules.shape == DIAMOND else reach
+        across = reach - abs(y) if match.rules.shape == "diamond" else reach
         for x in range(-across, across + 1):
             _offer_whole(match, x, y)
 
@@ -210,12 +214,12 @@ def _search_whole(match: Match) -> None:
 @inline
 def _search_fractions(match: Match) -> None:
     rules, around = match.rules, _whole_costs(match, match.x >> 4, match.y >> 4)
-    if rules.fractions == PARABOLA and min(around[-1], around[1], around[-_SIDE], around[_SIDE]) != _UNTRIED:
+    if rules.fractions == "parabola" and min(around[-1], around[1], around[-_SIDE], around[_SIDE]) != _UNTRIED:
         match.x += parabola_minimum(around[-1], match.cost, around[1])
         match.y += parabola_minimum(around[-_SIDE], match.cost, around[_SIDE])
-    for level in range(rules.fractions - HALF + 1):
+    for level in range(_HALVINGS[position_of(rules.fractions)]):
         centre_x, centre_y = match.x, match.y
-        for step in range(4 if rules.shape == CROSS else 8):
+        for step in range(4 if rules.shape == "cross" else 8):
             x, y = centre_x + _STEPS[step][0] * (8 >> level), centre_y + _STEPS[step][1] * (8 >> level)
             if max(abs(x), abs(y)) <= 16 * rules.range:
                 _offer(match, x, y)
@@ -234,6 +238,6 @@ def search_offset(match: Match) -> None:
 def move_vector(block: Refinement, lx: int, x: int, y: int) -> None:
     """Set one list's refined vector from the offset that the search found."""
     rules, anchor = block.rules, block.anchors[lx]
-    stays_rounded = rules.rounding == KEEP or (rules.rounding == CONDITIONAL and x | y != 0)
+    stays_rounded = rules.rounding == "keep" or (rules.rounding == "conditional" and x | y != 0)
     block.refined[lx].x = clip_mv(x + (_start_of(rules, anchor.x) if stays_rounded else anchor.x))
     block.refined[lx].y = clip_mv(y + (_start_of(rules, anchor.y) if stays_rounded else anchor.y))

@@ -1,12 +1,12 @@
 """Reads an area of a reference picture as a window shows it."""
 
-from vcodec.coding.inter.block import Area
 from vcodec.coding.inter.window import reference_window, window_size
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.parameters import Reference
+from vcodec.coding.state.picture import Area
 from vcodec.dsp.edges import COLUMNS, copy_clamped
 from vcodec.extensions.windowed_refinement.kernels import TILE, extrapolate
-from vcodec.extensions.windowed_refinement.window import BORDER, DEPTH, Window
+from vcodec.extensions.windowed_refinement.window import Window
 from vcodec.jit import Ptr, Sample, inline, kernel, local
 
 _SURROUND = 3
@@ -47,11 +47,11 @@ def read_padded(
     height: int,
     scratch: Ptr[Sample],
 ) -> tuple[Ptr[Sample], int]:
-    """Like `reference_window`, for an area in, near or after `window`. MIRROR and BLEND start from the nearest."""
+    """Like `reference_window`, for an area in, near or after `window`. `mirror` and `blend` start from the nearest."""
     if holds(window, (x, y, width, height)):
         return reference_window(context, reference, component, x, y, width, height, scratch)
     x, y = min(x, window.right + _SETTLED), min(y, window.bottom + _SETTLED)
-    estimates = window.padding in (DEPTH, BORDER)
+    estimates = window.padding in ("depth", "border")
     surround = _SURROUND if estimates else 0
     left, right = min(x, window.right - 1) - surround, max(x + width, window.left + 1) + surround
     top, bottom = min(y, window.bottom - 1) - surround, max(y + height, window.top + 1) + surround

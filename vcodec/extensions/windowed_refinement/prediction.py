@@ -1,16 +1,16 @@
 """The final prediction at refined vectors, from the samples in the anchors' windows."""
 
-from vcodec.coding.inter.block import Area, chroma_vector, component_area, component_range, luma_filter_set
+from vcodec.coding.inter.block import chroma_vector, component_area, component_range, luma_filter_set
 from vcodec.coding.inter.weights import combine_area
 from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
-from vcodec.coding.state.picture import Planes, Y, sample_at
+from vcodec.coding.state.picture import Area, Planes, Y, sample_at
 from vcodec.dsp.interpolate import interpolate_chroma, interpolate_luma
 from vcodec.dsp.optical_flow import FLOW_BLOCK, average_with_flow
 from vcodec.extensions.windowed_refinement.kernels import TILE, interpolate_mirrored
 from vcodec.extensions.windowed_refinement.padding import PADDED_SIZE, holds, read_padded, seen_from
-from vcodec.extensions.windowed_refinement.window import BLEND, MIRROR, Refinement, Window, find_window
+from vcodec.extensions.windowed_refinement.window import Refinement, Window, find_window
 from vcodec.jit import Int16, Ptr, Sample, inline, kernel, local
 from vcodec.tables.interpolation import CHROMA, TAPS
 
@@ -22,14 +22,12 @@ def _interpolate(
     block: Refinement,
     lx: int,
     component: int,
-    x: int,
-    y: int,
-    width: int,
-    height: int,
+    tile: Area,
     target: Ptr[Int16],
     scratch: Ptr[Sample],
 ) -> tuple[Ptr[Sample], int]:
     """Write a tile's intermediate samples, and return the whole samples nearest to them, with their stride."""
+    x, y, width, height = tile
     reference, window, bit_depth = (
         context.slice.references[lx][cu.motion.ref_idx[lx]],
         local(Window),
@@ -45,11 +43,11 @@ def _interpolate(
         mv_x & ((1 << bits) - 1),
         mv_y & ((1 << bits) - 1),
     )
-    before = 3 if component == Y or window.padding in (MIRROR, BLEND) else 1
+    before = 3 if component == Y or window.padding in ("mirror", "blend") else 1
     left, top, columns, rows = x - before, y - before, width + 2 * before + 1, height + 2 * before + 1
     first, step = read_padded(context, reference, component, window, left, top, columns, rows, scratch)
     source = first + before * (step + 1)
-    if window.padding in (MIRROR, BLEND) and not holds(window, (left, top, columns, rows)):
+    if window.padding in ("mirror", "blend") and not holds(window, (left, top, columns, rows)):
         taps, moved = TAPS[filter_set], seen_from(window, left, top, local(Window))
         interpolate_mirrored(first, step, moved, taps[fraction_x], taps[fraction_y], target, width, height, bit_depth)
     elif component == Y:
@@ -73,12 +71,10 @@ def _predict_tile(
     with_flow: bool,
 ) -> None:
     first, second, scratch = local(Int16, TILE * TILE), local(Int16, TILE * TILE), local(Sample, 2 * PADDED_SIZE)
-    x, y, width, height = tile
-    before = after = _interpolate(
-        context, cu, block, int(cu.motion.ref_idx[0] < 0), component, x, y, width, height, first, scratch
-    )
+    _, _, width, height = tile
+    before = after = _interpolate(context, cu, block, int(cu.motion.ref_idx[0] < 0), component, tile, first, scratch)
     if is_bi(cu.motion):
-        after = _interpolate(context, cu, block, 1, component, x, y, width, height, second, scratch + PADDED_SIZE)
+        after = _interpolate(context, cu, block, 1, component, tile, second, scratch + PADDED_SIZE)
     if with_flow:
         bit_depth = context.sps.bit_depth
         average_with_flow(

@@ -1,35 +1,23 @@
 """The rules of a refinement, and the window of a reference picture that they allow a block to read."""
 
+from typing import Any
+
 from vcodec.coding.state.context import Context
+from vcodec.coding.state.extensions import parameter_struct
 from vcodec.coding.state.motion import Mv
 from vcodec.coding.state.picture import Y
-from vcodec.config.registry import NAMES, parameter_index
-from vcodec.jit import Ptr, Struct, array, inline, kernel, local
+from vcodec.coding.tool_parameters import parameter_reader
+from vcodec.config.registry import NAMES
+from vcodec.extensions.windowed_refinement import Padding, Parameters
+from vcodec.jit import Ptr, Struct, array, assign, inline, kernel, local
 
-FOOTPRINT, STRICT, MARGIN, REACH, UNBOUNDED, POINT = range(6)
-NEAREST, MIRROR, BLEND, DEPTH, BORDER = range(5)
-SQUARE, DIAMOND, CROSS = range(3)
-PARABOLA, NO_FRACTION, HALF, QUARTER, EIGHTH = range(5)
-NOT_ROUNDED, UNDO, KEEP, CONDITIONAL = range(4)
-BILINEAR, EIGHT_TAPS, SIX_TAPS = range(3)
 MOST_RANGE = 7
 
 TOOL_INDEX = NAMES.index("windowed_refinement")
-_FIRST = parameter_index("windowed_refinement", "window")
+_parameters = parameter_reader("windowed_refinement", Parameters)
 
-
-class Rules(Struct):
-    """The tool's parameters."""
-
-    window: int
-    margin: Ptr[int] = array(2)  # across and down
-    point: Ptr[int] = array(2)
-    padding: int
-    shape: int
-    range: int
-    fractions: int
-    rounding: int
-    match_filter: int
+Rules: Any = parameter_struct("windowed_refinement")
+"""The tool's parameters. Template matching sets its own when the tool is off."""
 
 
 class Refinement(Struct):
@@ -53,15 +41,13 @@ class Window(Struct):
     top: int
     right: int
     bottom: int
-    padding: int
+    padding: Padding
 
 
 @kernel
 def read_rules(context: Context, rules: Rules) -> None:
-    values = context.sps.extensions.parameters + _FIRST
-    rules.window, rules.margin[0], rules.margin[1] = values[0], values[1], values[2]
-    rules.point[0], rules.point[1], rules.padding, rules.shape = values[3], values[4], values[5], values[6]
-    rules.range, rules.fractions, rules.rounding, rules.match_filter = values[7], values[8], values[9], values[10]
+    rules_in_force: Rules = _parameters(context)
+    assign(rules, rules_in_force)
 
 
 @inline
@@ -70,15 +56,17 @@ def _span(
 ) -> tuple[int, int]:
     """Return the window along one axis, for a block and a template given in luma samples."""
     before, after = (1, 2) if chroma else (3, 4)
-    if rules.window == STRICT and mv & ((16 << shift) - 1) == 0:
+    if rules.window == "strict" and mv & ((16 << shift) - 1) == 0:
         before = after = 0
-    elif rules.window in (MARGIN, REACH):
-        before = after = (rules.margin[axis] if rules.window == MARGIN else rules.range) >> shift
-    elif rules.window == POINT:
-        before = rules.point[axis] >> shift
+    elif rules.window == "margin":
+        before = after = (rules.margin_y if axis else rules.margin_x) >> shift
+    elif rules.window == "reach":
+        before = after = rules.range >> shift
+    elif rules.window == "point":
+        before = (rules.point_y if axis else rules.point_x) >> shift
         after = before + 1 - (size >> shift)
-    elif rules.window == UNBOUNDED:
-        reach = (rules.range + (rules.rounding != NOT_ROUNDED) + shift) >> shift
+    elif rules.window == "unbounded":
+        reach = (rules.range + (rules.rounding != "off") + shift) >> shift
         before, after = before + reach, after + reach
     first = (start >> shift) + (mv >> (4 + shift))
     return first - before - (0 if chroma else template), first + (size >> shift) + after

@@ -10,6 +10,7 @@ from vcodec.jit.compiler import kinds
 from vcodec.jit.compiler.emitter import Emitter, Value, flag, implements, integer, known, require
 from vcodec.jit.compiler.kinds import ADDRESS, I1, I8, I32, I64, Pointer, StructReference
 from vcodec.jit.layout import CHECKED, Layout, layout_of
+from vcodec.jit.memory import Field
 
 ELEMENTS = "elements"
 """The alias class of all buffer and array elements. Each plain field is a class of its own."""
@@ -68,7 +69,7 @@ def _read(emit: Emitter, stored: Layout, address: Any, alias_class: str) -> Valu
     raw = tagged(emit, builder.load(address, typ=ir.IntType(8 * stored.size), align=1), alias_class)
     if stored == layout.BOOL:
         return flag(builder.icmp_unsigned("!=", raw, I8(0)))
-    return integer((builder.sext if stored.signed else builder.zext)(raw, I64))
+    return Value(kind, (builder.sext if stored.signed else builder.zext)(raw, I64))
 
 
 def _write(emit: Emitter, stored: Layout, address: Any, value: Value, alias_class: str) -> None:
@@ -90,9 +91,9 @@ def _move_bytes(emit: Emitter, target: Any, source: Any, size: Any) -> None:
 
 def _field(emit: Emitter, struct: Value, name: str) -> tuple[Layout, Any, str]:
     address = _struct_address(emit, struct)
-    field = struct.kind.struct.fields.get(name)
-    require(field, f"{struct.kind} has no field {name}")
-    full_name = f"{struct.kind}.{name}"
+    field: Any = vars(struct.kind.struct).get(name)  # a renamed field also answers to its former name
+    require(isinstance(field, Field), f"{struct.kind} has no field {name}")
+    full_name = f"{struct.kind}.{field.name}"
     emit.module.struct_names.add(full_name)
     return field.layout, emit.offset(address, field.offset), full_name
 

@@ -42,6 +42,9 @@ def _compare(relation: str, emit: Emitter, left: Value, right: Value) -> Value:
     if isinstance(left.kind, Pointer | StructReference):
         require(left.kind == right.kind, f"cannot compare {left.kind} with {right.kind}")
         return flag(emit.builder.icmp_unsigned(relation, emit.address(left), emit.address(right)))
+    if isinstance(left.kind, kinds.Word):
+        require(relation in ("==", "!="), "words have no order")
+        return flag(emit.builder.icmp_signed(relation, left.llvm, emit.convert(right, left.kind)))
     kind, operands = _operands(emit, left, right)
     outcome = (emit.builder.fcmp_ordered if kind is FLOAT else emit.builder.icmp_signed)(relation, *operands)
     return Value(Vector(1, kind.lanes) if isinstance(kind, Vector) else BOOL, outcome)
@@ -156,6 +159,12 @@ def _contains(emit: Emitter, choices: Value, value: Value) -> Value:
     require(kinds.is_tuple(choices.kind), "`in` takes a tuple")
     matches = [_compare("==", emit, value, choice).llvm for choice in emit.items(choices)]
     return flag(functools.reduce(emit.builder.or_, matches))
+
+
+@implements(intrinsics.position_of)
+def _position_of(_emit: Emitter, word: Value) -> Value:
+    require(isinstance(word.kind, kinds.Word), f"expected a word of a Literal, found {word.kind}")
+    return integer(word.llvm)
 
 
 @implements(intrinsics.floor_log2)

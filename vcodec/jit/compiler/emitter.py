@@ -9,8 +9,7 @@ from numba.core.errors import TypingError
 
 from vcodec.jit.compiler import kinds
 from vcodec.jit.compiler.kinds import ADDRESS, BOOL, FLOAT, I8, I64, INT, Kind
-from vcodec.jit.layout import CHECKED
-from vcodec.jit.linker import FAULT_SYMBOL
+from vcodec.jit.layout import CHECKED, FAULT_SYMBOL
 from vcodec.jit.memory import Table
 
 
@@ -145,6 +144,9 @@ class Emitter:
             return value.llvm
         if kinds.is_bool(source) and kinds.is_int(kind):
             return self.builder.zext(value.llvm, I64)
+        if isinstance(kind, kinds.Word) and isinstance(source, kinds.Static):
+            require(source.value in kind.choice.words, f"{source.value!r} is not a word of {kind}")
+            return I64(kind.choice.position(source.value))
         if kind is FLOAT and kinds.is_number(source):
             return self.builder.sitofp(self.integer(value), ir.DoubleType())
         require(kinds.is_tuple(kind) and kinds.unify(source, kind), f"expected {kind}, found {source}")

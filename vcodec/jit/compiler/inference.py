@@ -17,7 +17,7 @@ from vcodec.jit.compiler import arithmetic, kinds  # noqa: F401 (importing regis
 from vcodec.jit.compiler.emitter import OPERATIONS, Emitter, Module, Value, require
 from vcodec.jit.compiler.folding import fold_constants
 from vcodec.jit.compiler.kinds import Kind, Static
-from vcodec.jit.functions import Function, Inline, Kernel
+from vcodec.jit.functions import Function, Inline, KernelSource
 from vcodec.jit.layout import Const
 
 T = TypeVar("T")
@@ -63,13 +63,13 @@ def specialise(helper: Inline, arguments: Sequence[Kind]) -> TypedFunction:
     return _infer(helper, tuple(parameters))
 
 
-def type_kernel(kernel: Kernel) -> TypedFunction:
+def type_kernel(kernel: KernelSource) -> TypedFunction:
     return _infer(kernel, tuple(kinds.of_layout(each) for each in kernel.parameters))
 
 
 @functools.cache
 def _result_of(callee: object, arguments: tuple[Kind, ...]) -> Kind:
-    if isinstance(callee, Kernel):
+    if isinstance(callee, KernelSource):
         return kinds.of_layout(callee.result)
     if isinstance(callee, Inline):
         return specialise(callee, arguments).result
@@ -146,7 +146,7 @@ def _infer(function: Function, parameters: tuple[Kind, ...]) -> TypedFunction:
     inferer.build_constraint()
     inferer.propagate()
     variables = {name: variable.type for name, variable in inferer.typevars.items()}
-    if isinstance(function, Kernel):
+    if isinstance(function, KernelSource):
         result = kinds.of_layout(function.result)
     else:
         returned = [variables[each.name] for each in inferer._get_return_vars()]

@@ -51,6 +51,14 @@ class StructReference(types.Type):  # type: ignore[misc]
         return self.struct
 
 
+class Word(types.Type):  # type: ignore[misc]
+    """One of the words of a `Literal`. In a register it is the word's position."""
+
+    def __init__(self, choice: layout.Choice) -> None:
+        self.choice = choice
+        super().__init__(repr(choice))
+
+
 class Static(types.Type):  # type: ignore[misc]
     """A Python object that is known when compiling and takes no room at run time: a function, a class, a string."""
 
@@ -112,6 +120,8 @@ def of_layout(stored: Result) -> Kind:
         return NONE
     if isinstance(stored, tuple):
         return tuple_of([of_layout(item) for item in stored])
+    if isinstance(stored, layout.Choice):
+        return Word(stored)
     if isinstance(stored, layout.Scalar):
         return BOOL if stored == layout.BOOL else FLOAT if stored == layout.FLOAT else INT
     if isinstance(stored, layout.Pointer | layout.Array):
@@ -138,6 +148,8 @@ def machine_type(kind: Kind) -> ir.Type:
     """Return the LLVM type of a value in a register."""
     if is_number(kind):
         return I64 if is_int(kind) else I1 if is_bool(kind) else ir.DoubleType()
+    if isinstance(kind, Word):
+        return I64
     if isinstance(kind, Vector):
         return ir.VectorType(ir.IntType(kind.bits), kind.lanes)
     if isinstance(kind, Pointer):

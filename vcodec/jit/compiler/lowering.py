@@ -13,7 +13,7 @@ from vcodec.jit.compiler import kinds
 from vcodec.jit.compiler.emitter import NO_VALUE, OPERATIONS, Emitter, Module, Value, require
 from vcodec.jit.compiler.inference import IN_PLACE, TypedFunction, bind, specialise, type_kernel
 from vcodec.jit.compiler.kinds import Kind
-from vcodec.jit.functions import Inline, Kernel
+from vcodec.jit.functions import Inline, KernelSource
 from vcodec.jit.layout import CHECKED
 
 
@@ -28,7 +28,7 @@ class Program(Module):
         super().__init__(name)
         self._helpers: dict[TypedFunction, Any] = {}
 
-    def declare_kernel(self, kernel: Kernel) -> Any:
+    def declare_kernel(self, kernel: KernelSource) -> Any:
         if kernel.symbol in self.llvm.globals:
             return self.llvm.globals[kernel.symbol]
         parameters = [kinds.machine_type(kinds.of_layout(each)) for each in kernel.parameters]
@@ -38,7 +38,7 @@ class Program(Module):
             function.attributes.add("nonlazybind")  # through a full address: other objects may lie far away
         return function
 
-    def define_kernel(self, kernel: Kernel) -> None:
+    def define_kernel(self, kernel: KernelSource) -> None:
         _FunctionLowering(self, type_kernel(kernel), self.declare_kernel(kernel)).lower()
 
     def helper(self, typed: TypedFunction) -> Any:
@@ -61,7 +61,7 @@ class _FunctionLowering:
         self.emit = Emitter(program, function)
         self.builder = self.emit.builder
         if CHECKED:
-            is_kernel = isinstance(typed.source, Kernel)
+            is_kernel = isinstance(typed.source, KernelSource)
             self.emit.kernel_name = self.emit.text(typed.source.symbol) if is_kernel else function.args[-1]
         self.labels = {label: function.append_basic_block(f"b{label}") for label in sorted(typed.blocks)}
         # Only variables that outlive a block need memory, which LLVM turns back into registers.
@@ -153,7 +153,7 @@ class _FunctionLowering:
         return self.call(callee, bind(callee, [self.read(each) for each in node.args], named, self.emit.constant))
 
     def call(self, callee: object, arguments: list[Value]) -> Value:
-        if isinstance(callee, Kernel):
+        if isinstance(callee, KernelSource):
             function, result = self.program.declare_kernel(callee), kinds.of_layout(callee.result)
             wanted = [kinds.of_layout(each) for each in callee.parameters]
             words = [self.emit.convert(value, kind) for value, kind in zip(arguments, wanted, strict=True)]

@@ -1,6 +1,6 @@
 """Block matching: moves one vector to where one reference fits a target best, counting the vector's bits."""
 
-from vcodec.coding.inter.block import predict_samples
+from vcodec.coding.inter.block import predict_from_reference
 from vcodec.coding.motion.amvp import HALF_SAMPLE_SHIFT
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
@@ -14,6 +14,7 @@ from vcodec.encoder.search.inter.weighting import matching_target
 from vcodec.encoder.search.state import LARGEST_AREA, NO_COST
 from vcodec.entropy.cabac import BIT_SHIFT
 from vcodec.jit import Int8, Ptr, Ref, Sample, Struct, array, clip, floor_log2, inline, kernel, local, table
+from vcodec.tables.interpolation import HALF_SAMPLE, REGULAR
 
 _RING = table(Int8, [(2, 0), (-2, 0), (0, 2), (0, -2), (1, 1), (-1, -1), (1, -1), (-1, 1)])
 _LARGE_AREA = 32 * 32
@@ -147,8 +148,10 @@ def try_vector(match: Match, x: int, y: int) -> bool:
     cost, cu = vector_cost(match, x, y), match.cu
     if cost >= match.cost or (match.cost < NO_COST and x == match.best.x and y == match.best.y):
         return False
-    luma, smooth = local(Sample, LARGEST_AREA), cu.amvr_shift == HALF_SAMPLE_SHIFT
-    predict_samples(match.context, match.reference, Y, cu.x, cu.y, cu.width, cu.height, x, y, smooth, luma, cu.width)
+    luma, mv, area = local(Sample, LARGEST_AREA), local(Mv), (cu.x, cu.y, cu.width, cu.height)
+    mv.x, mv.y = x, y
+    filter_set = HALF_SAMPLE if cu.amvr_shift == HALF_SAMPLE_SHIFT else REGULAR
+    predict_from_reference(match.context, match.reference, Y, area, mv, filter_set, luma, cu.width, True)
     cost += satd(match.target, match.target_stride, luma, cu.width, cu.width, cu.height) << BIT_SHIFT
     return _keep_if_better(match, x, y, cost)
 
