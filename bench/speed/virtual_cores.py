@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from itertools import count
 
-from vcodec.decoder.threads.board import give_back, post, take
+from vcodec.decoder.threads.board import finish_piece, post, take_piece
 from vcodec.decoder.threads.job import PictureJob
 from vcodec.decoder.threads.stages import CHECK, run_piece
 from vcodec.decoder.threads.workers import Workers
@@ -139,11 +139,11 @@ class VirtualWorkers(Workers):
         """The pieces still on the timeline need their jobs."""
 
     def _run(self, core: int) -> Finish | None:
-        seat = self._board.seats[core]
-        if not take(self._board, seat):
+        worker = self._board.workers[core]
+        if not take_piece(self._board, worker):
             return None
-        if seat.piece.stage == CHECK:
-            self._jobs[seat.piece.job.number].compare_hash()
+        if worker.piece.stage == CHECK:
+            self._jobs[worker.piece.job.number].compare_hash()
         else:
-            run_piece(seat.piece)
-        return partial(give_back, self._board, seat)
+            run_piece(worker.piece)
+        return partial(finish_piece, self._board, worker)

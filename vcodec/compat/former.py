@@ -1,4 +1,4 @@
-"""Functions of release 0.1.0 whose successors take other arguments, for the tools that were written against it."""
+"""Functions of release 0.1.0 whose successors take other arguments, for the code that was written against it."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,6 +12,7 @@ from vcodec.coding.state.motion import Motion, Mv
 from vcodec.coding.state.parameters import Reference
 from vcodec.coding.state.picture import Area
 from vcodec.config.registry import TOOLS
+from vcodec.decoder.threads.board import Board, WorkerState, finish_piece, take_piece
 from vcodec.jit import Int16, Ptr, Sample, inline, kernel, local
 
 
@@ -67,6 +68,16 @@ def call_replace_weighting(
 def parameter(context: Context, index: int) -> int:
     """Return the parameter that `parameter_index` has located."""
     return context.sps.extensions.parameters[index]
+
+
+@kernel
+def take(board: Board, seat: WorkerState) -> bool:
+    return take_piece(board, seat)
+
+
+@kernel
+def give_back(board: Board, seat: WorkerState) -> None:
+    finish_piece(board, seat)
 
 
 def link(kernels: list[Callable[..., Any]]) -> None:

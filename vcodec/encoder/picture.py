@@ -14,7 +14,7 @@ from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.parameters import Sequence, Slice
 from vcodec.config import Config
 from vcodec.encoder.filters.lmcs import choose_mapping
-from vcodec.encoder.filters.parallel_pass import Crew
+from vcodec.encoder.filters.parallel_pass import ParallelPass
 from vcodec.encoder.filters.stage import FilterSearch
 from vcodec.encoder.light.fades import Fades, allow_weights
 from vcodec.encoder.lookahead.pyramid import extend_edges
@@ -99,12 +99,12 @@ class PictureCoder:
             self.units += fades.weigh(plan, picture.frame, self.header)
         self._target = Target(picture, layout, base_qp, filter_strength(config, plan))
         self._references = [[earlier[index] for index in entries] for entries in plan.references]
-        self._started, self._crew = Progress(), Crew(layout.ctu_count)
+        self._started, self._parallel = Progress(), ParallelPass(layout.ctu_count)
         self._searched = [Progress() for _ in range(layout.ctu_rows)]  # CTUs of each row
 
     def tasks(self) -> list[Task]:
         rows = map(self._search_row, range(self._stream.layout.ctu_rows))
-        return [*self._target.tasks(), self._code(), *rows, *self._crew.tasks()]
+        return [*self._target.tasks(), self._code(), *rows, *self._parallel.tasks()]
 
     def _code(self) -> Task:
         yield self._target.ready, DONE
@@ -148,7 +148,9 @@ class PictureCoder:
             yield self._searched[min(row + 1, rows - 1)], DONE
             filter_steps(self._coded, row, DEBLOCK)
         source = self._target.unfiltered().picture.planes
-        search = FilterSearch(self._stream.config.filters, self._crew, self._coded, source, self.header, self._lambda)
+        search = FilterSearch(
+            self._stream.config.filters, self._parallel, self._coded, source, self.header, self._lambda
+        )
         yield from search.run(self._filter_sets, self.plan.temporal_id)
         if search.aps:
             self._send(search.aps)

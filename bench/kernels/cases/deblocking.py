@@ -45,28 +45,32 @@ class Segment:
         return self.tc | p | (self.beta | q) << 16
 
 
-def _bend(side: Lines, at: int = 0) -> Lines:
+def _second_derivative(side: Lines, at: int = 0) -> Lines:
     return np.asarray(abs(side[at] - 2 * side[at + 1] + side[at + 2]))
 
 
-def _is_smooth(p: Lines, q: Lines, bend: Lines, drift: Lines, limits: tuple[int, int], tc: int) -> bool:
-    smooth = (2 * bend < limits[0]) & (drift < limits[1]) & (abs(p[0] - q[0]) < (5 * tc + 1) >> 1)
+def _is_smooth(p: Lines, q: Lines, activity: Lines, drift: Lines, limits: tuple[int, int], tc: int) -> bool:
+    smooth = (2 * activity < limits[0]) & (drift < limits[1]) & (abs(p[0] - q[0]) < (5 * tc + 1) >> 1)
     return bool(smooth[0] and smooth[-1])
 
 
 def _takes_strong(p: Lines, q: Lines, s: Segment) -> bool:
     drift = abs(p[3] - p[0]) + abs(q[3] - q[0])
-    return _is_smooth(p, q, _bend(p) + _bend(q), drift, (s.beta >> 2, s.beta >> 3), s.tc)
+    return _is_smooth(p, q, _second_derivative(p) + _second_derivative(q), drift, (s.beta >> 2, s.beta >> 3), s.tc)
 
 
 def _takes_long(p: Lines, q: Lines, s: Segment) -> bool:
-    bends, drifts = [], []
+    activities, drifts = [], []
     for side, length in zip((p, q), s.lengths, strict=True):
         drift = abs(side[3] - side[0]) + (length == 7) * abs(side[4] - side[5] - side[6] + side[7])
         drifts.append((drift + abs(side[3] - side[length]) + 1) >> 1 if length > 3 else drift)
-        bends.append((_bend(side) + _bend(side, 3) + 1) >> 1 if length > 3 else _bend(side))
+        activities.append(
+            (_second_derivative(side) + _second_derivative(side, 3) + 1) >> 1
+            if length > 3
+            else _second_derivative(side)
+        )
     limits = s.beta >> 4, 3 * s.beta >> 5
-    return max(s.lengths) > 3 and _is_smooth(p, q, bends[0] + bends[1], drifts[0] + drifts[1], limits, s.tc)
+    return max(s.lengths) > 3 and _is_smooth(p, q, activities[0] + activities[1], drifts[0] + drifts[1], limits, s.tc)
 
 
 def _pulled(side: Lines, new: list[Lines], limits: list[int]) -> list[Lines]:
@@ -83,7 +87,7 @@ def luma_side(own: Lines, other: Lines, s: Segment, is_q: bool) -> list[Lines]:
         end = (own[length] + own[length - 1] + 1) >> 1
         ramp = [(middle * weight + end * (64 - weight) + 32) >> 6 for weight in RAMP_WEIGHTS[length]]
         return _pulled(own, ramp, [s.tc * limit >> 1 for limit in RAMP_LIMITS[length]])
-    if (_bend(p) + _bend(q))[[0, -1]].sum() >= s.beta:
+    if (_second_derivative(p) + _second_derivative(q))[[0, -1]].sum() >= s.beta:
         return []
     if min(s.lengths) > 2 and _takes_strong(p, q, s):
         smooth = [
@@ -95,7 +99,7 @@ def luma_side(own: Lines, other: Lines, s: Segment, is_q: bool) -> list[Lines]:
     delta = (9 * (q[0] - p[0]) - 3 * (q[1] - p[1]) + 8) >> 4
     filtered, delta = abs(delta) < 10 * s.tc, np.clip(delta, -s.tc, s.tc) * (-1 if is_q else 1)
     changes = [delta]
-    if min(s.lengths) > 1 and _bend(own)[[0, -1]].sum() < (s.beta + (s.beta >> 1)) >> 3:
+    if min(s.lengths) > 1 and _second_derivative(own)[[0, -1]].sum() < (s.beta + (s.beta >> 1)) >> 3:
         changes.append(np.clip((((own[2] + own[0] + 1) >> 1) - own[1] + delta) >> 1, -(s.tc >> 1), s.tc >> 1))
     return [np.clip(own[i] + filtered * change, 0, PEAK) for i, change in enumerate(changes)]
 

@@ -12,7 +12,7 @@ from vcodec.coding.setup.parameters import begin_picture, new_sequence
 from vcodec.coding.setup.slices import new_slice
 from vcodec.coding.state.filters import SAO_MERGE_LEFT, SAO_MERGE_UP
 from vcodec.config.coding import Filters
-from vcodec.encoder.filters.parallel_pass import Crew
+from vcodec.encoder.filters.parallel_pass import ParallelPass
 from vcodec.encoder.filters.stage import FilterSearch
 from vcodec.encoder.gop import PicturePlan
 from vcodec.encoder.stream.alf_sets import FilterSetHistory
@@ -51,8 +51,8 @@ class Picture:
         plan = PicturePlan(index, index, NalType.TRAIL if index else NalType.IDR_N_LP)
         for row in range(self.coded.pps.height_in_ctbs):
             filter_steps(self.coded, row, DEBLOCK)
-        crew = Crew(8 * shares)
-        search = FilterSearch(Filters(), crew, self.coded, self._source.picture.planes, self.header, 20.0)
+        parallel = ParallelPass(8 * shares)
+        search = FilterSearch(Filters(), parallel, self.coded, self._source.picture.planes, self.header, 20.0)
         done = Progress()
 
         def task():
@@ -60,7 +60,7 @@ class Picture:
             done.value = DONE
 
         with closing(Scheduler(2)) as scheduler:
-            scheduler.add(task(), *crew.tasks())
+            scheduler.add(task(), *parallel.tasks())
             scheduler.wait(done)
         return search.aps
 

@@ -9,11 +9,11 @@ _SAMPLES_PER_CALL = 1 << 24
 """Python sees Ctrl-C only between calls."""
 
 
-class Seat(Struct):
-    """A thread's place. The first seat is the caller's."""
+class WorkerState(Struct):
+    """One thread's piece of work, and what it sleeps on. The first is the calling thread's."""
 
     piece: Piece
-    bell: Ref[Lock]  # held, so that acquiring it sleeps until another thread releases it
+    wake_lock: Ref[Lock]  # held, so that acquiring it sleeps until another thread releases it
     asleep: bool
 
 
@@ -21,13 +21,13 @@ class Board(Struct):
     lock: Ref[Lock]
     jobs: Ptr[Ref[Job]] = array(MAX_JOBS)  # oldest first
     job_count: int
-    seats: Ptr[Seat]
-    seat_count: int
+    workers: Ptr[WorkerState]
+    worker_count: int
     closed: bool
 
 
 @kernel
-def take(board: Board, seat: Seat) -> bool:
+def take_piece(board: Board, worker: WorkerState) -> bool:
     """A thread stays with its picture, whose data is in its cache, for as long as it can.
 
     Then it takes the oldest picture that has no thread, and failing that it joins another.
@@ -35,15 +35,15 @@ def take(board: Board, seat: Seat) -> bool:
     for choice in range(3):
         for index in range(board.job_count):
             job = board.jobs[index]
-            suits = job.threads > 0 if choice == 2 else job.threads == 0 and (choice == 1 or job is seat.piece.job)
-            if suits and claim_piece(seat.piece, job):
+            suits = job.threads > 0 if choice == 2 else job.threads == 0 and (choice == 1 or job is worker.piece.job)
+            if suits and claim_piece(worker.piece, job):
                 return True
     return False
 
 
 @kernel
-def give_back(board: Board, seat: Seat) -> None:
-    publish_piece(seat.piece)
+def finish_piece(board: Board, worker: WorkerState) -> None:
+    publish_piece(worker.piece)
     kept = 0
     for index in range(board.job_count):
         if not board.jobs[index].done:
@@ -53,26 +53,26 @@ def give_back(board: Board, seat: Seat) -> None:
 
 
 @kernel
-def _wake(seat: Seat) -> None:
-    if seat.asleep:
-        seat.asleep = False
-        release(seat.bell)
+def _wake(worker: WorkerState) -> None:
+    if worker.asleep:
+        worker.asleep = False
+        release(worker.wake_lock)
 
 
 @kernel
 def _wake_another(board: Board) -> None:
     """One is enough: if it finds work, it wakes the next."""
-    for index in range(board.seat_count - 1, -1, -1):
-        if board.seats[index].asleep:
-            _wake(board.seats[index])
+    for index in range(board.worker_count - 1, -1, -1):
+        if board.workers[index].asleep:
+            _wake(board.workers[index])
             return
 
 
 @kernel
-def _hand_in(board: Board, seat: Seat) -> None:
-    give_back(board, seat)
-    if seat.piece.job.done:
-        _wake(board.seats[0])
+def _hand_in(board: Board, worker: WorkerState) -> None:
+    finish_piece(board, worker)
+    if worker.piece.job.done:
+        _wake(board.workers[0])
 
 
 @kernel
@@ -81,26 +81,26 @@ def work(board: Board, index: int, awaited: Job, checked: bool) -> int:
 
     Returns the number of a job whose hash to compare, after which the next call has `checked` set; otherwise -1.
     """
-    seat, budget, to_check = board.seats[index], _SAMPLES_PER_CALL, -1
+    worker, budget, to_check = board.workers[index], _SAMPLES_PER_CALL, -1
     acquire(board.lock)
     if checked:
-        _hand_in(board, seat)
+        _hand_in(board, worker)
     while to_check < 0 and not board.closed and not (awaited and (awaited.done or budget <= 0)):
-        if not take(board, seat):
-            seat.asleep = True
+        if not take_piece(board, worker):
+            worker.asleep = True
             release(board.lock)
-            acquire(seat.bell)
+            acquire(worker.wake_lock)
             acquire(board.lock)
-        elif seat.piece.stage == CHECK:
-            to_check = seat.piece.job.number
+        elif worker.piece.stage == CHECK:
+            to_check = worker.piece.job.number
         else:
             _wake_another(board)
             release(board.lock)
-            run_piece(seat.piece)
-            coded = seat.piece.job.coded
+            run_piece(worker.piece)
+            coded = worker.piece.job.coded
             budget -= coded.pps.width << coded.sps.log2_ctb_size
             acquire(board.lock)
-            _hand_in(board, seat)
+            _hand_in(board, worker)
     _wake_another(board)
     release(board.lock)
     return to_check
@@ -125,15 +125,15 @@ def is_done(board: Board, job: Job) -> bool:
 
 
 @kernel
-def hold_bells(board: Board) -> None:
-    for index in range(board.seat_count):
-        acquire(board.seats[index].bell)
+def hold_wake_locks(board: Board) -> None:
+    for index in range(board.worker_count):
+        acquire(board.workers[index].wake_lock)
 
 
 @kernel
 def close_board(board: Board) -> None:
     acquire(board.lock)
     board.closed = True
-    for index in range(board.seat_count):
-        _wake(board.seats[index])
+    for index in range(board.worker_count):
+        _wake(board.workers[index])
     release(board.lock)

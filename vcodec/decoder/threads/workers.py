@@ -2,7 +2,7 @@
 
 import threading
 
-from vcodec.decoder.threads.board import Board, Seat, close_board, hold_bells, is_done, post, work
+from vcodec.decoder.threads.board import Board, WorkerState, close_board, hold_wake_locks, is_done, post, work
 from vcodec.decoder.threads.job import PictureJob
 from vcodec.decoder.threads.stages import Job
 from vcodec.jit import allocate
@@ -15,10 +15,10 @@ class Workers:
 
     def __init__(self, threads: int | None = None) -> None:
         self.threads = threads or available_cores()
-        self._board = Board(lock=new_lock(self), seats=allocate(Seat, self.threads), seat_count=self.threads)
+        self._board = Board(lock=new_lock(self), workers=allocate(WorkerState, self.threads), worker_count=self.threads)
         for index in range(self.threads):
-            self._board.seats[index].bell = new_lock(self)
-        hold_bells(self._board)
+            self._board.workers[index].wake_lock = new_lock(self)
+        hold_wake_locks(self._board)
         self._jobs: dict[int, PictureJob] = {}  # keeps alive what the threads use
         self._started: list[threading.Thread] | None = None
         self._failure: BaseException | None = None
@@ -49,11 +49,11 @@ class Workers:
                 thread.join()
         self._jobs.clear()
 
-    def _serve(self, seat: int, awaited: Job | None = None) -> None:
+    def _serve(self, worker: int, awaited: Job | None = None) -> None:
         to_check = -1
         try:
             while not self._board.closed and not (awaited and is_done(self._board, awaited) and to_check < 0):
-                to_check = work(self._board, seat, awaited, to_check >= 0)  # type: ignore[arg-type]
+                to_check = work(self._board, worker, awaited, to_check >= 0)  # type: ignore[arg-type]
                 if to_check >= 0:
                     self._jobs[to_check].compare_hash()
         except BaseException as failure:

@@ -1,6 +1,6 @@
 """The strong and the weak chroma filter, on 8 lines of Cb and 8 of Cr at once."""
 
-from vcodec.dsp.deblock.segments import KEEP, LINES, THRESHOLD, bend_at, length_of, line, pull, step_margin
+from vcodec.dsp.deblock.segments import KEEP, LINES, THRESHOLD, length_of, line, pull, second_derivative, step_margin
 from vcodec.dsp.deblock.transpose import columns_to_lines, lines_to_columns, load_halves, store_halves
 from vcodec.jit import Int16, Int32, Ptr, Sample, clip, inline, kernel, local, view_as
 from vcodec.jit.simd import Vec, concatenate, evens, load, mask_bits, minimum, odds, select, shuffle, spread, store
@@ -65,8 +65,8 @@ def _filter(q: Ptr[Sample], p_half: Vec, q_half: Vec, subsampled: bool, peak: in
     # Above a CTU only two lines may be read; the second stands in for the others.
     p_whole = length_of(p_half) > 1
     p2, p3 = select(p_whole, line(p, -LINES, 2), p1), select(p_whole, line(p, -LINES, 3), p1)
-    bends = abs(p2 + p0 - p1 - p1) + bend_at(q, LINES, 0)
-    margin = minimum((beta >> 2) - (bends << 1), (beta >> 3) - abs(p3 - p0) - abs(q3 - q0))
+    activity = abs(p2 + p0 - p1 - p1) + second_derivative(q, LINES, 0)
+    margin = minimum((beta >> 2) - (activity << 1), (beta >> 3) - abs(p3 - p0) - abs(q3 - q0))
     strong = _outer_positive(minimum(margin, step_margin(p0, q0, tc)), subsampled) & (length_of(q_half) > 1)
     p_free, q_free = p_half < KEEP, q_half < KEEP
     delta = select(strong, 0, clip((((q0 - p0) << 2) + p1 - q1 + 4) >> 3, -tc, tc))

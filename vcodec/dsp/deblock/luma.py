@@ -5,13 +5,13 @@ from vcodec.dsp.deblock.segments import (
     LENGTH_SHIFT,
     LINES,
     THRESHOLD,
-    bend_at,
     halves_by_line,
     length_of,
     line,
     outer_positive,
     outer_sum,
     pull,
+    second_derivative,
     step_margin,
 )
 from vcodec.dsp.deblock.transpose import columns_to_lines, lines_to_columns
@@ -23,15 +23,15 @@ _UNCHANGED, _SHORT, _LONG = 0, 1, 2
 
 @inline
 def _long_measures(side: Ptr[Sample], step: int, length: Vec) -> tuple[Vec, Vec]:
-    """Return how much one side bends and how far it drifts, over the samples that its filter would use."""
-    bend, s3 = bend_at(side, step, 0), line(side, step, 3)
+    """Return one side's activity (dp or dq) and its drift (sp or sq), over the samples that its filter would use."""
+    activity, s3 = second_derivative(side, step, 0), line(side, step, 3)
     drift = abs(s3 - line(side, step, 0))
     s5, s7 = line(side, step, 5), line(side, step, 7)
     far_drift = select(
         length == 7, abs(line(side, step, 4) - s5 - line(side, step, 6) + s7) + abs(s3 - s7), abs(s3 - s5)
     )
     large = length > 3
-    return select(large, (bend + bend_at(side, step, 3) + 1) >> 1, bend), select(
+    return select(large, (activity + second_derivative(side, step, 3) + 1) >> 1, activity), select(
         large, (drift + far_drift + 1) >> 1, drift
     )
 
@@ -81,9 +81,9 @@ def _filter_long(q: Ptr[Sample], step: int, p_half: Vec, q_half: Vec) -> Vec:
     """Apply the long filters where they are chosen, and return the mask of those lines."""
     p, tc, beta = q - step, p_half & THRESHOLD, q_half & THRESHOLD
     p_length, q_length = length_of(p_half), length_of(q_half)
-    p_bend, p_drift = _long_measures(p, -step, p_length)
-    q_bend, q_drift = _long_measures(q, step, q_length)
-    margin = minimum((beta >> 4) - ((p_bend + q_bend) << 1), ((beta * 3) >> 5) - p_drift - q_drift)
+    p_activity, p_drift = _long_measures(p, -step, p_length)
+    q_activity, q_drift = _long_measures(q, step, q_length)
+    margin = minimum((beta >> 4) - ((p_activity + q_activity) << 1), ((beta * 3) >> 5) - p_drift - q_drift)
     margin = minimum(margin, step_margin(line(p, step, 0), line(q, step, 0), tc))
     chosen = outer_positive(margin) & (p_length + q_length > 6)
     if mask_bits(chosen):
@@ -114,14 +114,14 @@ def _weak_side(side: Ptr[Sample], step: int, delta: Vec, tc: Vec, first: Vec, se
 def _filter_short(q: Ptr[Sample], step: int, p_half: Vec, q_half: Vec, peak: int) -> bool:
     """Apply the strong and the weak filter where they are chosen, and tell whether either was."""
     p, tc, beta = q - step, p_half & THRESHOLD, q_half & THRESHOLD
-    p_bend, q_bend = bend_at(p, -step, 0), bend_at(q, step, 0)
-    p_bends, q_bends = outer_sum(p_bend), outer_sum(q_bend)
-    filtered = p_bends + q_bends < beta
+    p_activity, q_activity = second_derivative(p, -step, 0), second_derivative(q, step, 0)
+    p_sum, q_sum = outer_sum(p_activity), outer_sum(q_activity)
+    filtered = p_sum + q_sum < beta
     if not mask_bits(filtered):
         return False
     p0, p1, q0, q1 = line(p, -step, 0), line(p, -step, 1), line(q, step, 0), line(q, step, 1)
     drift = abs(line(p, -step, 3) - p0) + abs(line(q, step, 3) - q0)
-    margin = minimum((beta >> 2) - ((p_bend + q_bend) << 1), (beta >> 3) - drift)
+    margin = minimum((beta >> 2) - ((p_activity + q_activity) << 1), (beta >> 3) - drift)
     shorter = minimum(length_of(p_half), length_of(q_half))
     strong = outer_positive(minimum(margin, step_margin(p0, q0, tc))) & (shorter > 2)
     p_free, q_free = p_half < KEEP, q_half < KEEP
@@ -132,8 +132,8 @@ def _filter_short(q: Ptr[Sample], step: int, p_half: Vec, q_half: Vec, peak: int
     weak = filtered & ~strong & (abs(delta) < tc * 10)
     if mask_bits(weak):
         delta, flat = clip(delta, -tc, tc), select(shorter > 1, (beta + (beta >> 1)) >> 3, 0)
-        _weak_side(p, -step, delta, tc, weak & p_free, p_bends < flat, peak)
-        _weak_side(q, step, -delta, tc, weak & q_free, q_bends < flat, peak)
+        _weak_side(p, -step, delta, tc, weak & p_free, p_sum < flat, peak)
+        _weak_side(q, step, -delta, tc, weak & q_free, q_sum < flat, peak)
     return True
 
 

@@ -46,7 +46,7 @@ def line(side: Ptr[Sample], step: int, i: int) -> Vec:
 
 
 @inline
-def bend_at(side: Ptr[Sample], step: int, i: int) -> Vec:
+def second_derivative(side: Ptr[Sample], step: int, i: int) -> Vec:
     return abs(line(side, step, i) + line(side, step, i + 2) - (line(side, step, i + 1) << 1))
 
 

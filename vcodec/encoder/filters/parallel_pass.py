@@ -9,8 +9,8 @@ _LEAST_CTUS = 8
 _MOST_SHARES = 32
 
 
-class Crew:
-    """`tasks` must be scheduled beside the one that calls `share`, which must `dismiss` them in the end."""
+class ParallelPass:
+    """`tasks` must be scheduled beside the one that calls `share`, which must `close` them in the end."""
 
     def __init__(self, ctu_count: int) -> None:
         self._posted, self._jobs = Progress(), list[Callable[[], object]]()
@@ -29,7 +29,7 @@ class Crew:
         yield from until(self._finished, self._posted.value)
         self._jobs = []
 
-    def dismiss(self) -> None:
+    def close(self) -> None:
         self._posted.value = DONE
 
     def _help(self, index: int) -> Task:

@@ -9,7 +9,7 @@ from vcodec.coding.state.picture import CB, Planes, Y
 from vcodec.config.coding import Filters
 from vcodec.encoder.filters.alf.search import AlfSearch
 from vcodec.encoder.filters.alf.survey import Steps, Survey
-from vcodec.encoder.filters.parallel_pass import Crew
+from vcodec.encoder.filters.parallel_pass import ParallelPass
 from vcodec.encoder.filters.sao import choose_sao
 from vcodec.encoder.filters.sao_statistics import SaoStatistics, gather_statistics
 from vcodec.encoder.stream.alf_sets import FilterSets
@@ -34,9 +34,15 @@ class FilterSearch:
     """
 
     def __init__(
-        self, effort: Filters, crew: Crew, coded: CodedPicture, source: Planes, header: SliceHeader, lambda_: float
+        self,
+        effort: Filters,
+        parallel: ParallelPass,
+        coded: CodedPicture,
+        source: Planes,
+        header: SliceHeader,
+        lambda_: float,
     ) -> None:
-        self._effort, self._crew, self._coded, self._source, self._header = effort, crew, coded, source, header
+        self._effort, self._parallel, self._coded, self._source, self._header = effort, parallel, coded, source, header
         self._lambdas = lambda_, lambda_ / _chroma_weight(coded, header.qp)
         self.aps: Aps | None = None
 
@@ -48,12 +54,12 @@ class FilterSearch:
         set_slice_filters(self._coded.ctus[0].slice.filters, self._header, used)
         if self._header.alf.enabled_flag:
             yield from self._apply(ALF)
-        self._crew.dismiss()
+        self._parallel.close()
 
     def _offset(self) -> Task:
         header, count = self._header, self._header.layout.ctu_count
         found = allocate(SaoStatistics, 3 * count)
-        yield from self._crew.share(count, partial(gather_statistics, found, self._coded, self._source))
+        yield from self._parallel.share(count, partial(gather_statistics, found, self._coded, self._source))
         components = choose_sao(self._coded, found, *self._lambdas)
         header.sao_luma_used_flag, header.sao_chroma_used_flag = bool(components >> Y & 1), bool(components >> CB)
         if components:
@@ -61,7 +67,7 @@ class FilterSearch:
 
     def _choose_alf(self, sets: FilterSets, temporal_id: int) -> Steps[SliceAps]:
         sps, effort = self._header.layout.sps, self._effort
-        survey = Survey(self._crew, self._coded, self._source, effort.alf_clipping)
+        survey = Survey(self._parallel, self._coded, self._source, effort.alf_clipping)
         search = AlfSearch(effort, self._coded, survey, *self._lambdas)
         new_id = sets.new_id if temporal_id < effort.alf_sublayers else None
         yield from sets.wait()
@@ -75,4 +81,4 @@ class FilterSearch:
             for row in range(start, end):
                 filter_steps(self._coded, row, step)
 
-        return self._crew.share(self._coded.pps.height_in_ctbs, filter_rows)
+        return self._parallel.share(self._coded.pps.height_in_ctbs, filter_rows)

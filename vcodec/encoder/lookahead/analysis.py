@@ -45,7 +45,7 @@ class Analysis(Struct):
     step: Int32  # the quantiser's, as a magnitude
     reach: Int32  # a residual this large keeps nothing of the reference's error
     floor: Int32  # a reference spends no bits on coefficients below this
-    census: Ptr[int] = array(OCTAVES)  # how many coefficients of the residual exceed 4 << i
+    large_coefficients: Ptr[int] = array(OCTAVES)  # how many coefficients of the residual exceed 4 << i
     intra_cost: int  # sums of magnitudes
     texture_cost: int  # with the references, but blind to changes of light
 
@@ -125,7 +125,7 @@ def _analyse_block(
     analysis.intra_cost += intra_cost
     analysis.texture_cost += texture_cost
     for octave in range(OCTAVES):
-        analysis.census[octave] += count_ones(mask_bits(residual > 4 << octave))
+        analysis.large_coefficients[octave] += count_ones(mask_bits(residual > 4 << octave))
 
 
 @kernel

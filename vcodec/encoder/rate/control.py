@@ -38,7 +38,7 @@ def predicted_bits(config: Config, picture: SourcePicture) -> Curve:
     analysis = picture.analysis
     qps = np.array([cascade_qp(config, base, picture.plan) for base in range(MAX_QP + 1)])
     octaves = math.log2(_DEAD_ZONE * step_of(0) / 4) + qps / 6
-    counts = np.log2(analysis.census.array + 1.0)
+    counts = np.log2(analysis.large_coefficients.array + 1.0)
     survivors, larger = (np.exp2(np.interp(octaves + up, range(OCTAVES), counts)) for up in (0, 2))
     side_information = analysis.columns * analysis.rows * np.exp2(-qps / 8)
     curve: Curve = np.round(_BITS_PER_COEFFICIENT * (survivors + larger) + side_information + _HEADER_BITS)

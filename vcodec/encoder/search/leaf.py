@@ -45,8 +45,8 @@ def search_leaf(search: Search, leaf: Leaf, node: Node) -> None:
     search.leaf, search.coder.cabac.mode = leaf, ESTIMATE
     leaf.cost = leaf.satd_cost = NO_COST
     leaf.mode_type = node.mode_type
-    start_unit(context, node, leaf.blank)
-    set_unit_qp(search, leaf.blank)
+    start_unit(context, node, leaf.undecided)
+    set_unit_qp(search, leaf.undecided)
     save_coder(leaf.before, search.coder)
     make_planes(leaf.prediction, leaf.samples, node.width, node.height)
 

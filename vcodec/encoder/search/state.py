@@ -37,7 +37,7 @@ class CoderState(Struct):
 class Leaf(Struct):
     """The search for the best way to code one block without splitting it."""
 
-    blank: CodingUnit
+    undecided: CodingUnit
     mode_type: int
     parent: Ref[CodingUnit]
     earlier: Ref[CodingUnit]

@@ -34,7 +34,7 @@ def level_count(block: TransformBlock) -> int:
 @inline
 def start_trial(search: Search, trial: Trial) -> CodingUnit:
     """Return the trial's unit, set to the current block with no choice made."""
-    trial.cu = search.leaf.blank
+    trial.cu = search.leaf.undecided
     return trial.cu
 
 

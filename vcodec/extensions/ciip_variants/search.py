@@ -38,7 +38,7 @@ class _IntraParts(Struct):
 
 @kernel
 def _predict_parts(inter: InterSearch, parts: _IntraParts) -> None:
-    context, cu, references = inter.context, inter.blank, parts.references
+    context, cu, references = inter.context, inter.undecided, parts.references
     parts.count = list_modes(context, cu, parts.modes)
     gather_for_part(context, cu, Y, references)
     for index in range(parts.count):
@@ -95,7 +95,7 @@ def search_ciip(inter: InterSearch) -> bool:
         lowest = min(lowest, _merge_cost(inter, index))
     for index in range(inter.context.sps.max_num_merge_cand if lowest < NO_COST else 0):
         if within(_merge_cost(inter, index), lowest, _MERGE_MARGIN):
-            candidate = new_candidate(inter, inter.blank)
+            candidate = new_candidate(inter, inter.undecided)
             candidate.cu.merge, candidate.cu.merge_idx[0] = MERGE_CIIP, index
             apply_merge(candidate.cu, inter.merge_list[index])
             predict_luma(inter, candidate.cu, moved)

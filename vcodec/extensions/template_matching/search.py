@@ -16,11 +16,11 @@ _MARGIN = 40
 @kernel
 def search_inter_variants(inter: InterSearch) -> None:
     context, cu, left, limit = inter.context, local(CodingUnit), _CANDIDATES, lowest_cost(inter)
-    if not has_template(context, inter.blank):
+    if not has_template(context, inter.undecided):
         return
     for index in range(context.sps.max_num_merge_cand):
         if left and within(inter.merge_costs[index], limit, _MARGIN):
-            assign(cu, inter.blank)
+            assign(cu, inter.undecided)
             cu.merge, cu.merge_idx[0], cu.extension[FLAG], left = MERGE_REGULAR, index, 1, left - 1
             apply_merge(cu, inter.merge_list[index])
             refine_motion(context, cu)

@@ -13,7 +13,7 @@ from vcodec.coding.state.picture import CB, CR, Planes
 from vcodec.encoder.filters.alf.cross import gather_cross, measure_cross
 from vcodec.encoder.filters.alf.diamonds import gather_chroma, gather_luma, measure_chroma, measure_luma
 from vcodec.encoder.filters.alf.training import CHROMA, CROSS, LUMA
-from vcodec.encoder.filters.parallel_pass import Crew
+from vcodec.encoder.filters.parallel_pass import ParallelPass
 from vcodec.jit import Ref, allocate, pointer
 from vcodec.syntax.aps.alf import CLASSES, CROSS_TAPS
 from vcodec.threads.scheduler import Need
@@ -27,12 +27,12 @@ Table = NDArray[np.int64]
 class Survey:
     """A table has a row for each CTU, or for each CTU's Cb and then each CTU's Cr; `luma_sums` has one a class."""
 
-    def __init__(self, crew: Crew, coded: CodedPicture, source: Planes, clipping: bool) -> None:
-        self._crew, self._picture, self._clipping = crew, (coded, source), clipping
+    def __init__(self, parallel: ParallelPass, coded: CodedPicture, source: Planes, clipping: bool) -> None:
+        self._parallel, self._picture, self._clipping = parallel, (coded, source), clipping
         self.ctu_count = coded.pps.width_in_ctbs * coded.pps.height_in_ctbs
 
     def _fill(self, kernel: Callable[..., None], table: Table, *arguments: Any) -> Steps[Table]:
-        yield from self._crew.share(self.ctu_count, partial(kernel, pointer(table), *self._picture, *arguments))
+        yield from self._parallel.share(self.ctu_count, partial(kernel, pointer(table), *self._picture, *arguments))
         return table
 
     def luma_sums(self, chosen: NDArray[np.bool_]) -> Steps[Table]:
@@ -43,7 +43,7 @@ class Survey:
             gather_luma(pointer(sums), *self._picture, pointer(chosen), levels, start, end)
             parts.append(sums)
 
-        yield from self._crew.share(self.ctu_count, gather)
+        yield from self._parallel.share(self.ctu_count, gather)
         return sum(parts[1:], parts[0])
 
     def luma_changes(self, sets: list[AlfLumaSet], sampled: bool = False) -> Steps[Table]:

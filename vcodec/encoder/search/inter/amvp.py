@@ -50,8 +50,8 @@ def set_differences(inter: InterSearch, cu: CodingUnit) -> bool:
 
 @inline
 def _reflect_strips(inter: InterSearch, own: Target, other: Target, luma: Ptr[Sample], lanes: Const) -> None:
-    width, lowest = inter.blank.width, (1 << inter.context.sps.bit_depth) - 1 - _LARGEST_ERROR
-    for y in range(inter.blank.height):
+    width, lowest = inter.undecided.width, (1 << inter.context.sps.bit_depth) - 1 - _LARGEST_ERROR
+    for y in range(inter.undecided.height):
         for x in range(0, width, lanes):
             both = load(own[0], y * own[1] + x, lanes) + load(other[0], y * other[1] + x, lanes)
             store(luma, y * width + x, clip(both - load(luma, y * width + x, lanes), lowest, _LARGEST_ERROR))
@@ -60,7 +60,7 @@ def _reflect_strips(inter: InterSearch, own: Target, other: Target, luma: Ptr[Sa
 @inline
 def reflect(inter: InterSearch, own: Target, other: Target, luma: Ptr[Sample]) -> None:
     """Turn the other half of a bi-prediction into what this half should be, within the range that SATD takes."""
-    if inter.blank.width == 4:
+    if inter.undecided.width == 4:
         _reflect_strips(inter, own, other, luma, 4)
     else:
         _reflect_strips(inter, own, other, luma, 8)
@@ -126,7 +126,7 @@ def _take_best_predictor(inter: InterSearch, cu: CodingUnit) -> None:
 @kernel
 def offer_uni_prediction(inter: InterSearch, cu: CodingUnit) -> int:
     """Estimate motion, set `cu` to the best single vector and return its cost."""
-    assign(cu, inter.blank)
+    assign(cu, inter.undecided)
     cu.amvr_shift = QUARTER_SAMPLE
     estimate_motion(inter, cu)
     lx, of = 0, inter.estimates.of
@@ -142,7 +142,7 @@ def offer_uni_prediction(inter: InterSearch, cu: CodingUnit) -> int:
 @kernel
 def offer_bi_prediction(inter: InterSearch, cu: CodingUnit) -> int:
     """Set `cu` to the best pair of vectors and return its cost. The list that fits worse alone gives way first."""
-    assign(cu, inter.blank)
+    assign(cu, inter.undecided)
     cu.amvr_shift, cu.lists = QUARTER_SAMPLE, PRED_BI
     lx = int(_take_estimate(inter, cu, 0) <= _take_estimate(inter, cu, 1))
     if inter.context.pps.mvd_l1_zero:

@@ -15,7 +15,11 @@ def offer_bcw(inter: InterSearch) -> None:
     rank, slice_ = 0, inter.context.slice
     while rank < inter.shortlist.count and ranked(inter, rank).cu.lists != PRED_BI:
         rank += 1
-    if rank == inter.shortlist.count or slice_.weighted or inter.blank.width * inter.blank.height < _SMALLEST_AREA:
+    if (
+        rank == inter.shortlist.count
+        or slice_.weighted
+        or inter.undecided.width * inter.undecided.height < _SMALLEST_AREA
+    ):
         return
     cu, equal_cost = local(CodingUnit), ranked(inter, rank).cost
     assign(cu, ranked(inter, rank).cu)

@@ -58,8 +58,8 @@ def syntax_cost(inter: InterSearch, cu: CodingUnit) -> int:
 @inline
 def _distortion_cost(inter: InterSearch, luma: Ptr[Sample]) -> int:
     """Return the rough cost of a prediction's error."""
-    width = inter.blank.width
-    return satd(inter.source, inter.source_stride, luma, width, width, inter.blank.height) << BIT_SHIFT
+    width = inter.undecided.width
+    return satd(inter.source, inter.source_stride, luma, width, width, inter.undecided.height) << BIT_SHIFT
 
 
 @inline

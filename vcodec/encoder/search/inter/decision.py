@@ -44,11 +44,11 @@ from vcodec.jit import Sample, copy, inline, kernel, local
 
 @inline
 def _begin(inter: InterSearch, search: Search) -> None:
-    blank = search.leaf.blank
-    inter.settings, inter.memory, inter.blank = search.settings.inter, search.motion_memory, blank
+    undecided = search.leaf.undecided
+    inter.settings, inter.memory, inter.undecided = search.settings.inter, search.motion_memory, undecided
     inter.context, inter.cabac = search.coder.context, search.coder.cabac
     source = search.unmapped_source
-    inter.source, inter.source_stride = sample_at(source, Y, blank.x, blank.y), source.stride[Y]
+    inter.source, inter.source_stride = sample_at(source, Y, undecided.x, undecided.y), source.stride[Y]
     inter.parent, inter.earlier = search.leaf.parent, search.leaf.earlier
     inter.bit_cost, inter.known_predictors = rough_cost(search, 0, ONE_BIT), 0
 
@@ -93,12 +93,12 @@ def _pays(search: Search, inter: InterSearch, evidence: Evidence, step: int) -> 
 
 @inline
 def _offer_merge_variants(search: Search, inter: InterSearch, evidence: Evidence) -> None:
-    context, blank = inter.context, inter.blank
+    context, undecided = inter.context, inter.undecided
     if context.sps.mmvd and _pays(search, inter, evidence, MMVD):
         offer_mmvd(inter)
-    if gpm_allowed(context, blank) and _pays(search, inter, evidence, GPM):
+    if gpm_allowed(context, undecided) and _pays(search, inter, evidence, GPM):
         offer_gpm(inter)
-    if ciip_allowed(context, blank):
+    if ciip_allowed(context, undecided):
         # The promise was fitted to H.266's CIIP, so a tool that replaces it also gets every block with a residual.
         pays = _pays(search, inter, evidence, CIIP)
         replaced = bool(context.sps.extensions) and (pays or not search.leaf.best.cu.skip) and search_ciip(inter)
@@ -108,9 +108,9 @@ def _offer_merge_variants(search: Search, inter: InterSearch, evidence: Evidence
 
 @inline
 def _offer_explicit_motion(search: Search, inter: InterSearch, evidence: Evidence) -> None:
-    context, blank, best, pair = inter.context, inter.blank, local(CodingUnit), local(CodingUnit)
+    context, undecided, best, pair = inter.context, inter.undecided, local(CodingUnit), local(CodingUnit)
     evidence.explicit_cost = offer_uni_prediction(inter, best)
-    may_pair = context.slice.slice_type == B_SLICE and blank.width + blank.height > 12
+    may_pair = context.slice.slice_type == B_SLICE and undecided.width + undecided.height > 12
     if may_pair and _pays(search, inter, evidence, BI):
         pair_cost = offer_bi_prediction(inter, pair)
         if pair_cost < evidence.explicit_cost:
@@ -119,7 +119,7 @@ def _offer_explicit_motion(search: Search, inter: InterSearch, evidence: Evidenc
             offer_smvd(inter, pair)
     if context.sps.amvr and _pays(search, inter, evidence, AMVR):
         offer_amvr(inter, best, evidence.explicit_cost)
-    if context.sps.affine and min(blank.width, blank.height) >= 16 and _pays(search, inter, evidence, AFFINE):
+    if context.sps.affine and min(undecided.width, undecided.height) >= 16 and _pays(search, inter, evidence, AFFINE):
         offer_affine(inter, best, evidence.explicit_cost)
     if context.sps.bcw and _pays(search, inter, evidence, BCW):
         offer_bcw(inter)
@@ -128,14 +128,14 @@ def _offer_explicit_motion(search: Search, inter: InterSearch, evidence: Evidenc
 @kernel
 def search_inter(search: Search) -> None:
     """Code the current leaf's best regular merge, rank whatever else that leaves promising, and code the best of it."""
-    inter, evidence, blank = local(InterSearch), local(Evidence), search.leaf.blank
+    inter, evidence, undecided = local(InterSearch), local(Evidence), search.leaf.undecided
     _begin(inter, search)
     begin_shortlist(inter, inter.settings.trials + 1)
     offer_regular_merge(inter)
     _try_candidate(search, ranked(inter, 0), True)
     gather_evidence(search, lowest_cost(inter), evidence)
 
-    has_subblocks = inter.context.pps.max_num_subblock_merge_cand > 0 and min(blank.width, blank.height) >= 8
+    has_subblocks = inter.context.pps.max_num_subblock_merge_cand > 0 and min(undecided.width, undecided.height) >= 8
     if has_subblocks and _pays(search, inter, evidence, SUBBLOCK):
         offer_subblock_merge(inter)
     if _pays(search, inter, evidence, UNI):

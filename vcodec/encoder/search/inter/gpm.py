@@ -108,7 +108,7 @@ def _cell_sums(columns: Vec, width: Const) -> Vec:
 
 @inline
 def _measure_rows(inter: InterSearch, luma: Ptr[Sample], errors: Ptr[Int16], width: Const) -> None:
-    cell_height = inter.blank.height // _GRID
+    cell_height = inter.undecided.height // _GRID
     shift = floor_log2(width // _GRID * cell_height)
     for row in range(_GRID):
         columns = splat(0, Int16, width)
@@ -119,11 +119,11 @@ def _measure_rows(inter: InterSearch, luma: Ptr[Sample], errors: Ptr[Int16], wid
 
 @kernel
 def _measure_cells(inter: InterSearch, luma: Ptr[Sample], errors: Ptr[Int16]) -> None:
-    if inter.blank.width == 8:
+    if inter.undecided.width == 8:
         _measure_rows(inter, luma, errors, 8)
-    elif inter.blank.width == 16:
+    elif inter.undecided.width == 16:
         _measure_rows(inter, luma, errors, 16)
-    elif inter.blank.width == 32:
+    elif inter.undecided.width == 32:
         _measure_rows(inter, luma, errors, 32)
     else:
         _measure_rows(inter, luma, errors, 64)
@@ -131,7 +131,7 @@ def _measure_cells(inter: InterSearch, luma: Ptr[Sample], errors: Ptr[Int16]) ->
 
 @inline
 def _predict_parts(inter: InterSearch, parts: _Parts) -> None:
-    context, cu, luma = inter.context, inter.blank, local(Sample, MAX_GPM_AREA)
+    context, cu, luma = inter.context, inter.undecided, local(Sample, MAX_GPM_AREA)
     parts.count = 0
     for index in range(context.sps.max_num_gpm_merge_cand):
         motion, prediction = parts.motions[parts.count], parts.predictions[parts.count]
@@ -148,7 +148,7 @@ def _predict_parts(inter: InterSearch, parts: _Parts) -> None:
 @inline
 def _best_pairs(inter: InterSearch, parts: _Parts) -> Vec:
     """Return for each partition the cost of its best two parts, followed by three bits for each part's number."""
-    width, height = inter.blank.width, inter.blank.height
+    width, height = inter.undecided.width, inter.undecided.height
     weights = _CELL_WEIGHTS[2 + floor_log2(width) - floor_log2(height)]
     bit_cost = (inter.bit_cost * 8 * _CELLS << _MEAN_SHIFT) >> (BIT_SHIFT + floor_log2(width * height))
     first = second = first_next = second_next = splat(_RULED_OUT, Int32, PARTITION_COUNT)
@@ -168,7 +168,7 @@ def _best_pairs(inter: InterSearch, parts: _Parts) -> Vec:
 
 @inline
 def _offer(inter: InterSearch, parts: _Parts, partition: int, first: int, second: int) -> None:
-    candidate = new_candidate(inter, inter.blank)
+    candidate = new_candidate(inter, inter.undecided)
     cu, bit_depth = candidate.cu, inter.context.sps.bit_depth
     cu.merge, cu.gpm_partition = MERGE_GPM, partition
     cu.merge_idx[0], cu.merge_idx[1] = parts.indices[first], parts.indices[second]

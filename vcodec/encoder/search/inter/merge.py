@@ -51,7 +51,7 @@ def _earlier_choice(inter: InterSearch) -> int:
 def offer_regular_merge(inter: InterSearch) -> None:
     """Build the merge list, which other searches use too, and note the cost of each candidate that is offered."""
     cu, count = local(CodingUnit), inter.context.sps.max_num_merge_cand
-    assign(cu, inter.blank)
+    assign(cu, inter.undecided)
     cu.merge = MERGE_REGULAR
     build_merge_list(inter.context, cu, inter.merge_list, count)
     known = _earlier_choice(inter)
@@ -65,17 +65,17 @@ def offer_regular_merge(inter: InterSearch) -> None:
 
 @kernel
 def offer_ciip(inter: InterSearch) -> None:
-    context, blank, limit = inter.context, inter.blank, NO_COST
+    context, undecided, limit = inter.context, inter.undecided, NO_COST
     for index in range(context.sps.max_num_merge_cand):
         limit = min(limit, inter.merge_costs[index])
     references, planar = local(References), local(Sample, 64 * 64)
-    gather_references(context, blank, Y, blank.x, blank.y, blank.width, blank.height, references)
-    predict_mode(references, PLANAR, planar, blank.width)
+    gather_references(context, undecided, Y, undecided.x, undecided.y, undecided.width, undecided.height, references)
+    predict_mode(references, PLANAR, planar, undecided.width)
     if context.slice.lmcs_used:  # candidates are ranked unmapped, and the blend is nearly the same there
-        unmap_luma(context.pps.lmcs, planar, blank.width, blank.width, blank.height)
+        unmap_luma(context.pps.lmcs, planar, undecided.width, undecided.width, undecided.height)
     for index in range(context.sps.max_num_merge_cand):
         if within(inter.merge_costs[index], limit, _CIIP_MARGIN):
-            candidate = new_candidate(inter, blank)
+            candidate = new_candidate(inter, undecided)
             cu = candidate.cu
             cu.merge, cu.merge_idx[0], cu.intra_mode = MERGE_CIIP, index, PLANAR
             apply_merge(cu, inter.merge_list[index])
@@ -98,7 +98,7 @@ def offer_subblock_merge(inter: InterSearch) -> None:
     """Models that only translate are left to the regular list."""
     cu, candidates = local(CodingUnit), local(SubblockCandidate, MAX_SUBBLOCK_CANDIDATES)
     count = inter.context.pps.max_num_subblock_merge_cand
-    assign(cu, inter.blank)
+    assign(cu, inter.undecided)
     cu.merge = MERGE_SUBBLOCK
     build_subblock_list(inter.context, cu, candidates, count)
     for index in range(count):

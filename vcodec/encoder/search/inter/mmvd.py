@@ -22,7 +22,7 @@ def _offset_cost(inter: InterSearch, cu: CodingUnit, direction: int, distance: i
 def offer_mmvd(inter: InterSearch) -> None:
     """For each base, take the best direction at the shortest distance, and follow it while the cost falls."""
     cu = local(CodingUnit)
-    assign(cu, inter.blank)
+    assign(cu, inter.undecided)
     cu.merge = MERGE_MMVD
     for base in range(2):
         if not within(inter.merge_costs[base], min(inter.merge_costs[0], inter.merge_costs[1]), _BASE_MARGIN):

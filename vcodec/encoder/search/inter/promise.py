@@ -87,8 +87,8 @@ def gather_evidence(search: Search, merge_cost: int, evidence: Evidence) -> None
     evidence.cost, evidence.rough = bits - 6 * _ONE, _log2(merge_cost) - _log2(rough_cost(search, 0, ONE_BIT)) - bits
     evidence.merge_cost, evidence.explicit_cost = merge_cost, NO_COST
     evidence.users[0], evidence.users[1] = _steps_behind(leaf.earlier), _steps_behind(leaf.parent)
-    evidence.users[2] = _steps_behind(unit_left_of(context, leaf.blank.x, leaf.blank.y))
-    evidence.users[3] = _steps_behind(unit_above(context, leaf.blank.x, leaf.blank.y))
+    evidence.users[2] = _steps_behind(unit_left_of(context, leaf.undecided.x, leaf.undecided.y))
+    evidence.users[3] = _steps_behind(unit_above(context, leaf.undecided.x, leaf.undecided.y))
 
 
 @kernel
@@ -99,7 +99,7 @@ def is_promising(search: Search, evidence: Evidence, step: int, lowest_cost: int
     graded = weights[1] * evidence.cost + weights[2] * evidence.rough
     graded += weights[10] * _excess(evidence.merge_cost, lowest_cost) + weights[11] * lag
     promise: int = weights[0] + graded // _ONE + weights[3] * int(leaf.best.cu.skip)
-    promise += weights[4] * abs(floor_log2(leaf.blank.width) - floor_log2(leaf.blank.height))
+    promise += weights[4] * abs(floor_log2(leaf.undecided.width) - floor_log2(leaf.undecided.height))
     promise += weights[5] * int(bool(leaf.parent) and leaf.parent.skip) + weights[6] * int(bool(leaf.earlier))
     promise += weights[7] * (users[0] >> step & 1) + weights[8] * (users[1] >> step & 1)
     promise += weights[9] * ((users[2] >> step & 1) + (users[3] >> step & 1))

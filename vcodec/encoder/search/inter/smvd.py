@@ -61,7 +61,7 @@ def _descend(inter: InterSearch, cu: CodingUnit, predictors: Ptr[Mv], x: int, y:
 def offer_smvd(inter: InterSearch, pair: CodingUnit) -> None:
     """Start midway between the differences that each list would like, in `pair` or else by itself."""
     cu, predictors, wanted = local(CodingUnit), local(Mv, 4), local(Mv, 2)
-    assign(cu, inter.blank)
+    assign(cu, inter.undecided)
     cu.amvr_shift, cu.lists, cu.symmetric_mvd = QUARTER_SAMPLE, PRED_BI, True
     for lx in range(2):
         ref_idx = inter.context.slice.symmetric_ref_idx[lx]

@@ -43,7 +43,7 @@ class InterSearch(Struct):
     memory: Ref[MotionMemory]
     context: Ref[Context]
     cabac: Ref[Cabac]  # only estimates bits
-    blank: CodingUnit  # the current block, before any choice
+    undecided: CodingUnit  # the current block, before any choice
     parent: Ref[CodingUnit]  # these two as in the leaf
     earlier: Ref[CodingUnit]
     source: Ptr[Sample]  # its luma

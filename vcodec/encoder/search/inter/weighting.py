@@ -18,14 +18,14 @@ Target = tuple[Ptr[Sample], int]
 def matching_target(inter: InterSearch, lx: int, ref_idx: int) -> Target:
     """Return the source as a reference should show it."""
     if inter.context.slice.references[lx][ref_idx].luma_weighted:
-        return inter.unweighted[lx][ref_idx], inter.blank.width
+        return inter.unweighted[lx][ref_idx], inter.undecided.width
     return inter.source, inter.source_stride
 
 
 @kernel
 def unweight_source(inter: InterSearch, lx: int, ref_idx: int) -> None:
     """Make a weighted reference's target: the source, less what the weights would add to it."""
-    cu, bit_depth, target = inter.blank, inter.context.sps.bit_depth, inter.unweighted[lx][ref_idx]
+    cu, bit_depth, target = inter.undecided, inter.context.sps.bit_depth, inter.unweighted[lx][ref_idx]
     intermediate, motion = local(Int16, LARGEST_AREA), local(Motion)
     for y in range(cu.height):
         for x in range(0, cu.width, 4):

@@ -175,7 +175,7 @@ def _try_sbt(search: Search, attempt: _Attempt) -> None:
 
 @inline
 def _keep_prediction(search: Search, prediction: Planes) -> None:
-    sps, kept, cu = search.coder.context.sps, search.leaf.prediction, search.leaf.blank
+    sps, kept, cu = search.coder.context.sps, search.leaf.prediction, search.leaf.undecided
     for component in range(sps.component_count):
         width, height = cu.width >> sps.shift_x[component], cu.height >> sps.shift_y[component]
         source, stride = prediction.samples[component], prediction.stride[component]

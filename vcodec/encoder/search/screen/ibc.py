@@ -119,7 +119,7 @@ def _find_vector(search: Search, cu: CodingUnit, vectors: _Vectors) -> None:
 @kernel
 def _offer(search: Search, vectors: _Vectors, choice: int) -> None:
     cu, prediction = local(CodingUnit), local(Planes)
-    assign(cu, search.leaf.blank)
+    assign(cu, search.leaf.undecided)
     cu.pred_mode = MODE_IBC
     if choice == _EXPLICIT:
         predictor = vectors.candidates[vectors.best_predictor]
@@ -136,7 +136,7 @@ def _offer(search: Search, vectors: _Vectors, choice: int) -> None:
 @kernel
 def search_ibc(search: Search) -> None:
     """Offer the best copies for a leaf of up to 64x64 that has luma."""
-    context, cu, vectors, shortlist = search.coder.context, search.leaf.blank, local(_Vectors), local(Shortlist)
+    context, cu, vectors, shortlist = search.coder.context, search.leaf.undecided, local(_Vectors), local(Shortlist)
     build_ibc_list(context, cu, vectors.candidates, MAX_IBC_CANDIDATES)
     start_shortlist(shortlist, _TRIALS)
     for choice in range(MAX_IBC_CANDIDATES):

@@ -210,5 +210,5 @@ def search_palette(search: Search) -> None:
             colours_of(sps, cu, component)[entry] = block.palette.values[component][entry]
     distortion = _assign_indices(search, cu, block) * search.weights[block.first] >> FRACTION_BITS
     for transposed in range(2):
-        cu.palette[TRANSPOSED], cu.qp = transposed, search.leaf.blank.qp
+        cu.palette[TRANSPOSED], cu.qp = transposed, search.leaf.undecided.qp
         offer(search, cu, distortion)
