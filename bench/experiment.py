@@ -3,7 +3,7 @@
 import glob
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,6 +11,8 @@ from vcodec import Config, ConfigError
 from vcodec.config.keys import key
 from vcodec.config.layers import Layer, read_layer
 from vcodec.config.yaml_file import read_yaml
+from vcodec_bench.data import data_file
+from vcodec_bench.derived import RECIPES, check_recipe, derive
 from vcodec_bench.peers import parse_peer
 
 ANCHOR = "anchor"
@@ -41,6 +43,11 @@ class Experiment:
     sweep: dict[str, Any] | None = key(None, "config keys, each with a list of values to try")
     peers: tuple[str, ...] = key((), "other encoders, as NAME:PRESET", check=parse_peer)
     metrics: tuple[Literal["ssim", "vmaf"], ...] = key((), "measured besides PSNR")
+    data: tuple[str, ...] = key((), "further clips, by their paths in the data folder")
+    derived: tuple[str, ...] = key((), "further clips, made from files of the data folder", check=check_recipe)
+    peer_bit_depth: Literal[8, 10] | None = key(None, "the depth at which peers code; default: the clip's")
+    vvenc_intra_seconds: int | None = key(None, "VVenC's intra period; default: the anchor's", 1)
+    start_up: bool = key(False, "time vcenc as a whole process, as the peers are timed")
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,28 @@ def read_experiment(path: str) -> Layer:
 def _expand(folder: Path, name: str) -> list[str]:
     matches = [] if (folder / name).exists() else sorted(glob.glob(name, root_dir=folder))  # noqa: PTH207
     return [str(folder / match) for match in matches or [name]]
+
+
+def only_clips(experiment: Experiment, prefixes: tuple[str, ...]) -> Experiment:
+    """The experiment with just the clips whose names start with one of `prefixes`."""
+    lists = {"clips": experiment.clips, "data": experiment.data, "derived": experiment.derived}
+    stems = [Path(name).stem for names in lists.values() for name in names]
+    for prefix in prefixes:
+        if not any(stem.startswith(prefix) for stem in stems):
+            raise ConfigError(f"no clip's name starts with {prefix!r}; the clips are {', '.join(stems)}")
+    kept: dict[str, Any] = {
+        field: tuple(name for name in names if Path(name).stem.startswith(prefixes)) for field, names in lists.items()
+    }
+    return replace(experiment, **kept)
+
+
+def clip_paths(experiment: Experiment, derived_folder: Path) -> list[str]:
+    """Every clip of the experiment as a file. None is derived unless all sources are there."""
+    found = [data_file(name) for name in experiment.data]
+    for name in experiment.derived:
+        data_file(RECIPES[name].source)
+    made = [derive(name, derived_folder) for name in experiment.derived]
+    return [*experiment.clips, *map(str, found + made)]
 
 
 def variants_of(experiment: Experiment, overrides: Mapping[str, Any]) -> list[Variant]:

@@ -19,29 +19,45 @@ from pathlib import Path
 import vcodec
 from vcodec import Error, Frame
 from vcodec.api.stats import MAX_PSNR, mean_by_key, psnr
+from vcodec.config.printing import to_yaml
 from vcodec.media import ffmpeg
 from vcodec_bench.points import Measurement, Point
 from vcodec_bench.process import CLIP, FIGURES
+from vcodec_bench.speed import cost as speed_cost
 
-_STREAM, _DECODED = "stream", "decoded.y4m"
+_STREAM, _DECODED, _CONFIG, _STATS = "stream", "decoded.y4m", "config.yaml", "stats.json"
 
 
 def measure(point: Point) -> Measurement:
-    result = (
-        _measure_peer(point.peer_options) if point.peer_options else _measure_vcodec(vcodec.Config(point.config or {}))
-    )
+    if point.peer_options:
+        result = _measure_peer(point.peer_options)
+    else:
+        config = vcodec.Config(point.config or {}).updated({"recon": _DECODED})
+        result = _encode_by_command(config) if point.start_up else _encode(config)
+        result = replace(result, decode_seconds=_decode_and_check())
     return replace(result, quality=result.quality | {metric: _perceptual(metric) for metric in point.metrics})
 
 
-def _measure_vcodec(config: vcodec.Config) -> Measurement:
-    stats = vcodec.encode(CLIP, _STREAM, config.updated({"recon": _DECODED}))
+def _encode(config: vcodec.Config) -> Measurement:
+    stats = vcodec.encode(CLIP, _STREAM, config)
+    return Measurement(stats.bits, stats.psnr, stats.cpu_seconds, 0, stats.tool_usage, stats.fetches.per_sample())
+
+
+def _encode_by_command(config: vcodec.Config) -> Measurement:
+    """The time is that of a vcenc process. One frame goes first, so that it finds its code compiled."""
+    _encode(config.updated({"frames": 1}))
+    Path(_CONFIG).write_text(to_yaml(config))
+    cost = speed_cost.measure(speed_cost.own_command("vcenc", CLIP, "-c", _CONFIG, "--stats", _STATS, "-o", _STREAM))
+    total = json.loads(Path(_STATS).read_bytes())["total"]
+    return Measurement(total["bits"], total["psnr"], cost.cpu, 0, total["tool_usage"], total["fetched_per_sample"])
+
+
+def _decode_and_check() -> float:
+    """Return the CPU time of decoding the stream, which must give the encoder's reconstruction."""
     with closing(vcodec.Decoder(threads=1)) as decoder, vcodec.open(_DECODED) as recon:
         started = time.process_time()
         comparing_seconds = check_reconstruction(_decode(decoder), recon)
-        decode_seconds = time.process_time() - started - comparing_seconds
-    return Measurement(
-        stats.bits, stats.psnr, stats.cpu_seconds, decode_seconds, stats.tool_usage, stats.fetches.per_sample()
-    )
+        return time.process_time() - started - comparing_seconds
 
 
 def _decode(decoder: vcodec.Decoder) -> Iterator[Frame]:

@@ -20,8 +20,13 @@ def parse_peer(text: str) -> tuple[str, str]:
     return name, preset
 
 
-def encoder_options(peer: str, qp: int, gop: str, intra_period: int) -> list[str]:
-    """FFmpeg's output options. A rate factor is chosen so as to land near the quality of `qp`."""
+def encoder_options(
+    peer: str, qp: int, gop: str, intra_period: int, *, pix_fmt: str | None = None, vvenc_seconds: int | None = None
+) -> list[str]:
+    """FFmpeg's output options. A rate factor is chosen so as to land near the quality of `qp`.
+
+    `pix_fmt` is what the clip is converted to. `vvenc_seconds` replaces VVenC's intra period, except in all-intra.
+    """
     name, preset = parse_peer(peer)
     period, low_delay = 1 if gop == "all-intra" else intra_period, gop == "low-delay"
     factor = min(max(qp - 2, 1), 51)
@@ -36,6 +41,9 @@ def encoder_options(peer: str, qp: int, gop: str, intra_period: int) -> list[str
         options = f"libsvtav1 -crf {min(max(round(20 + 2.2 * (qp - 22)), 1), 63)} -svtav1-params {settings}"
     else:
         flat = ":gopsize=8:picreordering=0:mctf=0:bim=0:decodingrefreshtype=none"
-        settings = f"intraperiod={period or -1}" + flat * (low_delay and period != 1)
+        refresh = f"refreshsec={vvenc_seconds}" if vvenc_seconds and period != 1 else f"intraperiod={period or -1}"
+        settings = refresh + flat * (low_delay and period != 1)
         options = f"libvvenc -qp {qp} -qpa 0 -vvenc-params {settings}"
+    if pix_fmt:
+        options += f" -pix_fmt {pix_fmt}"
     return ["-c:v", *options.split(), "-preset", preset, "-threads", "1", "-f", STREAM_FORMATS[name]]

@@ -20,6 +20,7 @@ class Point:
     metrics: list[str]
     config: dict[str, Any] | None = None
     peer_options: list[str] | None = None
+    start_up: bool = False  # whether vcodec's encoding time is that of a whole vcenc process
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), sort_keys=True)

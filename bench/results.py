@@ -135,6 +135,20 @@ def _environment(study: Study) -> dict[str, str]:
 
 def read_points(path: str) -> list[PointResult]:
     """The points of a stored results.json, or of the one in a report folder."""
+    return _read(path)[1]
+
+
+def read_results(path: str) -> Results:
+    """A stored run without its comparisons, which follow from the points."""
+    stored, points = _read(path)
+    stored.update(points=points, comparisons=[])
+    try:
+        return Results(**stored)
+    except TypeError:
+        raise _damaged(path) from None
+
+
+def _read(path: str) -> tuple[dict[str, Any], list[PointResult]]:
     with Input(Path(path, "results.json") if Path(path).is_dir() else path) as source:
         data = b"".join(source.chunks())
     try:
@@ -143,7 +157,11 @@ def read_points(path: str) -> list[PointResult]:
             raise vcodec.InputError(f"{path} comes from a newer vcbench; update vcodec")
         points = [PointResult(**point) for point in stored["points"]]
         if all(point.error or (point.bits > 0 and math.isfinite(sum(point.quality.values()))) for point in points):
-            return points
+            return stored, points
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         pass
-    raise vcodec.InputError(f"{path} is not a results.json of vcbench, or is damaged")
+    raise _damaged(path)
+
+
+def _damaged(path: str) -> vcodec.InputError:
+    return vcodec.InputError(f"{path} is not a results.json of vcbench, or is damaged")

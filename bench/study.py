@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -63,10 +63,16 @@ class Study:
     def _point(self, clip: Clip, variant: Variant, qp: int) -> Point:
         config, metrics = variant.config, sorted(set(map(str, self.experiment.metrics)))
         if variant.kind == "peer":
-            period = intra_period_of(config, clip.format.fps or DEFAULT_FPS)
-            options = encoder_options(variant.name, qp, config.gop, period)
+            options = self._peer_options(clip, variant, qp)
             return Point(clip.sha256, f"{self._measuring_digest} {ffmpeg_version()}", metrics, peer_options=options)
-        return Point(clip.sha256, self.codec_digest, metrics, config=config.updated(_NEUTRAL | {"qp": qp}).to_dict())
+        keys = config.updated(_NEUTRAL | {"qp": qp}).to_dict()
+        return Point(clip.sha256, self.codec_digest, metrics, config=keys, start_up=self.experiment.start_up)
+
+    def _peer_options(self, clip: Clip, peer: Variant, qp: int) -> list[str]:
+        period = intra_period_of(peer.config, clip.format.fps or DEFAULT_FPS)
+        depth, seconds = self.experiment.peer_bit_depth, self.experiment.vvenc_intra_seconds
+        pix_fmt = replace(clip.format, bit_depth=depth).pix_fmt if depth else None
+        return encoder_options(peer.name, qp, peer.config.gop, period, pix_fmt=pix_fmt, vvenc_seconds=seconds)
 
     def run(self, jobs: int | None, scheduler: str | None, progress: Callable[[str], None]) -> None:
         """Measure the missing points. Each goes to the cache at once, and one that fails is reported and left."""

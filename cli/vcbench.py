@@ -13,7 +13,7 @@ import click
 from vcodec import Config, Error
 from vcodec.config.layers import field_values, read_layer
 from vcodec.media.files import check_outputs, suffix_of
-from vcodec_bench.experiment import Experiment, read_experiment, variants_of
+from vcodec_bench.experiment import Experiment, clip_paths, only_clips, read_experiment, variants_of
 from vcodec_cli.common import command, log, printable, progress_bar
 from vcodec_cli.settings import given, key_option, layer_options, parse_assignments
 
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 @click.option("--gop", "gops", metavar="TYPE", multiple=True, help="As for vcenc; may repeat.")
 @click.option("--metric", "metrics", metavar="ssim|vmaf", multiple=True, help="Measure this besides PSNR; may repeat.")
 @click.option("--frames", metavar="N", help="Use at most this many frames of each clip.")
+@click.option("--only", metavar="NAME", multiple=True, help="Just the clips whose names start so; may repeat.")
 @layer_options
 @key_option("preset")
 @key_option("extended")
@@ -80,9 +81,10 @@ def main(
         raise click.UsageError("--fail-above needs a number, and a variant or a --baseline to check.")
     stored = read_points(baseline) if baseline else []
     with tempfile.TemporaryDirectory(prefix="vcbench-") as scratch:
-        clips = prepare_clips(experiment.clips, variants[0].config, Path(scratch))
+        paths = clip_paths(experiment, Path(output, "derived"))
+        clips = prepare_clips(paths, variants[0].config, Path(scratch))
         Path(output).mkdir(parents=True, exist_ok=True)
-        check_outputs([*inputs, *experiment.clips], [Path(output, "results.json")])
+        check_outputs([*inputs, *paths], [Path(output, "results.json")])
         study = Study(experiment, variants, clips, Path(cache or Path(output, "cache")))
         log.info(f"{len(study.missing)} points to encode, {len(study.outcomes)} from the cache")
         with progress_bar(quiet, len(study.missing), "point") as step:
@@ -106,9 +108,9 @@ def _experiment(inputs: tuple[str, ...], flags: dict[str, Any]) -> Experiment:
     layer |= read_layer(Experiment, {name: flags[name] for name in ("qps", "gops", "frames") if flags[name]})
     layer["variants"] = (layer.get("variants") or {}) | {text: parse_assignments([text]) for text in flags["variants"]}
     experiment = Experiment(**field_values(Experiment, layer))
-    if not experiment.clips or not experiment.qps:
+    if not (experiment.clips or experiment.data or experiment.derived) or not experiment.qps:
         raise click.UsageError("An experiment needs at least one clip and one QP.")
-    return experiment
+    return only_clips(experiment, flags["only"]) if flags["only"] else experiment
 
 
 def _conclude(results: "Results", output: str, fail_above: float | None) -> None:

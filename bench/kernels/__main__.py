@@ -1,16 +1,15 @@
-"""Prints the speed of each kernel case beside its NumPy reference and the spikes."""
+"""Prints the speed of each kernel case beside its NumPy reference."""
 
 import click
 
 from vcodec_bench.kernels import case_modules, load_cases
-from vcodec_bench.kernels.spikes import spike_folder, spike_speeds
 from vcodec_bench.kernels.timing import time_kernel, time_python
 
 
 @click.command()
 @click.argument("words", nargs=-1)
-@click.option("--spikes/--no-spikes", default=None, help="Time the shared spikes too. Default: if no WORDS are given.")
-def main(words: tuple[str, ...], spikes: bool | None) -> None:
+@click.option("--spikes/--no-spikes", hidden=True)  # release 0.1.0 had this flag
+def main(words: tuple[str, ...], spikes: bool) -> None:
     """Time the kernel cases whose module or name holds one of WORDS, or all, in samples per nanosecond."""
     click.echo(f"{'':56}{'kernel':>9}{'NumPy':>9}{'ratio':>8}")
     for module in case_modules():
@@ -25,17 +24,8 @@ def main(words: tuple[str, ...], spikes: bool | None) -> None:
                 case.samples / time_kernel(case.kernel, case.arguments),
             )
             click.echo(f"{title:56}{ours:9.2f}{plain:9.3f}{ours / plain:8.0f}")
-    if spikes or (spikes is None and not words):
-        _print_spikes()
-
-
-def _print_spikes() -> None:
-    folder = spike_folder()
-    if not folder.is_dir():
-        click.echo(f"no spikes to compare with: {folder} is missing; set VCODEC_TEST_DATA", err=True)
-        return
-    for name, speed in spike_speeds(folder).items():
-        click.echo(f"{'spike: ' + name:56}{speed:9.2f}")
+    if spikes:
+        click.echo("--spikes has nothing to compare with, and is ignored", err=True)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ outside kernels is printed, since its inverse bounds the speed-up.
 """
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from itertools import islice
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ import vcodec
 from vcodec.jit.calls import Kernel
 from vcodec.media.files import suffix_of
 from vcodec.threads.scheduler import Progress
+from vcodec_bench.script import Script
 from vcodec_bench.speed.virtual_cores import Timeline, VirtualScheduler, VirtualWorkers
 
 
@@ -82,7 +83,15 @@ def _job(source: str, frames: int | None, settings: dict[str, str]) -> Callable[
     return encode if suffix_of(source) in (".y4m", ".yuv") else decode
 
 
-@click.command()
+def print_estimates(source: str, cores: Sequence[int], frames: int | None, settings: dict[str, str]) -> None:
+    _job(source, 2, settings)(1)  # load the kernels
+    job = _job(source, frames, settings)
+    for threads in cores:
+        speed_up, outside = estimate(job, threads)
+        click.echo(f"{threads} cores: an estimated {speed_up:.2f} times as fast as one; {outside:.1%} outside kernels")
+
+
+@click.command(cls=Script)
 @click.argument("source", type=click.Path(exists=True, dir_okay=False))
 @click.option("--cores", type=click.IntRange(1), multiple=True, default=[2, 16], show_default=True, help="May repeat.")
 @click.option("--frames", type=click.IntRange(1), help="Stop after this many frames.")
@@ -90,11 +99,7 @@ def _job(source: str, frames: int | None, settings: dict[str, str]) -> Callable[
 def main(source: str, cores: tuple[int, ...], frames: int | None, assignments: tuple[str, ...]) -> None:
     """Estimate the speed-up of encoding a .y4m or .yuv file, or of decoding a stream."""
     settings = {key: value for key, _, value in (assignment.partition("=") for assignment in assignments)}
-    _job(source, 2, settings)(1)  # load the kernels
-    job = _job(source, frames, settings)
-    for threads in cores:
-        speed_up, outside = estimate(job, threads)
-        click.echo(f"{threads} cores: an estimated {speed_up:.2f} times as fast as one; {outside:.1%} outside kernels")
+    print_estimates(source, cores, frames, settings)
 
 
 if __name__ == "__main__":

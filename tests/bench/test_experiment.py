@@ -2,7 +2,7 @@ import pytest
 
 from vcodec import ConfigError
 from vcodec.config.layers import field_values
-from vcodec_bench.experiment import Experiment, read_experiment, variants_of
+from vcodec_bench.experiment import Experiment, only_clips, read_experiment, variants_of
 
 
 def test_an_experiment_file(tmp_path):
@@ -28,6 +28,19 @@ def test_an_experiment_file(tmp_path):
         "intra_period=2": (True, False, 2),
         "x265:medium": (True, False, 8),
     }
+
+
+def test_only_some_clips():
+    experiment = Experiment(clips=("city/a.y4m", "x/car.y4m"), data=("clips/city.y4m",), derived=("carphone_fade",))
+    assert only_clips(experiment, ("car",)) == Experiment(clips=("x/car.y4m",), derived=("carphone_fade",))
+    with pytest.raises(ConfigError, match="no clip's name starts with 'bus'; the clips are a, car, city"):
+        only_clips(experiment, ("car", "bus"))
+
+
+def test_an_unknown_recipe_is_refused(tmp_path):
+    (tmp_path / "e.yaml").write_text("derived: [carphone]")
+    with pytest.raises(ConfigError, match=r"must be one of .*carphone_fade"):
+        read_experiment(str(tmp_path / "e.yaml"))
 
 
 @pytest.mark.parametrize(

@@ -68,6 +68,27 @@ def test_a_failed_point_loses_no_other(make_clip, tmp_path):
     assert "divisible by 2" in theirs["error"]
 
 
+def test_an_experiment_on_the_data_folder_with_whole_commands_and_deeper_peers(clip, tmp_path):
+    (tmp_path / "e.yaml").write_text(
+        "data: [clip.y4m]\nderived: [carphone_fade]\nqps: [37]\nanchor: {preset: fast, intra_period: 0}\n"
+        "peers: [x265:ultrafast, vvenc:faster]\npeer_bit_depth: 10\nvvenc_intra_seconds: 100\nstart_up: true\n"
+    )
+    arguments = ["vcbench", tmp_path / "e.yaml", "-o", tmp_path / "out"]
+    environment = os.environ | {"VCODEC_TEST_DATA": str(clip.parent)}
+    result = run(*arguments, env=environment)
+    assert (result.returncode, (tmp_path / "out").exists()) == (1, False)
+    assert "clips/carphone_176x144.y4m is not in the data folder" in result.stderr
+    assert "docs/clips.md" in result.stderr
+
+    assert run(*arguments, "--only", "clip", env=environment).returncode == 0
+    stats = vcodec.encode(clip, tmp_path / "out.bit", vcodec.Config(preset="fast", qp=37, intra_period=0))
+    ours, x265, vvenc = results(tmp_path / "out")["points"]
+    assert (ours["bits"], ours["quality"], ours["tool_usage"]) == (stats.bits, stats.psnr, stats.tool_usage)
+    assert "keyint=-1" in " ".join(x265["peer_options"])
+    assert "yuv420p10le" in x265["peer_options"]
+    assert "refreshsec=100" in vvenc["peer_options"]
+
+
 def test_a_mismatch_is_an_error():
     frames = moving_frames(2)
     for decoded in (frames[::-1], frames[:1], frames * 2):

@@ -17,23 +17,26 @@ RELEASED = {module: names for module, *names in LINES}
 # The numbered table of hooks, a kernel that only its hook called, and the arrays that a tool's parameters were copied
 # to by their order. No tool used them: only a change to the codec's own source could.
 REBUILT = {
-    "vcodec.coding.hooks": {"call_each", "call_until_done"},
+    "vcodec.extensions.hooks": {"call_each", "call_until_done"},
     "vcodec.coding.state.extensions": {"Extensions.kernels"},
     "vcodec.extensions.graded_slice_weights.coding": {"replace_weighting"},
     "vcodec.extensions.windowed_refinement.window": {"Rules.margin", "Rules.point"},
 }
+# These ran code that was never published.
+DELETED = {"vcodec_bench.kernels.spikes": {"spike_folder", "spike_speeds"}}
 
 
 def has_member(owner, name):
     return hasattr(owner, name) or any(name in getattr(base, "__annotations__", ()) for base in owner.__mro__)
 
 
-def faults_of(module, names):
+def faults_of(released_path, names):
+    module = import_module(released_path)
     for entry in names:
         path, bracket, parameters = entry.removesuffix(")").partition("(")
         name, _, member = path.partition(".")
         found = getattr(module, name, None)
-        if path in REBUILT.get(module.__name__, ()):
+        if path in (REBUILT | DELETED).get(released_path, ()):
             continue
         if found is None or (member and not has_member(found, member)):
             yield f"{module.__name__}:{path} is gone"
@@ -47,7 +50,7 @@ def faults_of(module, names):
 
 def test_every_released_module_imports_with_its_functions_and_classes():
     assert len(RELEASED) > 400
-    assert [fault for path, names in RELEASED.items() for fault in faults_of(import_module(path), names)] == []
+    assert [fault for path, names in RELEASED.items() for fault in faults_of(path, names)] == []
 
 
 def test_the_table_leads_from_released_names_to_present_ones():

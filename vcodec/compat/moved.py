@@ -63,6 +63,7 @@ MOVED = {
     "vcodec_bench.draw": "vcodec.api.draw",
     "vcodec_bench.draw.sheet": "vcodec.api.draw.sheet",
     "vcodec_bench.draw.stream": "vcodec.api.draw.stream",
+    "vcodec_bench.kernels.spikes": "vcodec_bench.kernels.timing",
     "vcodec_bench.split_training": "vcodec_bench.training.splits",
     "vcodec_bench.thread_estimate": "vcodec_bench.speed.thread_estimate",
     "vcodec_bench.tradeoff": "vcodec_bench.report.tradeoff",
