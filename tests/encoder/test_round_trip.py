@@ -2,7 +2,6 @@
 
 import random
 from dataclasses import fields
-from itertools import islice
 
 import numpy as np
 import pytest
@@ -13,6 +12,7 @@ from tests.helpers import ffmpeg_decode, moving_frames, raw_bytes
 from vcodec.api.stats import psnr
 from vcodec.config.coding import Tools
 from vcodec.config.registry import TOOLS as EXTENDED_TOOLS
+from vcodec_bench.scenes import SCENES, scene_frames
 
 GOPS = ["random-access", "low-delay", "all-intra"]
 
@@ -107,20 +107,22 @@ def test_random_switches_sizes_and_qps(seed):
     )
 
 
+@pytest.fixture(scope="module")
+def scenes():
+    shapes = {"pan": (640, 360, 1, 10), "zoom": (416, 240, 1, 8), "lights": (416, 240, 1, 10)}
+    return [scene_frames(name, 3, *shapes.get(name, (176, 144))) for name in SCENES]
+
+
 @pytest.mark.parametrize("gop", GOPS)
 @pytest.mark.parametrize("qp", [22, 37])
-def test_the_shared_clips(shared_data, gop, qp):
-    clips = sorted((shared_data / "clips").glob("*.y4m"))
-    assert clips
-    for clip in clips:
-        with vcodec.open(clip) as video:
-            assert_round_trip(list(islice(video, 1 if gop == "all-intra" else 3)), gop=gop, qp=qp, preset="fast")
+def test_each_scene(scenes, gop, qp):
+    for frames in scenes:
+        assert_round_trip(frames[: 1 if gop == "all-intra" else 3], gop=gop, qp=qp, preset="fast")
 
 
 @pytest.mark.parametrize("tool", ["ciip", "dmvr", "gpm"])
-def test_a_tool_is_chosen_on_real_video_until_it_is_switched_off(shared_data, tool):
-    with vcodec.open(shared_data / "clips" / "carphone_176x144.y4m") as video:
-        frames = list(islice(video, 9))
+def test_a_tool_is_chosen_until_it_is_switched_off(tool):
+    frames = scene_frames("lights", 9, 128, 96)
     on, off = (encode(frames, qp=27, tools={tool: switch}) for switch in (True, False))
     assert max(packet.tool_usage[tool] for packet in on) > 0 == max(packet.tool_usage[tool] for packet in off)
     assert stream_of(on) != stream_of(off)

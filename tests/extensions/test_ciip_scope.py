@@ -1,20 +1,17 @@
 """Where the CIIP variants combine, and which stages a combined unit goes without."""
 
 import random
-from dataclasses import replace
-from itertools import islice, product
+from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-import vcodec
 from tests.encoder.filters.test_search import blurred
 from tests.encoder.streams import decode
 from tests.extensions.test_ciip_variants import Scene
 from tests.extensions.test_profile import ALL_OFF, THOROUGH, round_trip
 from tests.helpers import raw_bytes
-from vcodec import Frame
 from vcodec.api.description import describe_stream
 from vcodec.coding.filters.stage import ALF, DEBLOCK, SAO, filter_steps
 from vcodec.coding.setup.extensions import new_extensions
@@ -37,18 +34,16 @@ from vcodec.extensions.ciip_variants import TOOL, Parameters
 from vcodec.extensions.ciip_variants.coding import forbid_ciip
 from vcodec.extensions.ciip_variants.names import COMBINED
 from vcodec.syntax.extended import ExtensionHeader
+from vcodec_bench.scenes import scene_frames
 
 SIZES = [size for size in product((4, 8, 16, 32, 64), repeat=2) if size[0] * size[1] >= 64]
 TOOLS = ALL_OFF | {"ciip_variants": True, "lmcs": False}
 
 
 @pytest.fixture(scope="module")
-def clip(shared_data):
+def clip():
     """One row of CTUs, so that each call of a loop filter covers a whole picture."""
-    with vcodec.open(shared_data / "clips" / "ritualdance_416x240_10bit.y4m") as video:
-        frames = list(islice(video, 8, 13))
-    strip = replace(frames[0].format, height=120)
-    return [Frame.from_planes([frame.y[64:184], frame.u[32:92], frame.v[32:92]], strip) for frame in frames]
+    return scene_frames("lights", 5, 256, 120, bit_depth=10)
 
 
 def unit_of(coded, address, index):

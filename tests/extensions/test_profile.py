@@ -2,16 +2,13 @@
 
 import json
 import random
-from dataclasses import replace
 from fractions import Fraction
-from itertools import islice
 
 import pytest
 
-import vcodec
 from tests.encoder.streams import decode, encode, stream_of
 from tests.helpers import ffmpeg, moving_frames, raw_bytes, run
-from vcodec import Config, Frame
+from vcodec import Config
 from vcodec.api.description import describe_stream
 from vcodec.api.stamping import stamp_rate
 from vcodec.config.original_rate import OriginalRate
@@ -20,6 +17,7 @@ from vcodec.errors import ConfigError, StreamError, UnsupportedError
 from vcodec.syntax import extended
 from vcodec.syntax.nal import SLICE_TYPES, NalType, NalUnit, nal_units
 from vcodec.syntax.sps import read_sps, write_sps
+from vcodec_bench.scenes import scene_frames
 
 ALL_ON, ALL_OFF = dict.fromkeys(TOOLS, True), dict.fromkeys(TOOLS, False)
 THOROUGH = {"effort": 16, "trials": 3}
@@ -35,13 +33,10 @@ VARIANTS = [
 
 
 @pytest.fixture(scope="module")
-def real_clips(shared_data):
-    """Parts of a clip with changing light, the cheapest first."""
-    with vcodec.open(shared_data / "clips" / "ritualdance_416x240_10bit.y4m") as video:
-        frames = list(islice(video, 33))
-    small = replace(frames[0].format, width=160, height=96)
-    middles = [Frame.from_planes([frame.y[64:, 128:], frame.u[32:, 64:], frame.v[32:, 64:]], small) for frame in frames]
-    return [middles[:5], middles[16:21], frames[8:13], frames]
+def clips():
+    """A scene with changing light, the cheapest clip of it first."""
+    shapes = (5, 96, 64), (5, 160, 96), (5, 416, 240), (33, 160, 96)
+    return [scene_frames("lights", *shape, bit_depth=10) for shape in shapes]
 
 
 @pytest.fixture(scope="module")
@@ -70,19 +65,19 @@ def slices_of(stream):
 
 
 @pytest.mark.parametrize(("name", "key", "value"), [*((name, None, None) for name in TOOLS), *VARIANTS])
-def test_each_tool_and_variant_is_used_on_a_real_clip(real_clips, name, key, value):
+def test_each_tool_and_variant_is_used(clips, name, key, value):
     keys = {f"{name}.{key}": value} if key else {}
     keys |= {"preset": "fast", "qp": 27, "tools": ALL_OFF | {name: True}}
-    tries = [*((clip, {}) for clip in real_clips), (real_clips[2], {"inter": THOROUGH})]
+    tries = [*((clip, {}) for clip in clips), (clips[2], {"inter": THOROUGH})]
     usages = (round_trip(clip, **keys, **search)[1] for clip, search in tries)
     usage = next((usage for usage in usages if usage[name]), {})
     assert [tool for tool, share in usage.items() if share > 0] == [name]
 
 
 @pytest.mark.parametrize("name", ["ipf", "ips"])
-def test_each_choice_of_channels_codes_differently(real_clips, name):
+def test_each_choice_of_channels_codes_differently(clips, name):
     streams = [
-        round_trip(real_clips[-1][:1], qp=24, tools={name: True, "cclm": False}, **{name: {"channels": channels}})[0]
+        round_trip(clips[2][:1], qp=24, tools={name: True, "cclm": False}, **{name: {"channels": channels}})[0]
         for channels in TOOLS[name].parameter_values()["channels"]
     ]
     assert len({decode(stream)[0].u.tobytes() + decode(stream)[0].v.tobytes() for stream in streams}) == 4

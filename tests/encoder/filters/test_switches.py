@@ -1,18 +1,15 @@
-from itertools import islice
-
 import pytest
 
-import vcodec
 from tests.encoder.streams import assert_round_trip
+from vcodec_bench.scenes import scene_frames
 
 
-@pytest.fixture
-def frames(shared_data):
-    with vcodec.open(shared_data / "clips" / "ritualdance_416x240_10bit.y4m") as video:
-        return list(islice(video, 1))
+@pytest.fixture(scope="module")
+def frames():
+    return scene_frames("lights", 1, bit_depth=10)
 
 
-def test_each_filter_is_chosen_on_real_video_until_it_is_switched_off(frames):
+def test_each_filter_is_chosen_until_it_is_switched_off(frames):
     tools = ("sao", "alf", "ccalf")
     (on,) = assert_round_trip(frames, preset="fast", qp=27)
     (off,) = assert_round_trip(frames, preset="fast", qp=27, tools=dict.fromkeys(tools, False))
