@@ -1,8 +1,6 @@
 """Fixtures for the whole suite. Plain functions are in tests/helpers.py."""
 
-import os
 import signal
-from pathlib import Path
 
 import pytest
 
@@ -18,15 +16,6 @@ def pytest_addoption(parser):
 def pytest_configure():
     """A shell starts a background job with Ctrl-C ignored, and the commands under test would inherit that."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
-
-
-@pytest.fixture(scope="session")
-def shared_data():
-    """The folder of real clips and conformance streams."""
-    folder = Path(os.environ.get("VCODEC_TEST_DATA", Path(__file__).parents[2] / "shared"))
-    if not (folder / "conformance").is_dir():
-        pytest.skip(f"no test material in {folder}; set VCODEC_TEST_DATA to its folder")
-    return folder
 
 
 @pytest.fixture

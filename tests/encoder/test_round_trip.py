@@ -109,7 +109,7 @@ def test_random_switches_sizes_and_qps(seed):
 
 @pytest.fixture(scope="module")
 def scenes():
-    shapes = {"pan": (640, 360, 1, 10), "zoom": (416, 240, 1, 8), "lights": (416, 240, 1, 10)}
+    shapes = {"pan": (640, 360, 1, 10), "lights": (264, 136, 1, 10)}
     return [scene_frames(name, 3, *shapes.get(name, (176, 144))) for name in SCENES]
 
 

@@ -61,7 +61,7 @@ def combined_units(coded):
 def watch(clip, monkeypatch):
     """Encode and decode. Return the combined units, each slice's values, and what each filter did to those units."""
 
-    def run(tools=None, **parameters):
+    def run(tools=None, frames=clip, **parameters):
         seen = SimpleNamespace(units=[], slices=[], changes={DEBLOCK: 0, SAO: 0, ALF: 0})
         finish = picture_coder.PictureCoder._finish
         start, buffers = picture_coder.PictureCoder._start, {}
@@ -99,7 +99,7 @@ def watch(clip, monkeypatch):
             patched.setattr(filter_search, "filter_steps", note_changes)
             keys = {"partition": {"ctu_size": 128}, "inter": THOROUGH, "threads": 1}
             keys |= {"preset": "fast", "qp": 24, "tools": TOOLS | (tools or {}), "ciip_variants": parameters}
-            seen.stream = round_trip(clip, **keys)[0]
+            seen.stream = round_trip(frames, **keys)[0]
         return seen
 
     return run
@@ -176,7 +176,8 @@ def test_nothing_is_combined_outside_the_slices_named(watch, parameters):
     ],
 )
 def test_other_hosts_are_combined(watch, hosts, merge):
-    others = [unit for unit in watch(hosts=hosts).units if unit.merge != MERGE_CIIP]
+    frames = scene_frames("crowd" if hosts == "regular" else "lights", 5, 256, 120, bit_depth=10)
+    others = [unit for unit in watch(frames=frames, hosts=hosts).units if unit.merge != MERGE_CIIP]
     assert {(unit.merge, bool(unit.merge or unit.affine)) for unit in others} == {(merge, True)}
 
 

@@ -34,9 +34,9 @@ VARIANTS = [
 
 @pytest.fixture(scope="module")
 def clips():
-    """A scene with changing light, the cheapest clip of it first."""
-    shapes = (5, 96, 64), (5, 160, 96), (5, 416, 240), (33, 160, 96)
-    return [scene_frames("lights", *shape, bit_depth=10) for shape in shapes]
+    """The cheapest first. Only the long one has an inter picture in the lowest sub-layer."""
+    shapes = ("lights", 5, 96, 64), ("lights", 5, 160, 96), ("water", 33, 96, 64), ("lights", 5, 416, 240)
+    return [scene_frames(*shape, bit_depth=10) for shape in shapes]
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +68,7 @@ def slices_of(stream):
 def test_each_tool_and_variant_is_used(clips, name, key, value):
     keys = {f"{name}.{key}": value} if key else {}
     keys |= {"preset": "fast", "qp": 27, "tools": ALL_OFF | {name: True}}
-    tries = [*((clip, {}) for clip in clips), (clips[2], {"inter": THOROUGH})]
+    tries = [*((clip, {}) for clip in clips), (clips[-1], {"inter": THOROUGH})]
     usages = (round_trip(clip, **keys, **search)[1] for clip, search in tries)
     usage = next((usage for usage in usages if usage[name]), {})
     assert [tool for tool, share in usage.items() if share > 0] == [name]
@@ -77,7 +77,7 @@ def test_each_tool_and_variant_is_used(clips, name, key, value):
 @pytest.mark.parametrize("name", ["ipf", "ips"])
 def test_each_choice_of_channels_codes_differently(clips, name):
     streams = [
-        round_trip(clips[2][:1], qp=24, tools={name: True, "cclm": False}, **{name: {"channels": channels}})[0]
+        round_trip(clips[1][:1], qp=24, tools={name: True, "cclm": False}, **{name: {"channels": channels}})[0]
         for channels in TOOLS[name].parameter_values()["channels"]
     ]
     assert len({decode(stream)[0].u.tobytes() + decode(stream)[0].v.tobytes() for stream in streams}) == 4

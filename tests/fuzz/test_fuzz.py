@@ -82,9 +82,7 @@ original_rate:
 
 
 @pytest.mark.parametrize("checked", ["0", "1"])
-def test_mutated_streams(request, checked):
-    if checked == "1" and not request.config.getoption("--all-streams"):
-        pytest.skip("runs with --all-streams, as it compiles the decoder a second time")
+def test_mutated_streams(checked):
     command = [sys.executable, "-m", "tests.fuzz.streams", "0", str(CASES)]
     environment = {**os.environ, "VCODEC_CHECKED": checked, "OPENBLAS_NUM_THREADS": "1"}
     result = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, check=False)

@@ -6,7 +6,8 @@ from vcodec_bench.scenes import scene_frames
 
 @pytest.fixture(scope="module")
 def frames():
-    return scene_frames("lights", 1, bit_depth=10)
+    """Coloured text has edges in chroma that luma tells of, which is work for CC-ALF."""
+    return scene_frames("screen", 1, bit_depth=10)
 
 
 def test_each_filter_is_chosen_until_it_is_switched_off(frames):
