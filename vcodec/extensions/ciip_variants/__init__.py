@@ -15,7 +15,10 @@ Modes = Literal[
 
 @dataclass(frozen=True)
 class Parameters:
-    """H.266's own CIIP is `modes: planar`, `signalled: none` and `explicit: false`, with the other defaults."""
+    """The intra mode, the weights and the scope of a combined prediction.
+
+    H.266's own CIIP is `modes: planar`, `signalled: none` and `explicit: false`, with the other defaults.
+    """
 
     modes: Modes = key(
         "three", "the intra part: fixed; from a most-probable list of three or six; setN_M: of N modes, M angular"

@@ -31,7 +31,7 @@ _WEIGHT_CONTEXTS = context_index("ciip_variants", "signalled")
 
 
 def adjust_picture(extensions: Extensions, parameters: PictureParameters) -> None:
-    """BDOF is in every group of tools that share a flag, so its flag is the shared one."""
+    """Apply `shared_flag`: switch DMVR, PROF or both by the picture's BDOF flag."""
     group = extensions.tools.ciip_variants.shared_flag
     if group in ("dmvr_bdof", "all"):
         parameters.dmvr = parameters.bdof
@@ -46,13 +46,15 @@ def forbid_ciip(context: Context, cu: CodingUnit) -> bool:
 
 @kernel
 def code_inter(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
+    """Code `combined_flag`, `ciip_mode_idx` and `ciip_weight_idx`."""
     fields = cu.extension
     if cu.merge == MERGE_CIIP:
         fields[COMBINED] = 1
     else:
         fields[COMBINED] = code_flag_if(cabac, has_combined_flag(context, cu), _EXPLICIT_CONTEXT, fields[COMBINED] != 0)
     if fields[COMBINED]:
-        modes, index = local(Int8, MOST_MODES), 0
+        modes = local(Int8, MOST_MODES)
+        index = 0
         last = list_modes(context, cu, modes) - 1
         while index < last and modes[index] != fields[MODE]:
             index += 1
@@ -67,7 +69,10 @@ def code_inter(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
 def _combine(
     context: Context, cu: CodingUnit, component: int, target: Ptr[Sample], stride: int, unmapped: bool
 ) -> None:
-    references, intra, width = local(References), local(Sample, 64 * 64), cu.width >> context.sps.shift_x[component]
+    """Blend the intra part into the inter part at `target`, which lacks luma mapping if `unmapped`."""
+    references = local(References)
+    intra = local(Sample, 64 * 64)
+    width = cu.width >> context.sps.shift_x[component]
     if combines_component(context, cu, component) and combines_motion(context, cu.motion):
         gather_for_part(context, cu, component, references)
         filter_inter_part(context, references, target, stride, unmapped)
@@ -85,7 +90,7 @@ def replace_ciip(context: Context, cu: CodingUnit, component: int, target: Ptr[S
 
 @kernel
 def replace_inter(context: Context, cu: CodingUnit, target: Planes, components: int, trial: bool) -> bool:
-    """A unit other than CIIP is combined before luma mapping."""
+    """Predict a unit with `combined_flag`. Unlike CIIP, it is blended before luma mapping."""
     if cu.merge == MERGE_CIIP or not cu.extension[COMBINED]:
         return False
     predict_standard_inter(context, cu, target, components, trial)

@@ -24,7 +24,8 @@ def blend_by_position(
     rows: Ptr[Int16], rounded: bool, bit_depth: int,
 ) -> None:  # fmt: skip
     """Mix `columns[x] + rows[y]` sixteenths of the dense block `intra`, at least 4 wide, into `target`."""
-    rounding, largest = 8 if rounded else 0, (1 << bit_depth) - 1
+    rounding = 8 if rounded else 0
+    largest = (1 << bit_depth) - 1
     if width == 4:
         _blend(target, stride, intra, 4, height, columns, rows, rounding, largest, 4)
     elif width == 8:
@@ -40,7 +41,8 @@ def pull_to_edges(
     """Apply planar's PDPC to any prediction. `top[0]` lies above its first column, `left[0]` beside its first row."""
     weights = PDPC_WEIGHTS[pdpc_scale(width, height, True)]
     for x in range(0, width, 4):
-        above, left_weights = load(top, x, 4), load(weights, x, 4)
+        above = load(top, x, 4)
+        left_weights = load(weights, x, 4)
         for y in range(height):
             value = load(target, y * stride + x, 4)
             change = (left[y] - value) * left_weights + (above - value) * weights[y]

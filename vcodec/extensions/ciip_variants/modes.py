@@ -38,18 +38,19 @@ _FALLBACKS = table(Int8, (PLANAR, DC, VERTICAL, HORIZONTAL, VERTICAL - 4, VERTIC
 
 @inline
 def _mode_of(unit: CodingUnit) -> int:
+    """Return a neighbour's candidate mode: that of an intra unit without MIP or of a combined unit, else planar."""
     if unit and unit.pred_mode == MODE_INTER:
         return unit.extension[MODE]
     return unit.intra_mode if unit and unit.pred_mode == MODE_INTRA and not unit.mip else PLANAR
 
 
 @inline
-def _straightened(mode: int) -> int:
+def _horizontal_or_vertical(mode: int) -> int:
     return mode if mode <= DC else VERTICAL if mode > DIAGONAL else HORIZONTAL
 
 
 @inline
-def _turned(mode: int, steps: int) -> int:
+def _adjacent_angle(mode: int, steps: int) -> int:
     return 2 + (mode - 2 + steps) % 64
 
 
@@ -66,10 +67,10 @@ def _append(modes: Ptr[Int8], count: int, mode: int) -> int:
 
 @inline
 def _list_of_three(cu: CodingUnit, left: int, above: int, shaped: bool, modes: Ptr[Int8], fixed: int) -> int:
-    """The one of the four straight modes that the list lacks comes last."""
+    """Complete the list `three` after its `fixed` entries. Of planar, DC, 50 and 18, the one left over comes last."""
     count = fixed
     if left != above or left > DC:
-        count = _append(modes, _append(modes, count, _straightened(left)), _straightened(above))
+        count = _append(modes, _append(modes, count, _horizontal_or_vertical(left)), _horizontal_or_vertical(above))
     for index in range(4):
         count = _append(modes, count, _FALLBACKS[index])
     lengthwise = VERTICAL if cu.height > cu.width else HORIZONTAL
@@ -81,13 +82,14 @@ def _list_of_three(cu: CodingUnit, left: int, above: int, shaped: bool, modes: P
 
 @inline
 def _list_of_six(left: int, above: int, modes: Ptr[Int8], fixed: int) -> int:
+    """Complete the list `six` after its `fixed` entries."""
     high, low = max(left, above), min(left, above)
     count = _append(modes, _append(modes, fixed, left), above)
     count = _append(modes, _append(modes, count, PLANAR), DC)
     if high > DC:
         step = 2 if low > DC and (high - low == 1 or high - low > 62) else 1
-        count = _append(modes, _append(modes, count, _turned(high, -step)), _turned(high, step))
-        count = _append(modes, count, _turned(high, -2))
+        count = _append(modes, _append(modes, count, _adjacent_angle(high, -step)), _adjacent_angle(high, step))
+        count = _append(modes, count, _adjacent_angle(high, -2))
     for index in range(6):
         count = _append(modes, count, _FALLBACKS[index])
     return count
@@ -95,7 +97,7 @@ def _list_of_six(left: int, above: int, modes: Ptr[Int8], fixed: int) -> int:
 
 @kernel
 def list_modes(context: Context, cu: CodingUnit, modes: Ptr[Int8]) -> int:
-    """Write up to MOST_MODES modes and return how many."""
+    """Write the list that `ciip_mode_idx` indexes, of up to MOST_MODES modes, and return its length."""
     kind = parameters(context).modes
     if kind == "angle":
         modes[0] = parameters(context).angle

@@ -1,4 +1,4 @@
-"""The steps of a combined prediction that the search takes one by one."""
+"""The steps of a combined prediction: reference samples, PDPC and the blend. The search calls them one by one."""
 
 from vcodec.coding.filters.lmcs import unmap_luma
 from vcodec.coding.intra.references import (
@@ -29,6 +29,7 @@ def _passes_size_test(context: Context, cu: CodingUnit) -> bool:
 
 @kernel
 def gather_for_part(context: Context, cu: CodingUnit, component: int, references: References) -> None:
+    """Gather the intra part's reference samples, with the smoothing and the PDPC that the parameters ask for."""
     shift_x, shift_y = context.sps.shift_x[component], context.sps.shift_y[component]
     x, y, width, height = cu.x >> shift_x, cu.y >> shift_y, cu.width >> shift_x, cu.height >> shift_y
     gather_references(context, cu, component, x, y, width, height, references)
@@ -44,7 +45,7 @@ def gather_for_part(context: Context, cu: CodingUnit, component: int, references
 def filter_inter_part(
     context: Context, references: References, target: Ptr[Sample], stride: int, unmapped: bool
 ) -> None:
-    """Apply PDPC if the inter part has it. The references have luma mapping, so they lose it if `target` has none."""
+    """Apply PDPC to the inter part at `target`, if `pdpc` says so. With `unmapped`, the references are mapped back."""
     width, height = references.width, references.height
     if parameters(context).pdpc not in ("inter", "both") or height < 4:
         return
@@ -61,8 +62,10 @@ def filter_inter_part(
 def blend_part(
     context: Context, cu: CodingUnit, component: int, target: Ptr[Sample], stride: int, intra: Ptr[Sample]
 ) -> None:
+    """Blend `intra`, which is as wide as the block, into the inter part at `target` by the unit's weights."""
     width, height = cu.width >> context.sps.shift_x[component], cu.height >> context.sps.shift_y[component]
-    weights, rounded = local(Weights), parameters(context).rounding
+    weights = local(Weights)
+    rounded = parameters(context).rounding
     derive_weights(context, cu, component, weights)
     blend_by_position(
         target, stride, intra, width, height, weights.columns, weights.rows, rounded, context.sps.bit_depth

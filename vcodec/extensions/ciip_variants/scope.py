@@ -25,7 +25,7 @@ from vcodec.extensions.ciip_variants import TOOL
 from vcodec.extensions.ciip_variants.names import parameters
 from vcodec.jit import Int8, Ptr, inline, kernel, position_of, table
 
-_DISABLED = slice_value_index("ciip_variants")
+_DISABLED = slice_value_index("ciip_variants")  # the slice value that `slice_flag` adds
 _HOST_KINDS = {
     "regular": MERGE_REGULAR,
     "mmvd": MERGE_MMVD,
@@ -34,6 +34,7 @@ _HOST_KINDS = {
     "affine": NO_MERGE,
 }
 _HOST_BITS = {word: 1 << merge for word, merge in _HOST_KINDS.items()}
+# For each value of `hosts`, a bit for each `cu.merge` that may be combined.
 _HOSTS = table(Int8, TOOL.rows_by_word("hosts", _HOST_BITS | {"none": 0, "all": sum(_HOST_BITS.values())}))
 _DEBLOCKING_BITS: Ptr[int] = table(
     Int8, TOOL.rows_by_word("deblocking", {"standard": 0, "inter": NO_INTRA_EDGES, "none": NO_DEBLOCKING})
@@ -66,6 +67,7 @@ def serves(context: Context, cu: CodingUnit) -> bool:
 
 @inline
 def has_combined_flag(context: Context, cu: CodingUnit) -> bool:
+    """Tell whether `combined_flag` is present: in a served unit of a kind that `explicit` or `hosts` names."""
     if cu.pred_mode != MODE_INTER or cu.merge == MERGE_CIIP:
         return False
     if cu.merge or cu.affine:
@@ -75,7 +77,10 @@ def has_combined_flag(context: Context, cu: CodingUnit) -> bool:
 
 @inline
 def combines_motion(context: Context, motion: Motion) -> bool:
-    """A merge's motion is unknown while it is parsed, so this cannot be a condition of the syntax."""
+    """Tell whether `motion` is of the kind, uni or bi, that is combined.
+
+    A merge's motion is unknown while it is parsed, so this cannot be a condition of the syntax.
+    """
     wanted = parameters(context).motion
     return wanted != "uni" if is_bi(motion) else wanted != "bi"
 
@@ -91,6 +96,7 @@ def combines_component(context: Context, cu: CodingUnit, component: int) -> bool
 
 @inline
 def bypassed_stages(context: Context) -> int:
+    """Return `cu.bypass` for a combined unit: the residual and the loop filters that it goes without."""
     chosen = parameters(context)
     stages = _DEBLOCKING_BITS[position_of(chosen.deblocking)] | (0 if chosen.residual else NO_RESIDUAL)
     return stages | (0 if chosen.sao else NO_SAO) | (0 if chosen.alf else NO_ALF)

@@ -1,4 +1,7 @@
-"""The weight of a combined block's intra part, in eighths. Every variant's is a column's term plus a row's."""
+"""The weight of a combined block's intra part, in eighths.
+
+In every variant, a sample's weight is the sum of a term for its column and a term for its row.
+"""
 
 from vcodec.coding.neighbours import neighbour
 from vcodec.coding.state.blocks import DC, DIAGONAL, HORIZONTAL, MODE_INTER, MODE_INTRA, VERTICAL, CodingUnit
@@ -13,6 +16,7 @@ _PROBES = {"s1": _FAR_ENDS, "s2": _NEAR_ENDS, "s3": _MIDDLES, "s4": _FAR_ENDS | 
 _PROBE_SETS: Ptr[int] = table(Int8, TOOL.rows_by_word("probes", _PROBES))
 _RAMPS = {"four": (6, 5, 3, 2), "two": (6, 6, 2, 2), "two_mild": (5, 5, 3, 3), "none": (4, 4, 4, 4)}
 _BANDS = table(Int8, TOOL.rows_by_word("ramp", _RAMPS))
+# In sixteenths, what each counted neighbour adds to the weight of a sub-block.
 _SUBBLOCK_STEPS = table(Int8, TOOL.rows_by_word("ladder", {"mild": 4, "steep": 6, "steepest": 7}))
 _RISING: Ptr[int] = table(Int8, (2, 3, 5, 6))
 _SIGNALLED_WEIGHTS: list[tuple[int, ...]] = TOOL.rows_by_word(
@@ -23,7 +27,10 @@ _SIGNALLED: Ptr[Ptr[int]] = table(Int8, [(0, *weights, *[0] * (7 - len(weights))
 
 
 class Weights(Struct):
-    """In sixteenths, which only the steepest ladder needs; indexed by a component's own samples."""
+    """The two terms of each sample's weight, by a component's own column and row.
+
+    They are in sixteenths, which only the steepest ladder needs.
+    """
 
     columns: Ptr[Int16] = array(64)
     rows: Ptr[Int16] = array(64)
@@ -42,7 +49,7 @@ def _probes(context: Context) -> tuple[int, int]:
 
 
 @kernel
-def _counts(context: Context, cu: CodingUnit, x: int, y: int) -> int:
+def _counted(context: Context, cu: CodingUnit, x: int, y: int) -> int:
     """Return 1 if the neighbour at a position relative to the unit counts, else 0."""
     unit = neighbour(context, cu, cu.x + x, cu.y + y)
     if not unit or unit.pred_mode != MODE_INTRA:
@@ -52,19 +59,21 @@ def _counts(context: Context, cu: CodingUnit, x: int, y: int) -> int:
 
 @inline
 def _steepness(context: Context) -> int:
+    """Return L of docs/extended-format.md."""
     return int(parameters(context).ladder != "mild")
 
 
 @inline
 def _by_count(context: Context, cu: CodingUnit) -> int:
+    """Return the weight by the rule `count`."""
     probes, outer = _probes(context)
     count = 0
     if probes & _FAR_ENDS:
-        count += _counts(context, cu, cu.width - 1 + outer, -1) + _counts(context, cu, -1, cu.height - 1 + outer)
+        count += _counted(context, cu, cu.width - 1 + outer, -1) + _counted(context, cu, -1, cu.height - 1 + outer)
     if probes & _NEAR_ENDS:
-        count += _counts(context, cu, -outer, -1) + _counts(context, cu, -1, -outer)
+        count += _counted(context, cu, -outer, -1) + _counted(context, cu, -1, -outer)
     if probes & _MIDDLES:
-        count += _counts(context, cu, cu.width >> 1, -1) + _counts(context, cu, -1, cu.height >> 1)
+        count += _counted(context, cu, cu.width >> 1, -1) + _counted(context, cu, -1, cu.height >> 1)
     half = 2 if probes & (probes - 1) else 1
     return 4 + clip(count - half, -1, 1) * (2 + _steepness(context))
 
@@ -83,8 +92,11 @@ def _by_inheritance(context: Context, cu: CodingUnit) -> int:
 
 
 @kernel
-def _flat_weight(context: Context, cu: CodingUnit) -> int:
-    rule, swing, log2_size = parameters(context).rule, 1 + _steepness(context), floor_log2(max(cu.width, cu.height))
+def _uniform_weight(context: Context, cu: CodingUnit) -> int:
+    """Return the one weight of a unit without a ramp or sub-blocks: the signalled one, or else the rule's."""
+    rule = parameters(context).rule
+    deviation = 1 + _steepness(context)
+    log2_size = floor_log2(max(cu.width, cu.height))
     if cu.extension[WEIGHT_IDX]:
         return _SIGNALLED[position_of(parameters(context).signalled)][cu.extension[WEIGHT_IDX]]
     if rule == "count":
@@ -98,15 +110,16 @@ def _flat_weight(context: Context, cu: CodingUnit) -> int:
     if rule == "qp":
         return _RISING[3 - clip((cu.qp - 22) // 5, 0, 3)]
     if rule == "direction":
-        return 4 - swing if min(cu.motion.ref_idx[0], cu.motion.ref_idx[1]) >= 0 else 4 + swing
+        return 4 - deviation if min(cu.motion.ref_idx[0], cu.motion.ref_idx[1]) >= 0 else 4 + deviation
     if rule == "mode":
-        return 4 - swing if cu.extension[MODE] in (HORIZONTAL, VERTICAL) else 4 + swing
+        return 4 - deviation if cu.extension[MODE] in (HORIZONTAL, VERTICAL) else 4 + deviation
     return 4
 
 
 @inline
 def _has_ramp(context: Context, cu: CodingUnit) -> bool:
-    mode, ramp = cu.extension[MODE], parameters(context).ramp
+    mode = cu.extension[MODE]
+    ramp = parameters(context).ramp
     has_bands = mode in (HORIZONTAL, VERTICAL) if ramp == "four" else mode > DC and ramp != "none"
     return has_bands and not cu.extension[WEIGHT_IDX]
 
@@ -115,23 +128,28 @@ def _has_ramp(context: Context, cu: CodingUnit) -> bool:
 def store_inheritable_weight(context: Context, cu: CodingUnit) -> None:
     """Store the weight for later units to inherit, if it is the same all over. It depends on syntax alone."""
     has_one = cu.extension[COMBINED] and parameters(context).rule == "inherited" and not _has_ramp(context, cu)
-    cu.extension[INHERITABLE_WEIGHT] = _flat_weight(context, cu) if has_one else 0
+    cu.extension[INHERITABLE_WEIGHT] = _uniform_weight(context, cu) if has_one else 0
 
 
 @inline
 def _probe_offset(context: Context, size: int) -> int:
-    """A count of four probes is no column's term plus a row's, so those sets use their far ends alone."""
+    """Return where the probe lies along a sub-block's side.
+
+    A count of four probes is no column's term plus a row's, so those sets use their far ends alone.
+    """
     probes, outer = _probes(context)
     return size - 1 + outer if probes & _FAR_ENDS else -outer if probes == _NEAR_ENDS else size >> 1
 
 
 @inline
 def _count_along(context: Context, cu: CodingUnit, down: bool, terms: Ptr[Int16], shift: int) -> None:
-    length, step = cu.height if down else cu.width, _SUBBLOCK_STEPS[position_of(parameters(context).ladder)]
+    """Write the terms of the rows if `down`, else of the columns, from the neighbour beside each sub-block."""
+    length = cu.height if down else cu.width
+    step = _SUBBLOCK_STEPS[position_of(parameters(context).ladder)]
     size = min(parameters(context).subblocks, length)
     for start in range(0, length, size):
         probe = start + _probe_offset(context, size)
-        term = step * _counts(context, cu, -1, probe) if down else 8 - step + step * _counts(context, cu, probe, -1)
+        term = step * _counted(context, cu, -1, probe) if down else 8 - step + step * _counted(context, cu, probe, -1)
         for at in range(start >> shift, (start + size) >> shift):
             terms[at] = term
 
@@ -150,4 +168,4 @@ def derive_weights(context: Context, cu: CodingUnit, component: int, weights: We
         _count_along(context, cu, False, weights.columns, shift_x)
         _count_along(context, cu, True, weights.rows, shift_y)
     else:
-        store(weights.rows, 0, splat(2 * _flat_weight(context, cu), Int16, 64))
+        store(weights.rows, 0, splat(2 * _uniform_weight(context, cu), Int16, 64))

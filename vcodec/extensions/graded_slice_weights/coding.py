@@ -14,7 +14,7 @@ from vcodec.extensions.graded_slice_weights.kernels import INVERSE_SHIFT, WEIGHT
 from vcodec.extensions.graded_weights.shapes import ANGLE_COUNT, NORMALS
 from vcodec.jit import Int16, Ptr, Sample, clip, inline, kernel, local
 
-DISTANCE_UNIT = 64
+DISTANCE_UNIT = 64  # of the slice values `start` and `length`, in sixteenths of a sample
 _VALUES = slice_value_index("graded_slice_weights")
 _USED = field_index("graded_slice_weights", "used")
 _parameters = parameter_reader("graded_slice_weights", Parameters)
@@ -27,17 +27,21 @@ def _is_graded(context: Context, motion: Motion) -> bool:
 
 @inline
 def _set_ramp(context: Context, x: int, y: int, grading: Grading) -> None:
+    """Set the ramp's geometry for a block at the picture position (x, y)."""
     values = context.slice.extension + _VALUES
     normal = NORMALS[values[ANGLE] % ANGLE_COUNT]
     distance = (2 * x + 1 - context.pps.width) * normal[0] + (2 * y + 1 - context.pps.height) * normal[1]
     grading.distance = distance - DISTANCE_UNIT * values[START]
-    grading.step_x, grading.step_y, grading.length = 2 * normal[0], 2 * normal[1], DISTANCE_UNIT * values[LENGTH]
+    grading.step_x, grading.step_y = 2 * normal[0], 2 * normal[1]
+    grading.length = DISTANCE_UNIT * values[LENGTH]
     grading.inverse = (1 << INVERSE_SHIFT) // grading.length
 
 
 @inline
 def _set_reference(context: Context, lx: int, ref_idx: int, grading: Grading, which: int) -> None:
-    reference, weight_change, offset_change = context.slice.references[lx][ref_idx], 0, 0
+    """Set the weight and the offset of prediction `which`, and their changes, from its reference."""
+    reference = context.slice.references[lx][ref_idx]
+    weight_change, offset_change = 0, 0
     if reference.luma_weighted and ref_idx < GRADED_REFERENCES:
         changes = context.slice.extension + (_VALUES + FIRST_CHANGE + 4 * ref_idx + 2 * lx)
         weight_change, offset_change = clip(changes[0], -255, 255), clip(changes[1], -255, 255)
@@ -59,7 +63,9 @@ def replace_weighted_prediction(
 ) -> bool:
     if component != Y or not _is_graded(context, motion):
         return False
-    grading, both, log2_denominator = local(Grading), is_bi(motion), context.slice.log2_weight_denom[Y] + WEIGHT_SHIFT
+    grading = local(Grading)
+    both = is_bi(motion)
+    log2_denominator = context.slice.log2_weight_denom[Y] + WEIGHT_SHIFT
     x, y, width, height = area
     _set_ramp(context, x, y, grading)
     for which in range(2):

@@ -11,20 +11,23 @@ INVERSE_SHIFT = 30
 
 
 class Grading(Struct):
-    """Distances from the ramp's start are in sixteenths of a sample. Each array has an entry for each prediction."""
+    """The ramp of weights and offsets over one block. Each array has an entry for each of its two predictions.
+
+    Distances are from the ramp's start, in sixteenths of a sample.
+    """
 
     distance: Int32  # of the block's top left sample
-    step_x: Int32
-    step_y: Int32
-    length: Int32
+    step_x: Int32  # what the distance gains with each column
+    step_y: Int32  # and with each row
+    length: Int32  # of the ramp
     inverse: Int32  # of the length, with INVERSE_SHIFT bits of fraction
-    predictions: Ptr[Ptr[Int16]] = array(2)
-    weights: Ptr[Int32] = array(2)  # at the start, and their changes up to the end
-    weight_changes: Ptr[Int32] = array(2)
-    offsets: Ptr[Int32] = array(2)
-    offset_changes: Ptr[Int32] = array(2)
-    whole: Int32  # if not zero, the second weight is this less the first
-    shift: Int32
+    predictions: Ptr[Ptr[Int16]] = array(2)  # intermediate samples, as wide as the block
+    weights: Ptr[Int32] = array(2)  # wA: at the ramp's start
+    weight_changes: Ptr[Int32] = array(2)  # dW: from there to its end
+    offsets: Ptr[Int32] = array(2)  # oA
+    offset_changes: Ptr[Int32] = array(2)  # dO, scaled to the bit depth
+    whole: Int32  # with `complement`, the sum of the two weights; else 0
+    shift: Int32  # log2WD + WEIGHT_SHIFT
     bit_depth: Int32
 
 

@@ -1,11 +1,11 @@
-"""The sample processes that let a block's borders shape its prediction, more weakly with each line inward."""
+"""The sample processes of `overlap` and `offsets`, whose weights fall with each line from a block's edge."""
 
 from vcodec.dsp.blend import write_pieces
 from vcodec.jit import Const, Int16, Ptr, Sample, clip, floor_log2, inline, kernel, table
 from vcodec.jit.simd import Vec, load, load_rows, madd, narrow, spread, tile
 
-LONGEST = 128
-DEEPEST_OVERLAP = 8
+LONGEST = 128  # the longest side of a unit
+DEEPEST_OVERLAP = 8  # in luma lines
 
 # In 64ths, for an overlap of 2, 4 and 8 lines.
 _OVERLAPS = table(Int16, [(8, 3, 0, 0, 0, 0, 0, 0), (12, 10, 6, 3, 0, 0, 0, 0), (12, 10, 9, 7, 6, 5, 3, 2)])
@@ -49,7 +49,7 @@ def fade_into(
     above: bool,
     limit: int,
 ) -> None:
-    """Move a strip along the upper or the left edge toward `other`, by a share of at most `limit`."""
+    """Move a strip along the upper or the left edge toward `other`, by a share of the difference clipped to `limit`."""
     weights = _OVERLAPS[floor_log2(height if above else width) - 1]
     write_pieces(_faded, (own, stride, other, other_stride, weights, above, limit), own, stride, width, height)
 

@@ -51,6 +51,7 @@ def predict_one_list(
 
 @kernel
 def predict_planar(context: Context, cu: CodingUnit, component: int, target: Ptr[Sample]) -> None:
+    """Write the intra part of CIIP, as wide as the block."""
     references = local(References)
     x, y, width, height = component_area(context.sps, component, (cu.x, cu.y, cu.width, cu.height))
     gather_references(context, cu, component, x, y, width, height, references)
@@ -60,16 +61,20 @@ def predict_planar(context: Context, cu: CodingUnit, component: int, target: Ptr
 @kernel
 def _blend_by(context: Context, shape: Shape, component: int, blend: Blend, target: Ptr[Sample], stride: int) -> None:
     shift_x, shift_y = context.sps.shift_x[component], context.sps.shift_y[component]
-    blend.weights, blend.bit_depth = local(Int16, MAX_BLOCK_AREA), context.sps.bit_depth
+    blend.weights = local(Int16, MAX_BLOCK_AREA)
+    blend.bit_depth = context.sps.bit_depth
     block_weights(shape, shift_x, shift_y, parameters(context).grid, blend.weights)
     blend_graded(blend, target, stride, shape.width >> shift_x, shape.height >> shift_y)
 
 
 @inline
 def _predict_with_field(context: Context, cu: CodingUnit, shape: Shape, target: Planes, components: int) -> None:
-    """Two predictions are blended. Of a single one, only luma takes the field, as a gain."""
-    blend, both, lx = local(Blend), is_bi(cu.motion), int(cu.motion.ref_idx[0] < 0)
-    blend.first, blend.bias = local(Int16, MAX_BLOCK_AREA), INTERMEDIATE_OFFSET
+    """Blend two lists' predictions by the field. With one list, only luma takes the field, as a gain."""
+    blend = local(Blend)
+    both = is_bi(cu.motion)
+    lx = int(cu.motion.ref_idx[0] < 0)
+    blend.first = local(Int16, MAX_BLOCK_AREA)
+    blend.bias = INTERMEDIATE_OFFSET
     blend.second, blend.total = (local(Int16, MAX_BLOCK_AREA), 1 << PAIR_SHIFT) if both else (blend.first, 0)
     blend.shift = INTERMEDIATE_DEPTH - context.sps.bit_depth + (PAIR_SHIFT if both else SINGLE_SHIFT)
     start, end = component_range(context.sps, components if both else components & LUMA)
@@ -91,7 +96,8 @@ def _predict_ungraded(context: Context, cu: CodingUnit, target: Planes, componen
 
 @kernel
 def replace_inter(context: Context, cu: CodingUnit, target: Planes, components: int, trial: bool) -> bool:
-    mode, shape = cu.extension[MODE], local(Shape)
+    mode = cu.extension[MODE]
+    shape = local(Shape)
     if mode == OFF or cu.merge == MERGE_CIIP:
         return False
     if mode != SIGNALLED and parameters(context).template == "fit":
@@ -118,10 +124,14 @@ def blend_intra(
     context: Context, cu: CodingUnit, component: int, target: Ptr[Sample], stride: int, intra: Ptr[Sample]
 ) -> None:
     """Mix the intra part of CIIP into the inter part at `target`."""
-    shape, blend = local(Shape), local(Blend)
+    shape = local(Shape)
+    blend = local(Blend)
     signalled_shape(context, cu, shape)
-    blend.first, blend.second, blend.second_stride = intra, target, stride
-    blend.total, blend.bias, blend.shift = 1 << PAIR_SHIFT, 0, PAIR_SHIFT
+    blend.first = intra
+    blend.second, blend.second_stride = target, stride
+    blend.total = 1 << PAIR_SHIFT
+    blend.bias = 0
+    blend.shift = PAIR_SHIFT
     _blend_by(context, shape, component, blend, target, stride)
 
 
@@ -137,7 +147,7 @@ def replace_ciip(context: Context, cu: CodingUnit, component: int, target: Ptr[S
 
 @inline
 def _takes_offsets(context: Context, cu: CodingUnit) -> bool:
-    """Not a unit whose prediction is more than its motion: the error beside it would not be its own."""
+    """Tell whether `offsets` acts. The error beside a unit is its own only if motion alone predicts it."""
     return parameters(context).offsets and cu.merge not in (MERGE_CIIP, MERGE_GPM) and cu.extension[MODE] == OFF
 
 

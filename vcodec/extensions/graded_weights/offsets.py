@@ -1,4 +1,4 @@
-"""The error that a unit's motion makes on the samples just outside it tends to go on inside, and is offset there.
+"""`offsets`: corrects a unit's prediction near its edges by the error that its motion makes just outside them.
 
 Only a unit with a residual does this. Having none tells that the motion fits, so that the error is mostly noise.
 """
@@ -15,20 +15,21 @@ from vcodec.jit import Int16, Ptr, Sample, clear, clip, floor_log2, inline, kern
 from vcodec.jit.simd import load, store
 
 _STRIP = THICKNESS * LONGEST
-_LINES = 2 * LONGEST
+_LINES = 2 * LONGEST  # the errors of one component: above, then on the left
 _LANES = 16
-_PIECE = 8
+_PIECE = 8  # with sub-blocks, the luma samples of a side that share one motion
 
 
 @inline
-def _compare(context: Context, cu: CodingUnit, side: int, component: int, strip: Planes, line: Ptr[Int16]) -> None:
+def _measure_side(context: Context, cu: CodingUnit, side: int, component: int, strip: Planes, line: Ptr[Int16]) -> None:
     """Write four times the smoothed error along one side of a component."""
     x, y, width, height = component_area(context.sps, component, (cu.x, cu.y, cu.width, cu.height))
-    planes, errors = context.picture.planes, local(Int16, _STRIP) + 1
+    planes = context.picture.planes
+    errors = local(Int16, _STRIP) + 1
     count, out_x, out_y = (width, 0, -1) if side == ABOVE else (height, -1, 0)
-    seen, step = sample_at(planes, component, x + out_x, y + out_y), 1 if side == ABOVE else planes.stride[component]
+    decoded, step = sample_at(planes, component, x + out_x, y + out_y), 1 if side == ABOVE else planes.stride[component]
     for i in range(count):
-        errors[i] = seen[i * step]
+        errors[i] = decoded[i * step]
     if component == Y and context.slice.lmcs_used:
         unmap_luma(context.pps.lmcs, errors, 4, 4, count >> 2)
     predicted, step = sample_at(strip, component, out_x, out_y), 1 if side == ABOVE else THICKNESS
@@ -42,7 +43,9 @@ def _compare(context: Context, cu: CodingUnit, side: int, component: int, strip:
 @kernel
 def _measure_errors(context: Context, cu: CodingUnit, errors: Ptr[Int16]) -> None:
     """Write two lines for each component. That of a side which is not available is zero."""
-    strip, samples, sps = local(Planes), local(Sample, 3 * _STRIP), context.sps
+    strip = local(Planes)
+    samples = local(Sample, 3 * _STRIP)
+    sps = context.sps
     for side in range(2):
         length = side_length(context, cu, side)
         for component in range(sps.component_count):
@@ -54,13 +57,13 @@ def _measure_errors(context: Context, cu: CodingUnit, errors: Ptr[Int16]) -> Non
         for component in range(sps.component_count):
             line = errors + (component * _LINES + side * LONGEST)
             if length:
-                _compare(context, cu, side, component, strip, line)
+                _measure_side(context, cu, side, component, strip, line)
             else:
                 clear(line, LONGEST)
 
 
 @inline
-def _limited(errors: Ptr[Int16], width: int, height: int, limit: int, lines: Ptr[Int16]) -> Ptr[Int16]:
+def _clipped(errors: Ptr[Int16], width: int, height: int, limit: int, lines: Ptr[Int16]) -> Ptr[Int16]:
     for side in range(2):
         for at in range(side * LONGEST, side * LONGEST + (width if side == ABOVE else height), _LANES):
             store(lines, at, clip(load(errors, at, _LANES), -limit, limit))
@@ -69,25 +72,31 @@ def _limited(errors: Ptr[Int16], width: int, height: int, limit: int, lines: Ptr
 
 @inline
 def _with_means(errors: Ptr[Int16], width: int, height: int, lines: Ptr[Int16]) -> Ptr[Int16]:
+    """Return `lines`, set to the errors plus twice the mean of their side."""
     for side in range(2):
-        start, count, whole = side * LONGEST, width if side == ABOVE else height, 0
+        start = side * LONGEST
+        count = width if side == ABOVE else height
+        error_sum = 0
         for at in range(start, start + count):
-            whole += errors[at]
+            error_sum += errors[at]
         for at in range(start, start + count, _LANES):
-            store(lines, at, load(errors, at, _LANES) + (2 * whole >> floor_log2(count)))
+            store(lines, at, load(errors, at, _LANES) + (2 * error_sum >> floor_log2(count)))
     return lines
 
 
 @kernel
 def offset_edges(context: Context, cu: CodingUnit, target: Planes) -> None:
-    """Each error counts near its own place, up to a limit; and with the mean of its side, further in."""
-    errors, lines, limit = local(Int16, 3 * _LINES), local(Int16, _LINES), 16 * largest_step(context)
+    """Add the errors in two passes: clipped, near the edge; then with the mean of their side, further in."""
+    errors = local(Int16, 3 * _LINES)
+    lines = local(Int16, _LINES)
+    limit = 16 * largest_step(context)
     _measure_errors(context, cu, errors)
     for component in range(context.sps.component_count):
         _, _, width, height = component_area(context.sps, component, (0, 0, cu.width, cu.height))
-        samples, stride, own = target.samples[component], target.stride[component], errors + component * _LINES
+        samples, stride = target.samples[component], target.stride[component]
+        own = errors + component * _LINES
         bit_depth = context.sps.bit_depth
-        spread_offsets(samples, stride, width, height, _limited(own, width, height, limit, lines), False, bit_depth)
+        spread_offsets(samples, stride, width, height, _clipped(own, width, height, limit, lines), False, bit_depth)
         spread_offsets(samples, stride, width, height, _with_means(own, width, height, lines), True, bit_depth)
 
 

@@ -1,4 +1,7 @@
-"""Near its upper and its left edge, a unit's prediction fades into the one that its neighbours' motion gives."""
+"""`overlap`, a form of overlapped block motion compensation (OBMC).
+
+Near its upper and its left edge, a unit's prediction fades into the one that its neighbours' motion gives.
+"""
 
 from vcodec.coding.inter.block import component_area, component_range, has_scaled_reference
 from vcodec.coding.inter.translation import predict_translation
@@ -29,8 +32,9 @@ def _other_motion(context: Context, cu: CodingUnit, side: int, at: int) -> Motio
 
 @inline
 def _next_strip(context: Context, cu: CodingUnit, side: int, start: int, length: int) -> tuple[Motion, int]:
-    """Return the motion from a place on, and a power of two for which it holds."""
-    motion, end = _other_motion(context, cu, side, start), start + 4
+    """Return the motion beside a side from `start` on, and a length, a power of two, over which it stays the same."""
+    motion = _other_motion(context, cu, side, start)
+    end = start + 4
     while motion and end < length:
         following = _other_motion(context, cu, side, end)
         if not following or not same(following, motion):
@@ -48,7 +52,9 @@ def _strip_area(cu: CodingUnit, side: int, start: int, length: int) -> Area:
 
 @kernel
 def _overlap_side(context: Context, cu: CodingUnit, side: int, target: Planes, components: int) -> None:
-    other, samples, limit = local(Planes), local(Sample, 3 * _STRIP), largest_step(context)
+    other = local(Planes)
+    samples = local(Sample, 3 * _STRIP)
+    limit = largest_step(context)
     first, end = component_range(context.sps, components)
     at, length = 0, side_length(context, cu, side)
     for component in range(first, end):

@@ -20,20 +20,23 @@ from vcodec.jit import Int16, Int32, Ptr, Sample, Struct, array, assign, clear, 
 from vcodec.jit.simd import dot_pairs, load, narrow, splat, store, widen
 
 _GRID = 4
-_HALF_RANGE = 32
+_HALF_RANGE = 32  # of a field, which runs from 0 to 64
 
 
 class ShapeSearch(Struct):
-    """With d the difference of the two parts and r the error at the middle weight, each cell sums d * d and d * r."""
+    """The sums by which shapes are compared, for each cell, and the best shape so far.
 
-    xs: Ptr[Int16] = array(LANES)
+    Here d is the difference of the two predictions, and r the error at the middle weight.
+    """
+
+    xs: Ptr[Int16] = array(LANES)  # each cell's centre
     ys: Ptr[Int16] = array(LANES)
-    squares: Ptr[int] = array(LANES)
-    products: Ptr[int] = array(LANES)
+    squares: Ptr[int] = array(LANES)  # the sum of d * d
+    products: Ptr[int] = array(LANES)  # the sum of d * r
     reach: float  # how far the wide range moves the real weight for each step of the field
     best: Shape
-    narrow: bool
-    saving: float
+    narrow: bool  # whether `best` takes the narrow range of weights
+    saving: float  # the squared error that `best` saves
 
 
 @kernel
@@ -41,9 +44,12 @@ def measure_cells(
     search: ShapeSearch, limits: Shape, shift: int, source: Ptr[Sample], stride: int, parts: Ptr[Sample]
 ) -> float:
     """Begin the search, and return the most that any shape could save. The two `parts` lie end to end."""
-    width, height, middle, sums = limits.width, limits.height, limits.low + limits.span // 2, local(Int32, 8)
+    width, height = limits.width, limits.height
+    middle = limits.low + limits.span // 2
+    sums = local(Int32, 8)
     clear(search)
-    search.best, search.reach = limits, limits.span / (2 * _HALF_RANGE << shift)
+    search.best = limits
+    search.reach = limits.span / (2 * _HALF_RANGE << shift)
     for band in range(_GRID):
         for x in range(0, width, 8):
             squares = products = splat(0, Int32, 4)
@@ -77,8 +83,11 @@ def measure_cells(
 @kernel
 def _try_shape(search: ShapeSearch, shape: Shape) -> None:
     """Try a shape in its better direction, with both ranges."""
-    field, square, product = local(Int16, LANES), 0, 0
-    shape.low, shape.span, shape.reverse = -_HALF_RANGE, 2 * _HALF_RANGE, 0
+    field = local(Int16, LANES)
+    square = 0
+    product = 0
+    shape.low, shape.span = -_HALF_RANGE, 2 * _HALF_RANGE
+    shape.reverse = 0
     weights_at(shape, search.xs, search.ys, LANES, field)
     for cell in range(LANES):
         square += field[cell] * field[cell] * search.squares[cell]
@@ -87,7 +96,9 @@ def _try_shape(search: ShapeSearch, shape: Shape) -> None:
         reach = search.reach / (1 << halvings)
         saving = reach * (2.0 * abs(product) - reach * square)
         if saving > search.saving:
-            search.best, search.narrow, search.saving = shape, halvings != 0, saving
+            search.best = shape
+            search.narrow = halvings != 0
+            search.saving = saving
             if product < 0 and shape.kind == PLANE:
                 search.best.place = PLANE_COUNT - 1 - shape.place
             elif product < 0:
@@ -98,7 +109,8 @@ def _try_shape(search: ShapeSearch, shape: Shape) -> None:
 def _try_places(search: ShapeSearch, kind: int, count: int) -> None:
     shape = local(Shape)
     clear(shape)
-    shape.width, shape.height, shape.kind = search.best.width, search.best.height, kind
+    shape.width, shape.height = search.best.width, search.best.height
+    shape.kind = kind
     for place in range(count):
         shape.place = place
         _try_shape(search, shape)
@@ -106,6 +118,7 @@ def _try_places(search: ShapeSearch, kind: int, count: int) -> None:
 
 @inline
 def _refine_ramp(search: ShapeSearch, has_profiles: bool) -> None:
+    """Try the slopes and positions of the best line or circle, and then its profiles."""
     shape = local(Shape)
     assign(shape, search.best)
     for slope in range(steepest_slope(shape.kind, shape.place, shape.width, shape.height) + 1):

@@ -6,15 +6,18 @@ from numpy.typing import NDArray
 from vcodec.jit import Int8, Int16, Int32, Ptr, Struct, clip, floor_log2, inline, kernel, local, table
 from vcodec.jit.simd import Vec, gather, load, minimum, permute, ramp, select, splat, store, widen
 
-LINE, RADIAL, MATRIX, PLANE, RECURSIVE = range(5)
-LINEAR, SMOOTH, TWO_SEGMENTS, CURVED_ENDS = range(4)
-ANGLE_COUNT, CENTRE_COUNT, MATRIX_COUNT, PLANE_COUNT = 8, 5, 4, 64
+LINE, RADIAL, MATRIX, PLANE, RECURSIVE = range(5)  # the values of `kind`
+LINEAR, SMOOTH, TWO_SEGMENTS, CURVED_ENDS = range(4)  # of `profile`
+ANGLE_COUNT = 8
+CENTRE_COUNT = 5
+MATRIX_COUNT = 4
+PLANE_COUNT = 64
 LANES = 16
 _LARGEST_SIDE = 128
 
-DIRECTIONS = ((8, 0), (0, 8), (6, 6), (6, -6), (7, 3), (3, 7), (7, -3), (3, -7))
+DIRECTIONS = ((8, 0), (0, 8), (6, 6), (6, -6), (7, 3), (3, 7), (7, -3), (3, -7))  # (cx, cy) by `angle`
 NORMALS = table(Int8, DIRECTIONS)
-_CENTRES = table(Int8, [(1, 1), (0, 0), (2, 0), (0, 2), (2, 2)])
+_CENTRES = table(Int8, [(1, 1), (0, 0), (2, 0), (0, 2), (2, 2)])  # in halves of the width and the height
 _SADDLE = [[64, 48, 16, 0], [48, 40, 24, 16], [16, 24, 40, 48], [0, 16, 48, 64]]
 _SPOT = [[0, 16, 16, 0], [16, 64, 64, 16], [16, 64, 64, 16], [0, 16, 16, 0]]
 _BAND = [[0, 64, 64, 0]] * 4
@@ -23,7 +26,7 @@ _CORNER_VALUES = table(Int8, [0, 21, 43, 64])
 
 
 def _recursion() -> NDArray[np.int64]:
-    """Each value is the mean of those left and above, kept at 12 bits; 1 lies above the block and 0 left of it."""
+    """Return the recursive field: each value is the mean of those left and above, with 64 above the block, 0 left."""
     values = np.zeros((_LARGEST_SIDE + 1, _LARGEST_SIDE + 1), np.int64)
     values[0] = 4096
     for diagonal in range(2, 2 * _LARGEST_SIDE + 1):
@@ -40,12 +43,12 @@ class Shape(Struct):
 
     width: int
     height: int
-    kind: int
+    kind: int  # LINE to RECURSIVE
     place: int  # the angle, the centre, the matrix, or two bits for each of three corners
-    position: int
-    slope: int
-    profile: int
-    reverse: int
+    position: int  # of a line: 0 through the block's centre, 1 and 2 to either side
+    slope: int  # each step halves the width of the ramp
+    profile: int  # LINEAR to CURVED_ENDS: the ramp's curve
+    reverse: int  # 1: the field is 64 - p
     low: int
     span: int
 
@@ -71,7 +74,8 @@ def _square_root(values: Vec) -> Vec:
 def _distance(shape: Shape, size: int, x: Vec, y: Vec) -> Vec:
     """Return the signed distance from the middle of the ramp, in sixteenths of a sample."""
     if shape.kind == LINE:
-        normal, offset = NORMALS[shape.place], (4 * size if shape.position == 1 else -2 * size * shape.position)
+        normal = NORMALS[shape.place]
+        offset = 4 * size if shape.position == 1 else -2 * size * shape.position
         along: Vec = (2 * x + (1 - shape.width)) * normal[0] + (2 * y + (1 - shape.height)) * normal[1]
         return along + offset
     centre = _CENTRES[shape.place]
@@ -92,6 +96,7 @@ def _profiled(profile: int, away: Vec) -> Vec:
 
 @inline
 def _ramp(shape: Shape, x: Vec, y: Vec) -> Vec:
+    """Return the field of a line or a circle."""
     size = extent(shape.kind, shape.place, shape.width, shape.height)
     log2_reach = floor_log2(size) - 1 - shape.slope
     linear = clip((2 * _distance(shape, size, x, y) + (1 << (log2_reach - 1))) >> log2_reach, -32, 32)
@@ -108,6 +113,7 @@ def _matrix_cell(at: Vec, size: int) -> tuple[Vec, Vec]:
 
 @inline
 def _matrix(shape: Shape, x: Vec, y: Vec) -> Vec:
+    """Return the field that a 4x4 matrix gives by bilinear interpolation."""
     values = load(_MATRICES[shape.place], 0, 16)
     column, across = _matrix_cell(x, shape.width)
     row, down = _matrix_cell(y, shape.height)
@@ -119,7 +125,8 @@ def _matrix(shape: Shape, x: Vec, y: Vec) -> Vec:
 
 @inline
 def _plane(shape: Shape, x: Vec, y: Vec) -> Vec:
-    origin, area = _CORNER_VALUES[shape.place >> 4], shape.width * shape.height
+    origin = _CORNER_VALUES[shape.place >> 4]
+    area = shape.width * shape.height
     right, below = _CORNER_VALUES[shape.place >> 2 & 3] - origin, _CORNER_VALUES[shape.place & 3] - origin
     rise = (2 * x + 1) * (right * shape.height) + (2 * y + 1) * (below * shape.width)
     values: Vec = origin + ((rise + area) >> (floor_log2(area) + 1))
@@ -148,7 +155,8 @@ def weights_at(shape: Shape, xs: Ptr[Int16], ys: Ptr[Int16], count: int, weights
 def block_weights(shape: Shape, shift_x: int, shift_y: int, grid: int, weights: Ptr[Int16]) -> None:
     """Write a subsampled component's weights, row after row. Squares of `grid` luma samples take their centre's."""
     xs, ys = local(Int16, _LARGEST_SIDE**2), local(Int16, _LARGEST_SIDE**2)
-    width, count = shape.width >> shift_x, shape.width * shape.height >> shift_x >> shift_y
+    width = shape.width >> shift_x
+    count = shape.width * shape.height >> shift_x >> shift_y
     for at in range(0, count, LANES):
         index = ramp(Int16, LANES) + at
         store(xs, at, (index & (width - 1)) << shift_x & -grid | grid >> 1)

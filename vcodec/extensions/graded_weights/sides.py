@@ -1,4 +1,4 @@
-"""The two sides of a unit that border on decoded samples."""
+"""The upper and the left side of a unit, and the prediction of the decoded samples just outside them."""
 
 from vcodec.coding.inter.translation import predict_translation
 from vcodec.coding.motion.storage import has_subblock_motion
@@ -12,8 +12,8 @@ from vcodec.coding.state.picture import Area, Planes
 from vcodec.jit import assign, inline, kernel, local
 
 ABOVE, LEFT = 0, 1
-THICKNESS = 4
-AS_CODED = -1
+THICKNESS = 4  # of the strip that is predicted outside a side, in luma lines
+AS_CODED = -1  # in place of a list: with all of the unit's lists
 
 
 @inline
@@ -34,8 +34,12 @@ def area_beside(side: int, start: int, length: int) -> Area:
 def predict_beside(
     context: Context, cu: CodingUnit, side: int, piece: int, lx: int, target: Planes, components: int
 ) -> None:
-    """Predict that strip from one list or AS_CODED. With sub-blocks, a `piece` moves as the first it touches."""
-    motion, length = local(Motion), side_length(context, cu, side)
+    """Predict the strip outside a side, from list `lx` or AS_CODED.
+
+    With sub-blocks, each `piece` luma samples of it take the motion of the first sub-block that they touch.
+    """
+    motion = local(Motion)
+    length = side_length(context, cu, side)
     step = piece if has_subblock_motion(cu) else length
     for at in range(0, length, step):
         x, y, width, height = area_beside(side, at, step)

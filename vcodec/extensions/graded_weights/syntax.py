@@ -25,8 +25,9 @@ from vcodec.extensions.graded_weights.shapes import (
 from vcodec.jit import floor_log2, inline, kernel
 
 _TOOL = "graded_weights"
+# A unit's fields, most of them as in `Shape`. With fitted gains, NARROW holds `flat_flag`.
 MODE, KIND, PLACE, POSITION, SLOPE, PROFILE, REVERSE, NARROW = (field_index(_TOOL, name) for name in TOOL.unit_fields)
-OFF, SIGNALLED, FROM_TEMPLATE = range(3)
+OFF, SIGNALLED, FROM_TEMPLATE = range(3)  # the values of the field MODE
 _CIIP_VARIANT = field_index("ciip_variants", "combined")
 
 parameters = parameter_reader(_TOOL, Parameters)
@@ -53,13 +54,17 @@ def _takes_field(context: Context, cu: CodingUnit) -> bool:
 
 @kernel
 def may_signal(context: Context, cu: CodingUnit) -> bool:
-    has_host = cu.merge != MERGE_CIIP or parameters(context).ciip
-    return parameters(context).signalled != "none" and has_host and _takes_field(context, cu)
+    """Tell whether a unit can signal a field."""
+    is_allowed = cu.merge != MERGE_CIIP or parameters(context).ciip
+    return parameters(context).signalled != "none" and is_allowed and _takes_field(context, cu)
 
 
 @kernel
 def may_derive(context: Context, cu: CodingUnit) -> bool:
-    """Fitted gains act on the finished prediction, so they also serve sub-block merges and weighted slices."""
+    """Tell whether a unit can derive a field from its template.
+
+    Fitted gains act on the finished prediction, so they also serve sub-block merges and weighted slices.
+    """
     if cu.merge == MERGE_CIIP or parameters(context).template == "none":
         return False
     return _serves(context, cu) if parameters(context).template == "fit" else _takes_field(context, cu)
@@ -72,7 +77,8 @@ def steepest_slope(kind: int, place: int, width: int, height: int) -> int:
 
 @inline
 def _code_shape(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
-    fields, has_shapes = cu.extension, parameters(context).signalled == "shapes"
+    fields = cu.extension
+    has_shapes = parameters(context).signalled == "shapes"
     fields[KIND] = kind = code_truncated_unary(cabac, RECURSIVE if has_shapes else LINE, fields[KIND], _KIND, 1)
     if kind == LINE:
         fields[PLACE] = code_bits(cabac, 3, fields[PLACE])
@@ -97,9 +103,11 @@ def _is_graded(unit: CodingUnit) -> bool:
 
 @kernel
 def code_graded_weights(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
-    fields, signals, derives = cu.extension, may_signal(context, cu), may_derive(context, cu)
-    is_beside = _is_graded(unit_left_of(context, cu.x, cu.y)) or _is_graded(unit_above(context, cu.x, cu.y))
-    flag = _FLAGS + 2 * int(cu.merge in (NO_MERGE, MERGE_CIIP)) + int(is_beside)
+    """Code `graded_flag`, `template_flag`, and then `flat_flag` or the shape."""
+    fields = cu.extension
+    signals, derives = may_signal(context, cu), may_derive(context, cu)
+    has_graded_neighbour = _is_graded(unit_left_of(context, cu.x, cu.y)) or _is_graded(unit_above(context, cu.x, cu.y))
+    flag = _FLAGS + 2 * int(cu.merge in (NO_MERGE, MERGE_CIIP)) + int(has_graded_neighbour)
     if not code_flag_if(cabac, signals or derives, flag, fields[MODE] != OFF):
         return
     if code_flag_if(cabac, signals and derives, _TEMPLATE_FLAG, fields[MODE] == FROM_TEMPLATE, derives):
@@ -117,12 +125,18 @@ def set_limits(context: Context, cu: CodingUnit, narrow: int, shape: Shape) -> N
         middle, reach = 8 * ciip_weight(context, cu), 8 >> narrow
     else:
         middle, reach = 1 << (PAIR_SHIFT - 1 if is_bi(cu.motion) else SINGLE_SHIFT), 16 >> narrow
-    shape.width, shape.height, shape.low, shape.span = cu.width, cu.height, middle - reach, 2 * reach
+    shape.width, shape.height = cu.width, cu.height
+    shape.low, shape.span = middle - reach, 2 * reach
 
 
 @kernel
 def signalled_shape(context: Context, cu: CodingUnit, shape: Shape) -> None:
+    """Set `shape` to the field that a unit's syntax names."""
     fields = cu.extension
-    shape.kind, shape.place, shape.position = fields[KIND], fields[PLACE], fields[POSITION]
-    shape.slope, shape.profile, shape.reverse = fields[SLOPE], fields[PROFILE], fields[REVERSE]
+    shape.kind = fields[KIND]
+    shape.place = fields[PLACE]
+    shape.position = fields[POSITION]
+    shape.slope = fields[SLOPE]
+    shape.profile = fields[PROFILE]
+    shape.reverse = fields[REVERSE]
     set_limits(context, cu, fields[NARROW], shape)

@@ -22,20 +22,22 @@ from vcodec.extensions.graded_weights.syntax import PAIR_SHIFT, SINGLE_SHIFT, se
 from vcodec.jit import Int16, Ptr, Sample, clear, clip, inline, kernel, local
 from vcodec.jit.simd import load, madd, total, widen
 
-_LONGEST = 256
+_LONGEST = 256  # the longest template: both sides of the largest unit
 _CANDIDATES = 32
 _LARGEST_GAIN = 1 << (GAIN_SHIFT - 1)
 
 
 @inline
 def _keep_inner_edge(strip: Ptr[Sample], side: int, length: int, line: Ptr[Sample]) -> None:
+    """Copy the line of a strip that touches the unit."""
     for i in range(length):
         line[i] = strip[(THICKNESS - 1) * length + i] if side == ABOVE else strip[THICKNESS * i + THICKNESS - 1]
 
 
 @kernel
 def _read_side(context: Context, cu: CodingUnit, side: int, length: int, line: Ptr[Sample]) -> None:
-    strip, planes = local(Sample, THICKNESS * _LONGEST), context.picture.planes
+    strip = local(Sample, THICKNESS * _LONGEST)
+    planes = context.picture.planes
     x, y, width, height = area_beside(side, 0, length)
     copy_block(strip, width, sample_at(planes, Y, cu.x + x, cu.y + y), planes.stride[Y], width, height)
     if context.slice.lmcs_used:
@@ -46,7 +48,8 @@ def _read_side(context: Context, cu: CodingUnit, side: int, length: int, line: P
 @kernel
 def _predict_side(context: Context, cu: CodingUnit, side: int, length: int, lx: int, line: Ptr[Sample]) -> None:
     """Predict a side from one list or AS_CODED, each part of it with the motion of the sub-block that it touches."""
-    strip, target = local(Sample, THICKNESS * _LONGEST), local(Planes)
+    strip = local(Sample, THICKNESS * _LONGEST)
+    target = local(Planes)
     target.stride[Y] = length if side == ABOVE else THICKNESS
     target.samples[Y] = strip + (THICKNESS * length if side == ABOVE else THICKNESS)
     predict_beside(context, cu, side, 4 if cu.affine else 8, lx, target, LUMA)
@@ -54,27 +57,33 @@ def _predict_side(context: Context, cu: CodingUnit, side: int, length: int, lx: 
 
 
 @inline
-def _gain(seen: Ptr[Sample], predicted: Ptr[Sample], count: int) -> int:
-    """Return by how much the seen samples are brighter, with GAIN_SHIFT bits of fraction."""
+def _gain(decoded: Ptr[Sample], predicted: Ptr[Sample], count: int) -> int:
+    """Return by how much the decoded samples are brighter, with GAIN_SHIFT bits of fraction."""
     difference, level = 0, count
     for i in range(count):
-        difference, level = difference + seen[i] - predicted[i], level + predicted[i]
+        difference += decoded[i] - predicted[i]
+        level += predicted[i]
     return clip(((difference << GAIN_SHIFT) + (level >> 1)) // level, -_LARGEST_GAIN, _LARGEST_GAIN)
 
 
 @kernel
 def fit_gains(context: Context, cu: CodingUnit) -> tuple[int, int, int]:
     """Return the template's mean gain, and by how much its second half exceeds its first above and on the left."""
-    seen, predicted, rises = local(Sample, _LONGEST), local(Sample, _LONGEST), local(int, 2)
+    decoded = local(Sample, _LONGEST)
+    predicted = local(Sample, _LONGEST)
+    rises = local(int, 2)
     weighted = samples = 0
     for side in range(2):
-        length, rises[side] = side_length(context, cu, side), 0
+        length = side_length(context, cu, side)
+        rises[side] = 0
         if length:
-            _read_side(context, cu, side, length, seen)
+            _read_side(context, cu, side, length, decoded)
             _predict_side(context, cu, side, length, AS_CODED, predicted)
             half = length >> 1
-            first, second = _gain(seen, predicted, half), _gain(seen + half, predicted + half, half)
-            weighted, samples, rises[side] = weighted + (first + second) * half, samples + length, second - first
+            first, second = _gain(decoded, predicted, half), _gain(decoded + half, predicted + half, half)
+            weighted += (first + second) * half
+            samples += length
+            rises[side] = second - first
     return (weighted + (samples >> 1)) // max(samples, 1), rises[ABOVE], rises[LEFT]
 
 
@@ -87,9 +96,10 @@ def gain_plane(cu: CodingUnit, mean: int, rise_x: int, rise_y: int) -> tuple[int
 
 
 @inline
-def _mismatch(lines: Ptr[Sample], weights: Ptr[Int16], count: int, both: bool, highest: int) -> int:
-    """`lines` holds the seen samples, and then those of each prediction."""
-    shift, cost = PAIR_SHIFT if both else SINGLE_SHIFT, 0
+def _template_sad(lines: Ptr[Sample], weights: Ptr[Int16], count: int, both: bool, highest: int) -> int:
+    """Return the SAD of the weighted prediction. `lines` holds the decoded samples, then those of each prediction."""
+    shift = PAIR_SHIFT if both else SINGLE_SHIFT
+    cost = 0
     for at in range(0, count, LANES):
         weight = load(weights, at, LANES)
         other = ((1 << PAIR_SHIFT) - weight) * int(both)
@@ -102,16 +112,15 @@ def _mismatch(lines: Ptr[Sample], weights: Ptr[Int16], count: int, both: bool, h
 @kernel
 def choose_line(context: Context, cu: CodingUnit, shape: Shape) -> None:
     """Set `shape` to the first of the candidate lines that predicts the template best."""
-    lines, xs, ys, weights = (
-        local(Sample, 3 * _LONGEST),
-        local(Int16, _LONGEST),
-        local(Int16, _LONGEST),
-        local(Int16, _LONGEST),
-    )
+    lines = local(Sample, 3 * _LONGEST)
+    xs = local(Int16, _LONGEST)
+    ys = local(Int16, _LONGEST)
+    weights = local(Int16, _LONGEST)
     clear(lines, 3 * _LONGEST)
     clear(xs, _LONGEST)
     clear(ys, _LONGEST)
-    both, count = is_bi(cu.motion), 0
+    both = is_bi(cu.motion)
+    count = 0
     for side in range(2):
         length = side_length(context, cu, side)
         if length:
@@ -128,12 +137,13 @@ def choose_line(context: Context, cu: CodingUnit, shape: Shape) -> None:
     for candidate in range(_CANDIDATES):
         _set_candidate(shape, candidate)
         weights_at(shape, xs, ys, (count + LANES - 1) & -LANES, weights)
-        best = min(
-            best, _mismatch(lines, weights, count, both, (1 << context.sps.bit_depth) - 1) * _CANDIDATES + candidate
-        )
+        cost = _template_sad(lines, weights, count, both, (1 << context.sps.bit_depth) - 1)
+        best = min(best, cost * _CANDIDATES + candidate)
     _set_candidate(shape, best % _CANDIDATES)
 
 
 @inline
 def _set_candidate(shape: Shape, candidate: int) -> None:
-    shape.place, shape.reverse, shape.slope = candidate % ANGLE_COUNT, candidate >> 3 & 1, candidate >> 4
+    shape.place = candidate % ANGLE_COUNT
+    shape.reverse = candidate >> 3 & 1
+    shape.slope = candidate >> 4

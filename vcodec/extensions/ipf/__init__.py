@@ -8,7 +8,7 @@ from vcodec.config.tool import Tool
 
 @dataclass(frozen=True)
 class Parameters(FlagParameters):
-    """IPF has only those of its flag."""
+    """IPF has no parameters but those of its flag."""
 
 
 TOOL = Tool("intra prediction filtering", Parameters, FLAG_FIELDS, flag_contexts(33, 9), pays=True)

@@ -43,7 +43,8 @@ def filter_intra(
     if is_on(context, cu, component, _IPF):
         top, left = choose_lines(references, False)
         vertical = wide_angle_mode(mode, references.aspect) >= DIAGONAL
-        width, height, bit_depth = references.width, references.height, references.bit_depth
+        width, height = references.width, references.height
+        bit_depth = references.bit_depth
         filter_boundary(
             top + 1, left + 1, target, stride, width, height, not vertical, vertical or mode <= DC, bit_depth
         )

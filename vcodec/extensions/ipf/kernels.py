@@ -11,7 +11,7 @@ _BY_SIZE = (
     (36, 27, 21, 16, 12, 9, 7, 5, 4, 3),
     (52, 44, 37, 31, 26, 22, 18, 15, 13, 11),
 )
-_NONE = len(_BY_SIZE)
+_NONE = len(_BY_SIZE)  # the row of zero weights, for an edge that is not blended
 _WEIGHTS = table(Int16, [[*row, *[0] * (64 - _REACH)] for row in (*_BY_SIZE, (0,) * _REACH)])
 """The weight of a reference sample in 64ths, for sizes from 4 to 64, by the distance from the block's edge."""
 
@@ -20,10 +20,11 @@ Edge = tuple[Ptr[Sample], Ptr[Int16]]
 
 
 @inline
-def _columns(
+def _filter_columns(
     top: Edge, left: Edge, target: Ptr[Sample], stride: int, x: int, rows: int, highest: int, lanes: Const
 ) -> None:
-    above, left_weights = load(top[0], x, lanes), load(left[1], x, lanes)
+    above = load(top[0], x, lanes)
+    left_weights = load(left[1], x, lanes)
     for y in range(rows):
         samples = load(target, y * stride + x, lanes)
         change = madd(left[0][y] - samples, left_weights, above - samples, top[1][y])
@@ -44,11 +45,12 @@ def filter_boundary(
 ) -> None:
     """Blend either edge, or both, into a prediction at least 4 wide."""
     above = top, _WEIGHTS[max(floor_log2(height) - 2, 0) if from_top else _NONE]
-    beside, highest = (left, _WEIGHTS[floor_log2(width) - 2 if from_left else _NONE]), (1 << bit_depth) - 1
+    beside = (left, _WEIGHTS[floor_log2(width) - 2 if from_left else _NONE])
+    highest = (1 << bit_depth) - 1
     if width == 4:
-        _columns(above, beside, target, stride, 0, height, highest, 4)
+        _filter_columns(above, beside, target, stride, 0, height, highest, 4)
     elif width == 8:
-        _columns(above, beside, target, stride, 0, height, highest, 8)
+        _filter_columns(above, beside, target, stride, 0, height, highest, 8)
     else:
         for x in range(0, width, 16):
-            _columns(above, beside, target, stride, x, height if x == 0 else min(height, _REACH), highest, 16)
+            _filter_columns(above, beside, target, stride, x, height if x == 0 else min(height, _REACH), highest, 16)

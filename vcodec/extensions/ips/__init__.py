@@ -10,7 +10,7 @@ from vcodec.config.tool import Tool
 
 @dataclass(frozen=True)
 class Parameters(FlagParameters):
-    """Those of the flag, and the form of the smoothing."""
+    """The parameters of IPS's flag, and the form of the smoothing."""
 
     with_ipf: Literal["exclusive", "independent"] = key("exclusive", "whether a block with IPF may have IPS too")
     pipeline: Literal["p2", "p1", "p3"] = key(

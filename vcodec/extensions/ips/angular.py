@@ -1,4 +1,8 @@
-"""Angular prediction with the 8-tap filters of IPS, for a mode seen as a vertical one."""
+"""The reference line and the PDPC of IPS's angular prediction.
+
+A horizontal mode is transposed, so that every mode is a vertical one, `slant` steps from mode 50. `main` is then the
+reference line above the block, and `side` the one to its left.
+"""
 
 from vcodec.dsp.angular import combine_with_left
 from vcodec.dsp.planar import PDPC_WEIGHTS, pdpc_scale
@@ -8,7 +12,7 @@ from vcodec.tables.intra import ANGLES, INVERSE_ANGLES
 
 _ANGLES = table(Int16, ANGLES)
 _INVERSE_ANGLES = table(Int16, INVERSE_ANGLES)
-BEFORE_CORNER = 64 + 4
+BEFORE_CORNER = 64 + 4  # room for the samples that a negative angle projects from `side`
 LINE_SIZE = BEFORE_CORNER + 2 * 64 + 16
 
 

@@ -14,7 +14,8 @@ from vcodec.extensions.ips.angular import BEFORE_CORNER, LINE_SIZE, angle_of, ap
 from vcodec.extensions.ips.kernels import REACH, Refinement, Slope, project_smoothly, refine
 from vcodec.jit import Int8, Ptr, Sample, copy, inline, kernel, local, null, position_of, table
 
-_IPS, _IPF = flag_of("ips"), flag_of("ipf")
+_IPS = flag_of("ips")
+_IPF = flag_of("ipf")
 _parameters = parameter_reader("ips", Parameters)
 _GROUP_I, _GROUP_II, _GROUP_III, _GROUP_IV = range(4)
 _NAMED_GROUPS = table(
@@ -24,6 +25,7 @@ _NAMED_GROUPS = table(
 
 @inline
 def may_follow_ipf(context: Context) -> bool:
+    """Tell whether IPS may act on a block that has IPF."""
     return _parameters(context).with_ipf == "independent"
 
 
@@ -36,7 +38,7 @@ def _code_flag(cabac: Cabac, context: Context, cu: CodingUnit, component: int) -
 
 @kernel
 def _acts(context: Context, cu: CodingUnit, component: int) -> bool:
-    """A chroma block may inherit IPS from another component, and still have IPF by its own flag."""
+    """Tell whether IPS acts. A chroma block may inherit it from another component, and yet have IPF by its own flag."""
     return is_on(context, cu, component, _IPS) and (may_follow_ipf(context) or not is_on(context, cu, component, _IPF))
 
 
@@ -59,6 +61,7 @@ def prepare_intra(context: Context, cu: CodingUnit, component: int, references: 
 
 @inline
 def _pad(line: Ptr[Sample], size: int, padding: str, edge: Ptr[Sample]) -> None:
+    """Copy a reference line, which starts at the corner, to `edge` with REACH samples of padding at each end."""
     copy(edge + REACH, line + 1, size)
     for i in range(REACH):
         edge[i] = line[1 if padding == "clamp" else 0]
@@ -66,11 +69,12 @@ def _pad(line: Ptr[Sample], size: int, padding: str, edge: Ptr[Sample]) -> None:
 
 
 @kernel
-def _set_up(
+def _set_up_refinement(
     context: Context, top: Ptr[Sample], left: Ptr[Sample], width: int, height: int, refinement: Refinement
 ) -> None:
     parameters = _parameters(context)
-    refinement.preset, refinement.border = position_of(parameters.weights), parameters.border
+    refinement.preset = position_of(parameters.weights)
+    refinement.border = parameters.border
     _pad(top, width, parameters.padding, refinement.top)
     _pad(left, height, parameters.padding, refinement.left)
 
@@ -85,7 +89,7 @@ def _choose_filters(context: Context, area: int, slope: Slope) -> None:
 
 
 @kernel
-def _predict_downwards(
+def _predict_vertical(
     context: Context,
     main: Ptr[Sample],
     side: Ptr[Sample],
@@ -96,13 +100,15 @@ def _predict_downwards(
     width: int,
     height: int,
 ) -> None:
-    line, slope, bit_depth = local(Sample, LINE_SIZE) + BEFORE_CORNER, local(Slope), context.sps.bit_depth
+    line = local(Sample, LINE_SIZE) + BEFORE_CORNER
+    slope = local(Slope)
+    bit_depth = context.sps.bit_depth
     extend_line(main, side, slant, width, height, line)
     slope.angle = angle_of(slant)
     _choose_filters(context, width * height, slope)
     if _parameters(context).pipeline == "p3":
         refinement = local(Refinement)
-        _set_up(context, main, side, width, height, refinement)
+        _set_up_refinement(context, main, side, width, height, refinement)
         project_smoothly(line + 1, slope, refinement, target, stride, width, height, bit_depth)
     else:
         project_smoothly(line + 1, slope, null(Refinement), target, stride, width, height, bit_depth)
@@ -120,20 +126,19 @@ def replace_intra(
     target: Ptr[Sample],
     stride: int,
 ) -> bool:
+    """Predict an angular mode with the 8-tap filters, in the pipelines p2 and p3."""
     if mode <= DC or _parameters(context).pipeline == "p1" or not _acts(context, cu, component):
         return False
     top, left = choose_lines(references, False)
-    width, height, mode = references.width, references.height, wide_angle_mode(mode, references.aspect)
+    width, height = references.width, references.height
+    mode = wide_angle_mode(mode, references.aspect)
     if mode >= DIAGONAL:
-        _predict_downwards(context, top, left, mode - VERTICAL, references.pdpc, target, stride, width, height)
+        _predict_vertical(context, top, left, mode - VERTICAL, references.pdpc, target, stride, width, height)
     else:
-        turned, turned_stride, slant = (
-            local(Sample, 64 * 64),
-            max(height, 4),
-            HORIZONTAL - (mode if mode > 0 else mode + 2),
-        )
-        _predict_downwards(context, left, top, slant, references.pdpc, turned, turned_stride, height, width)
-        transpose_block(turned, turned_stride, target, stride, width, height)
+        transposed, transposed_stride = local(Sample, 64 * 64), max(height, 4)
+        slant = HORIZONTAL - (mode if mode > 0 else mode + 2)
+        _predict_vertical(context, left, top, slant, references.pdpc, transposed, transposed_stride, height, width)
+        transpose_block(transposed, transposed_stride, target, stride, width, height)
     return True
 
 
@@ -147,7 +152,9 @@ def filter_intra(
     target: Ptr[Sample],
     stride: int,
 ) -> None:
+    """Refine the prediction, unless p3 has done so while interpolating."""
     if (mode <= DC or _parameters(context).pipeline != "p3") and _acts(context, cu, component):
-        refinement, (top, left) = local(Refinement), choose_lines(references, False)
-        _set_up(context, top, left, references.width, references.height, refinement)
+        refinement = local(Refinement)
+        top, left = choose_lines(references, False)
+        _set_up_refinement(context, top, left, references.width, references.height, refinement)
         refine(refinement, target, stride, references.width, references.height)

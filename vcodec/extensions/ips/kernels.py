@@ -15,34 +15,35 @@ _PRESETS = table(Int16, TOOL.rows_by_word("weights", {"a": (1, 10, 2, 13), "b": 
 
 
 class Refinement(Struct):
-    """The edges of a block, with index REACH beside its first sample, and how they are weighed."""
+    """What the refinement reads: a block's padded reference samples, and how they are weighted."""
 
-    top: Ptr[Sample] = array(64 + 2 * REACH)
-    left: Ptr[Sample] = array(64 + 2 * REACH)
-    preset: int
-    border: int
+    top: Ptr[Sample] = array(64 + 2 * REACH)  # index REACH lies above the first column
+    left: Ptr[Sample] = array(64 + 2 * REACH)  # index REACH lies beside the first row
+    preset: int  # the position of the parameter `weights`
+    border: int  # rows and columns that take the preset's first distance and weight
 
 
 class Slope(Struct):
-    """An intraPredAngle, and the groups of filters for the first row and for the others."""
+    """The direction of an angular prediction, and its groups of 8-tap filters."""
 
-    angle: int
-    first_group: int
-    group: int
+    angle: int  # intraPredAngle
+    first_group: int  # for the first row
+    group: int  # for the others
 
 
 @inline
-def _ends(edge: Ptr[Sample], at: int, distance: int, lanes: Const) -> Vec:
+def _pair_sum(edge: Ptr[Sample], at: int, distance: int, lanes: Const) -> Vec:
     return load(edge, REACH + at - distance, lanes) + load(edge, REACH + at + distance, lanes)
 
 
 @inline
-def _pull(refinement: Refinement, x: int, y: int, lanes: Const) -> tuple[Vec, Vec]:
+def _edge_terms(refinement: Refinement, x: int, y: int, lanes: Const) -> tuple[Vec, Vec]:
     """Return the sum of the four edge samples for part of a row, and the weight of each in 256ths."""
-    preset, top, left = _PRESETS[refinement.preset], refinement.top, refinement.left
+    preset = _PRESETS[refinement.preset]
+    top, left = refinement.top, refinement.left
     in_border = ramp(Int16, lanes) < (refinement.border - x if y >= refinement.border else lanes)
-    near = _ends(top, x, preset[0], lanes) + _ends(left, y, preset[0], 1)[0]
-    far = _ends(top, x, preset[2], lanes) + _ends(left, y, preset[2], 1)[0]
+    near = _pair_sum(top, x, preset[0], lanes) + _pair_sum(left, y, preset[0], 1)[0]
+    far = _pair_sum(top, x, preset[2], lanes) + _pair_sum(left, y, preset[2], 1)[0]
     return select(in_border, near, far), select(in_border, splat(preset[1], Int16, lanes), preset[3])
 
 
@@ -50,7 +51,7 @@ def _pull(refinement: Refinement, x: int, y: int, lanes: Const) -> tuple[Vec, Ve
 def _refine(refinement: Refinement, target: Ptr[Sample], stride: int, width: int, height: int, lanes: Const) -> None:
     for y in range(height):
         for x in range(0, width, lanes):
-            edges, weights = _pull(refinement, x, y, lanes)
+            edges, weights = _edge_terms(refinement, x, y, lanes)
             sums = madd(edges, weights, load(target, y * stride + x, lanes), 256 - 4 * weights)
             store(target, y * stride + x, narrow((sums + 128) >> 8))
 
@@ -79,13 +80,14 @@ def _project(
 ) -> None:
     for y in range(size[1]):
         position = (y + 1) * slope.angle
-        taps, start = _TAPS[slope.group if y else slope.first_group][position & 31], line + ((position >> 5) - 3)
+        taps = _TAPS[slope.group if y else slope.first_group][position & 31]
+        start = line + ((position >> 5) - 3)
         for x in range(0, size[0], lanes):
             sums = splat(0, Int32, lanes)
             for tap in range(0, 8, 2):
                 sums += madd(load(start, x + tap, lanes), taps[tap], load(start, x + tap + 1, lanes), taps[tap + 1])
             if fused:
-                edges, weights = _pull(fused, x, y, lanes)
+                edges, weights = _edge_terms(fused, x, y, lanes)
                 sums = (sums * widen(256 - 4 * weights) + (widen(edges) * widen(weights) << _SUM_BITS)) >> 8
             store(target, y * stride + x, clip(narrow((sums + (1 << (_SUM_BITS - 1))) >> _SUM_BITS), 0, highest))
 

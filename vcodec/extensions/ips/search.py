@@ -10,7 +10,8 @@ from vcodec.extensions.ips.coding import may_follow_ipf
 from vcodec.jit import kernel
 
 _LUMA, _CB, _CR = (field_index("ips", field) for field in ("luma", "cb", "cr"))
-_IPF, _IPF_LUMA = NAMES.index("ipf"), field_index("ipf", "luma")
+_IPF = NAMES.index("ipf")
+_IPF_LUMA = field_index("ipf", "luma")
 
 
 @kernel

@@ -8,7 +8,7 @@ from vcodec.config.tool import ContextModel, Tool
 
 @dataclass(frozen=True)
 class Parameters:
-    """Its window and its search are those of windowed_refinement, if that is on."""
+    """What the template decides besides the refinement, whose rules are windowed_refinement's if that is on."""
 
     reorder: bool = key(True, "also sort every merge list by how well the candidates match")
     rings: int = key(2, "with reorder: rings of five more distant neighbours whose motion competes for the list", 0, 3)
@@ -18,7 +18,7 @@ class Parameters:
 TOOL = Tool(
     "motion chosen and refined against the neighbouring samples",
     Parameters,
-    unit_fields=("flag", "x0", "y0", "x1", "y1"),  # and how far each list's vector has moved
+    unit_fields=("flag", "x0", "y0", "x1", "y1"),  # template_flag, and how far each list's vector has moved
     contexts=tuple(
         ContextModel(f"flag {neighbours}", init_value, 9) for neighbours, init_value in enumerate((33, 34, 35))
     ),

@@ -21,7 +21,8 @@ from vcodec.extensions.windowed_refinement.prediction import predict_refined
 from vcodec.extensions.windowed_refinement.window import Refinement, luma_fetches
 from vcodec.jit import Ptr, inline, kernel, local
 
-FLAG, _OFFSETS = field_index("template_matching", "flag"), field_index("template_matching", "x0")
+FLAG = field_index("template_matching", "flag")
+_OFFSETS = field_index("template_matching", "x0")
 _FLAG_CONTEXT = context_index("template_matching", "flag 0")
 _parameters = parameter_reader("template_matching", Parameters)
 _LEAST_AREA = 32
@@ -39,6 +40,7 @@ def _has_flag(unit: CodingUnit) -> int:
 
 @kernel
 def code_inter(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
+    """Code `template_flag`."""
     neighbours = _has_flag(unit_left_of(context, cu.x, cu.y)) + _has_flag(unit_above(context, cu.x, cu.y))
     present = cu.merge == MERGE_REGULAR and has_template(context, cu)
     cu.extension[FLAG] = code_flag_if(cabac, present, _FLAG_CONTEXT + neighbours, cu.extension[FLAG] != 0)
@@ -75,23 +77,29 @@ def _is_refined(context: Context, cu: CodingUnit) -> bool:
 
 @kernel
 def refine_motion(context: Context, cu: CodingUnit) -> None:
+    """Refine a flagged unit's vectors, and keep how far they moved: the windows lie at the unrefined ones."""
     if _is_refined(context, cu):
-        block, offsets = local(Refinement), cu.extension + _OFFSETS
+        block = local(Refinement)
+        offsets = cu.extension + _OFFSETS
         describe_block(context, cu, block)
         for lx in range(2):
             block.anchors[lx] = block.refined[lx] = cu.motion.mv[lx]
         refine_vectors(context, cu, block)
         for lx in range(2):
             anchor, refined = block.anchors[lx], block.refined[lx]
-            cu.motion.mv[lx], offsets[2 * lx], offsets[2 * lx + 1] = refined, refined.x - anchor.x, refined.y - anchor.y
+            cu.motion.mv[lx] = refined
+            offsets[2 * lx], offsets[2 * lx + 1] = refined.x - anchor.x, refined.y - anchor.y
 
 
 @inline
 def _refined_block(context: Context, cu: CodingUnit, block: Refinement) -> Refinement:
+    """Return `block`, set up for a unit that is already refined."""
     describe_block(context, cu, block)
     for lx in range(2):
-        mv, offsets = cu.motion.mv[lx], cu.extension + (_OFFSETS + 2 * lx)
-        block.refined[lx], block.anchors[lx].x, block.anchors[lx].y = mv, mv.x - offsets[0], mv.y - offsets[1]
+        mv = cu.motion.mv[lx]
+        offsets = cu.extension + (_OFFSETS + 2 * lx)
+        block.refined[lx] = mv
+        block.anchors[lx].x, block.anchors[lx].y = mv.x - offsets[0], mv.y - offsets[1]
     return block
 
 
@@ -99,16 +107,16 @@ def _refined_block(context: Context, cu: CodingUnit, block: Refinement) -> Refin
 def replace_inter(context: Context, cu: CodingUnit, target: Planes, components: int, _trial: bool) -> bool:
     if not _is_refined(context, cu):
         return False
-    predict_refined(
-        context, cu, _refined_block(context, cu, local(Refinement)), target, components, uses_bdof(context, cu)
-    )
+    block = _refined_block(context, cu, local(Refinement))
+    predict_refined(context, cu, block, target, components, uses_bdof(context, cu))
     return True
 
 
 @kernel
 def count_fetches(context: Context, cu: CodingUnit, fetched: Ptr[int]) -> None:
     if _is_refined(context, cu):
-        block, fetched[0] = _refined_block(context, cu, local(Refinement)), 0
+        block = _refined_block(context, cu, local(Refinement))
+        fetched[0] = 0
         for lx in range(2):
             fetched[0] += luma_fetches(context, block, lx) if cu.motion.ref_idx[lx] >= 0 else 0
     if cu.merge not in (NO_MERGE, MERGE_SUBBLOCK) and _sorts(context, cu):

@@ -1,4 +1,4 @@
-"""How well some motion predicts the template's inner lines. No window limits what this reads."""
+"""The template cost: how well some motion predicts the template's inner lines. No window limits what it reads."""
 
 from vcodec.coding.inter.window import reference_window, window_size
 from vcodec.coding.motion.vectors import is_bi
@@ -38,15 +38,20 @@ def _inner_part(strip: Strip, cu: CodingUnit) -> Area:
 
 @inline
 def _predict(context: Context, motion: Motion, lx: int, area: Area, target: Ptr[Int16], stride: int) -> None:
-    reference, mv, (x, y, width, height) = context.slice.references[lx][motion.ref_idx[lx]], motion.mv[lx], area
-    left, top, scratch = x + (mv.x >> 4), y + (mv.y >> 4), local(Sample, _SCRATCH)
+    reference = context.slice.references[lx][motion.ref_idx[lx]]
+    mv = motion.mv[lx]
+    x, y, width, height = area
+    left, top = x + (mv.x >> 4), y + (mv.y >> 4)
+    scratch = local(Sample, _SCRATCH)
     source, step = reference_window(context, reference, Y, left, top, width + 1, height + 1, scratch)
     interpolate_for_matching(source, step, target, stride, width, height, mv.x & 15, mv.y & 15, context.sps.bit_depth)
 
 
 @kernel
 def template_cost(context: Context, cu: CodingUnit, template: Template, motion: Motion) -> int:
-    first, second, cost = local(Int16, STRIP_SIZE), local(Int16, STRIP_SIZE), 0
+    """Return the SAD of the template's inner lines and their bilinear prediction by `motion`."""
+    first, second = local(Int16, STRIP_SIZE), local(Int16, STRIP_SIZE)
+    cost = 0
     for index in range(template.count):
         strip = template.strips[index]
         x, y, width, height = _inner_part(strip, cu)

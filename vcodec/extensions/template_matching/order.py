@@ -1,4 +1,4 @@
-"""Fills a merge list with the motion, near and distant, that best predicts the template's inner lines."""
+"""Reorders the merge candidates by template cost, with non-adjacent spatial candidates competing for the list."""
 
 from vcodec.coding.inter.block import has_scaled_reference
 from vcodec.coding.motion.merge import MAX_MERGE_CANDIDATES
@@ -15,16 +15,16 @@ from vcodec.extensions.template_matching.template import (
 )
 from vcodec.jit import Int8, Ptr, copy, inline, kernel, local, table
 
-_RING = 5
+_RING = 5  # positions in each ring
 _POOL = MAX_MERGE_CANDIDATES + 3 * _RING
 _DISTINCT, _DIVERSE = 4, 6
 """How far vectors must lie from others, in sixteenths of a sample: to join the pool, and to keep their rank."""
-_LAST = 1 << 40
+_INFINITE_COST = 1 << 40
 _DIRECTIONS = table(Int8, [(-1, 0), (0, -1), (1, -1), (-1, 1), (-1, -1)])
 
 
 @kernel
-def _is_matched(context: Context, candidates: Ptr[Motion], index: int) -> bool:
+def _has_finite_cost(context: Context, candidates: Ptr[Motion], index: int) -> bool:
     for earlier in range(index):
         if same_motion(candidates[earlier], candidates[index]):
             return False
@@ -46,17 +46,19 @@ def _is_new(pool: Ptr[Motion], count: int, motion: Motion) -> bool:
 
 
 @inline
-def _place(start: int, size: int, direction: int, distance: int) -> int:
+def _ring_coordinate(start: int, size: int, direction: int, distance: int) -> int:
     return start + (size >> 1 if direction == 0 else size - 1 + distance if direction > 0 else -1 - distance)
 
 
 @kernel
 def _add_distant(context: Context, cu: CodingUnit, rings: int, pool: Ptr[Motion], count: int) -> int:
+    """Add the non-adjacent spatial candidates to a pool of `count`, and return the new count."""
     furthest = (1 << context.sps.log2_ctb_size) - 1
     for index in range(rings * _RING):
-        ring, direction = 1 + index // _RING, _DIRECTIONS[index % _RING]
-        x = _place(cu.x, cu.width, direction[0], min(ring * cu.width, furthest))
-        y = _place(cu.y, cu.height, direction[1], min(ring * cu.height, furthest))
+        ring = 1 + index // _RING
+        direction = _DIRECTIONS[index % _RING]
+        x = _ring_coordinate(cu.x, cu.width, direction[0], min(ring * cu.width, furthest))
+        y = _ring_coordinate(cu.y, cu.height, direction[1], min(ring * cu.height, furthest))
         unit = neighbour(context, cu, x, y)
         if unit and unit.pred_mode == MODE_INTER:
             in_parts = has_subblock_motion(unit) or unit.merge == MERGE_GPM  # the map lacks the inside of other units
@@ -67,6 +69,7 @@ def _add_distant(context: Context, cu: CodingUnit, rings: int, pool: Ptr[Motion]
 
 @inline
 def _insert(ranks: Ptr[int], count: int, rank: int) -> None:
+    """Insert into a sorted list of `count`. A rank is an entry's cost times _POOL, plus its index in the pool."""
     while count and ranks[count - 1] > rank:
         ranks[count] = ranks[count - 1]
         count -= 1
@@ -85,14 +88,20 @@ def _with_penalty(pool: Ptr[Motion], ranks: Ptr[int], place: int) -> int:
 
 @kernel
 def sort_candidates(context: Context, cu: CodingUnit, rings: int, candidates: Ptr[Motion]) -> None:
-    """The first order counts a little too. Repeats, and candidates with a scaled reference, go last."""
-    template, pool, ranks, final = local(Template), local(Motion, _POOL), local(int, _POOL), local(int, _POOL)
+    """Replace the merge list by the entries of the pool with the lowest template cost.
+
+    An earlier entry is favoured a little. Repeats, and candidates with a scaled reference, go last.
+    """
+    template = local(Template)
+    pool = local(Motion, _POOL)
+    ranks = local(int, _POOL)
+    final = local(int, _POOL)
     gather_template(context, cu, 0, template)
     copy(pool, candidates, context.sps.max_num_merge_cand)
     count = _add_distant(context, cu, rings, pool, context.sps.max_num_merge_cand)
     for index in range(count):
-        matched = _is_matched(context, pool, index)
-        cost = template_cost(context, cu, template, pool[index]) * (32 + index) if matched else _LAST
+        is_finite = _has_finite_cost(context, pool, index)
+        cost = template_cost(context, cu, template, pool[index]) * (32 + index) if is_finite else _INFINITE_COST
         _insert(ranks, index, cost * _POOL + index)
     for place in range(count):
         _insert(final, place, _with_penalty(pool, ranks, place))

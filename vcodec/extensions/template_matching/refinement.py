@@ -28,7 +28,7 @@ from vcodec.jit.simd import load, store
 
 @kernel
 def describe_block(context: Context, cu: CodingUnit, block: Refinement) -> None:
-    """Set all but the vectors."""
+    """Set all of `block` but its vectors: the rules of the search, the unit's area and its template."""
     rules = block.rules
     if context.sps.extensions.enabled[TOOL_INDEX]:
         read_rules(context, rules)
@@ -45,41 +45,47 @@ def describe_block(context: Context, cu: CodingUnit, block: Refinement) -> None:
 
 
 @inline
-def _start(context: Context, cu: CodingUnit, block: Refinement, template: Template, lx: int, match: Match) -> None:
+def _start_match(
+    context: Context, cu: CodingUnit, block: Refinement, template: Template, lx: int, match: Match
+) -> None:
     reference = context.slice.references[lx][cu.motion.ref_idx[lx]]
-    match.bilateral, match.count, match.x, match.y = False, 0, 0, 0
+    match.bilateral = False
+    match.count = 0
+    match.x, match.y = 0, 0
     for index in range(template.count):
         strip = template.strips[index]
-        add_patch(
-            context, match, block, lx, reference, strip.x, strip.y, strip.width, strip.height
-        ).template = strip.samples
+        patch = add_patch(context, match, block, lx, reference, strip.x, strip.y, strip.width, strip.height)
+        patch.template = strip.samples
 
 
 @kernel
-def _aim_at_the_rest(template: Template, other: Match, match: Match, rests: Ptr[Int16]) -> None:
+def _set_bi_targets(template: Template, other: Match, match: Match, targets: Ptr[Int16]) -> None:
     """Have `match` look for what, averaged with the other list's prediction, gives the template."""
     for index in range(template.count):
-        strip, rest = template.strips[index], rests + index * STRIP_SIZE
+        strip = template.strips[index]
+        target = targets + index * STRIP_SIZE
         predicted = patch_at(other, other.patches[index], other.x, other.y, local(Int16, PLANE_SIZE))
         for y in range(0, strip.height * strip.stride, strip.stride):
             for at in range(y, y + strip.width, LANES):
-                store(rest, at, (load(strip.samples, at, LANES) << 1) - load(predicted, at, LANES))
-        match.patches[index].template = rest
+                store(target, at, (load(strip.samples, at, LANES) << 1) - load(predicted, at, LANES))
+        match.patches[index].template = target
 
 
 @kernel
 def refine_vectors(context: Context, cu: CodingUnit, block: Refinement) -> None:
-    """Set the refined vectors of the lists in use. Of two, list 0 moves first, and list 1 then makes up the rest."""
-    template, matches, rests = local(Template), local(Match, 2), local(Int16, 2 * STRIP_SIZE)
+    """Set the refined vectors of the lists in use. Of two, list 0 is refined first, and then list 1 against it."""
+    template = local(Template)
+    matches = local(Match, 2)
+    targets = local(Int16, 2 * STRIP_SIZE)
     gather_template(context, cu, 2 * block.rules.range, template)
     for lx in range(2):
         if cu.motion.ref_idx[lx] >= 0:
-            _start(context, cu, block, template, lx, matches[lx])
+            _start_match(context, cu, block, template, lx, matches[lx])
     for lx in range(2):
         if cu.motion.ref_idx[lx] >= 0:
             match = matches[lx]
             if is_bi(cu.motion):
-                _aim_at_the_rest(template, matches[1 - lx], match, rests)
+                _set_bi_targets(template, matches[1 - lx], match, targets)
             match.cost = cost_at(match, 0, 0)
             search_offset(match)
             move_vector(block, lx, match.x, match.y)

@@ -15,13 +15,20 @@ _MARGIN = 40
 
 @kernel
 def search_inter_variants(inter: InterSearch) -> None:
-    context, cu, left, limit = inter.context, local(CodingUnit), _CANDIDATES, lowest_cost(inter)
+    """Refine the first merge candidates within the margin, and enter those whose motion changes."""
+    context = inter.context
+    cu = local(CodingUnit)
+    remaining = _CANDIDATES
+    limit = lowest_cost(inter)
     if not has_template(context, inter.undecided):
         return
     for index in range(context.sps.max_num_merge_cand):
-        if left and within(inter.merge_costs[index], limit, _MARGIN):
+        if remaining and within(inter.merge_costs[index], limit, _MARGIN):
             assign(cu, inter.undecided)
-            cu.merge, cu.merge_idx[0], cu.extension[FLAG], left = MERGE_REGULAR, index, 1, left - 1
+            cu.merge = MERGE_REGULAR
+            cu.merge_idx[0] = index
+            cu.extension[FLAG] = 1
+            remaining -= 1
             apply_merge(cu, inter.merge_list[index])
             refine_motion(context, cu)
             if not same_motion(cu.motion, inter.merge_list[index]):

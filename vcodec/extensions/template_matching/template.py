@@ -10,7 +10,7 @@ from vcodec.extensions.windowed_refinement.kernels import LANES, TILE
 from vcodec.jit import Int16, Ptr, Struct, array, inline, kernel
 from vcodec.jit.simd import load, store
 
-THICKNESS = 4
+THICKNESS = 4  # of a strip, in luma lines
 STRIP_SIZE = TILE * 2 * LANES
 
 
@@ -26,7 +26,7 @@ class Strip(Struct):
 
 
 class Template(Struct):
-    """The strips that are available, the upper one first."""
+    """A unit's template: the strips that are available, the upper one first."""
 
     count: int
     strips: Ptr[Strip] = array(2)
@@ -44,12 +44,11 @@ def has_left(context: Context, cu: CodingUnit) -> bool:
 
 @kernel
 def _add_strip(context: Context, template: Template, x: int, y: int, width: int, height: int, slack: int) -> None:
-    strip, planes, stride = (
-        template.strips[template.count],
-        context.picture.planes,
-        (width + slack + LANES - 1) & -LANES,
-    )
-    strip.x, strip.y, strip.width, strip.height, strip.stride = x, y, width, height, stride
+    strip = template.strips[template.count]
+    planes = context.picture.planes
+    stride = (width + slack + LANES - 1) & -LANES
+    strip.x, strip.y, strip.width, strip.height = x, y, width, height
+    strip.stride = stride
     template.count += 1
     copy_block(strip.samples, stride, sample_at(planes, Y, x, y), planes.stride[Y], width, height)
     if context.slice.lmcs_used:
@@ -61,7 +60,7 @@ def _add_strip(context: Context, template: Template, x: int, y: int, width: int,
 
 @kernel
 def gather_template(context: Context, cu: CodingUnit, slack: int, template: Template) -> None:
-    """Each strip is at most TILE long, and has rows of whole vectors with room for `slack` more samples."""
+    """Read a unit's template. A strip is at most TILE long; its stride has room for `slack` more samples."""
     template.count = 0
     if has_top(context, cu):
         _add_strip(context, template, cu.x, cu.y - THICKNESS, min(cu.width, TILE), THICKNESS, slack)

@@ -14,7 +14,10 @@ Padding = Literal["nearest", "mirror", "blend", "depth", "border"]
 
 @dataclass(frozen=True)
 class Parameters:
-    """H.266's own DMVR is: footprint, nearest, square, range 2, parabola, rounding off, bilinear."""
+    """The window, its padding and the search.
+
+    H.266's own DMVR is: footprint, nearest, square, range 2, parabola, rounding off, bilinear.
+    """
 
     window: Literal["footprint", "strict", "margin", "reach", "unbounded", "point"] = key(
         "reach",

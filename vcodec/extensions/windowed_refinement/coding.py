@@ -1,4 +1,4 @@
-"""DMVR by the tool's rules."""
+"""Decoder-side motion vector refinement (DMVR) with the tool's window, padding and search in place of H.266's."""
 
 from vcodec.coding.inter.bdof import uses_bdof
 from vcodec.coding.inter.dmvr import BLOCK, store_refined, uses_dmvr
@@ -11,11 +11,13 @@ from vcodec.extensions.windowed_refinement.prediction import predict_refined
 from vcodec.extensions.windowed_refinement.window import Refinement, luma_fetches, read_rules
 from vcodec.jit import Ptr, inline, kernel, local
 
-_USED, _MATCHES_TEMPLATE = field_index("windowed_refinement", "used"), field_index("template_matching", "flag")
+_USED = field_index("windowed_refinement", "used")
+_MATCHES_TEMPLATE = field_index("template_matching", "flag")
 
 
 @inline
 def _first_block(context: Context, cu: CodingUnit, block: Refinement) -> Refinement:
+    """Return `block`, set to the unit's top left DMVR sub-block."""
     read_rules(context, block.rules)
     block.x, block.y, block.width, block.height = cu.x, cu.y, min(cu.width, BLOCK), min(cu.height, BLOCK)
     block.template_left = block.template_top = 0
@@ -27,7 +29,9 @@ def _first_block(context: Context, cu: CodingUnit, block: Refinement) -> Refinem
 def _refine(context: Context, cu: CodingUnit, block: Refinement) -> int:
     """Set the block's refined vectors, and return their cost."""
     match = local(Match)
-    match.bilateral, match.count, match.x, match.y = True, 0, 0, 0
+    match.bilateral = True
+    match.count = 0
+    match.x, match.y = 0, 0
     for lx in range(2):
         reference = context.slice.references[lx][cu.motion.ref_idx[lx]]
         add_patch(context, match, block, lx, reference, block.x, block.y, block.width, block.height)
@@ -44,7 +48,8 @@ def _refine(context: Context, cu: CodingUnit, block: Refinement) -> int:
 def replace_inter(context: Context, cu: CodingUnit, target: Planes, components: int, trial: bool) -> bool:
     if not uses_dmvr(context, cu):
         return False
-    block, bdof = _first_block(context, cu, local(Refinement)), uses_bdof(context, cu)
+    block = _first_block(context, cu, local(Refinement))
+    bdof = uses_bdof(context, cu)
     for y in range(cu.y, cu.y + cu.height, BLOCK):
         for x in range(cu.x, cu.x + cu.width, BLOCK):
             block.x, block.y = x, y

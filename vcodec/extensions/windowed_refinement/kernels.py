@@ -7,10 +7,10 @@ from vcodec.jit import Int16, Int32, Ptr, Sample, clip, copy, inline, kernel, lo
 from vcodec.jit.simd import Vec, load, madd, maximum, narrow, permute, ramp, select, shift_right_unsigned, splat, store
 
 LANES = 16
-TILE = 64
+TILE = 64  # the longest side that is matched or predicted in one piece
 MOST_ROWS = TILE + 2 * MOST_RANGE
 
-# In 64ths, for the edge sample and two others, by the distance from the edge.
+# For `border`, then `depth`: in 64ths, for the edge sample and two others, by the distance from the edge.
 _WEIGHTS = table(
     Int16,
     [
@@ -22,26 +22,32 @@ _WEIGHTS = table(
 
 @inline
 def _estimate(edge: Vec, second: Vec, third: Vec, distance: Vec, depth: bool) -> Vec:
-    weights, index = _WEIGHTS[int(depth)], clip(distance, 0, 7)
+    """Return the padding `depth` or `border`, `distance` samples outside the window."""
+    weights = _WEIGHTS[int(depth)]
+    index = clip(distance, 0, 7)
     sums = edge * permute(load(weights[0], 0, 8), index) + second * permute(load(weights[1], 0, 8), index)
     return shift_right_unsigned(sums + third * permute(load(weights[2], 0, 8), index) + 32, 6)
 
 
 @inline
 def _extrapolate_row(samples: Ptr[Sample], stride: int, y: int, width: int, window: Window) -> None:
-    row, first, last, depth = samples + y * stride, window.left, window.right - 1, window.padding == "depth"
+    """Pad one of the window's rows to its left and right."""
+    row = samples + y * stride
+    first, last = window.left, window.right - 1
+    depth = window.padding == "depth"
     if depth:
-        left_others, right_others = (
-            (row[min(first + 1, last)], row[min(first + 2, last)]),
-            (row[max(last - 1, first)], row[max(last - 2, first)]),
-        )
+        left_others = (row[min(first + 1, last)], row[min(first + 2, last)])
+        right_others = (row[max(last - 1, first)], row[max(last - 2, first)])
     else:
         above, below = samples + max(y - 1, window.top) * stride, samples + min(y + 1, window.bottom - 1) * stride
-        left_others, right_others = (above[first], below[first]), (above[last], below[last])
+        left_others = (above[first], below[first])
+        right_others = (above[last], below[last])
     for x in range(0, width, LANES):
         if x < first or x + LANES - 1 > last:
-            place, zero = ramp(Int16, LANES) + x, splat(0, Int16, LANES)
-            before, distance = place < first, maximum(first - place, place - last)
+            place = ramp(Int16, LANES) + x
+            zero = splat(0, Int16, LANES)
+            before = place < first
+            distance = maximum(first - place, place - last)
             second = select(before, zero + left_others[0], right_others[0])
             third = select(before, zero + left_others[1], right_others[1])
             store(row, x, _estimate(load(row, x, LANES), second, third, distance, depth))
@@ -50,20 +56,21 @@ def _extrapolate_row(samples: Ptr[Sample], stride: int, y: int, width: int, wind
 @kernel
 def extrapolate(samples: Ptr[Sample], stride: int, width: int, height: int, window: Window) -> None:
     """Turn the copies of the edge around `window` into the estimates of `depth` or `border`: across, and then down."""
-    first, last, depth = window.top, window.bottom - 1, window.padding == "depth"
+    first, last = window.top, window.bottom - 1
+    depth = window.padding == "depth"
     for y in range(first, last + 1):
         _extrapolate_row(samples, stride, y, width, window)
     for y in range(height):
         edge = clip(y, first, last)
         if y != edge:
-            inward, row = 1 if y < first else -1, samples + edge * stride
+            inward = 1 if y < first else -1
+            row = samples + edge * stride
             second = samples + clip(edge + inward, first, last) * stride if depth else row - 1
             third = samples + clip(edge + 2 * inward, first, last) * stride if depth else row + 1
             distance = splat(abs(y - edge), Int16, LANES)
             for x in range(0, width, LANES):
-                estimate = _estimate(
-                    load(row, x, LANES), load(second, x, LANES), load(third, x, LANES), distance, depth
-                )
+                nearest = load(row, x, LANES)
+                estimate = _estimate(nearest, load(second, x, LANES), load(third, x, LANES), distance, depth)
                 store(samples, y * stride + x, estimate)
 
 
@@ -81,10 +88,8 @@ def _mirrored_sums(
 ) -> Vec:
     sums = splat(0, Int32, LANES)
     for tap in range(0, 8, 2):
-        even, odd = (
-            _tap_input(first, step, tap, place, bounds, blend),
-            _tap_input(first, step, tap + 1, place, bounds, blend),
-        )
+        even = _tap_input(first, step, tap, place, bounds, blend)
+        odd = _tap_input(first, step, tap + 1, place, bounds, blend)
         sums += madd(even, taps[tap], odd, taps[tap + 1])
     return sums
 
@@ -105,11 +110,14 @@ def interpolate_mirrored(
 
     `source` is padded with the nearest samples, and starts at the first tap.
     """
-    filtered, line, blend = local(Int16, (MOST_ROWS + 7) * LANES), local(Int16, LANES), window.padding == "blend"
+    filtered = local(Int16, (MOST_ROWS + 7) * LANES)
+    line = local(Int16, LANES)
+    blend = window.padding == "blend"
     offset, shift, _, _ = rounding_of(TAP_BITS, bit_depth, False)
     for x in range(0, width, LANES):
         for y in range(height + 7):
-            first, place = source + (y * source_stride + x), ramp(Int16, LANES) + x
+            first = source + (y * source_stride + x)
+            place = ramp(Int16, LANES) + x
             sums = _mirrored_sums(first, 1, across, place, (window.left, window.right), blend)
             store(filtered, y * LANES, sums >> (bit_depth - 8))
         for y in range(height):

@@ -36,7 +36,7 @@ from vcodec.jit import (
 )
 from vcodec.tables.interpolation import AFFINE, REGULAR, TAPS
 
-_SIDE = 2 * MOST_RANGE + 3
+_SIDE = 2 * MOST_RANGE + 3  # of the square of whole offsets, with a border that stays untried
 PLANE_SIZE = (TILE + 2 * MOST_RANGE + 2) * 2 * LANES
 _UNTRIED = -1
 _HALVINGS = table(
@@ -47,37 +47,38 @@ _STEPS = table(Int8, [(0, -1), (-1, 0), (1, 0), (0, 1), (-1, -1), (1, -1), (-1, 
 
 
 class Patch(Struct):
-    """A rectangle of one reference, with at least one side of at most 16."""
+    """A rectangle of one reference that the search moves over its range. At least one side is at most 16."""
 
     width: int
     height: int
     source: Ptr[Sample]  # at the first tap of the range's corner
     source_stride: int
-    window: Window  # counted from `source`; only for the long filters
-    fraction_x: int
+    window: Window  # counted from `source`; only for the 8-tap and 6-tap filters
+    fraction_x: int  # of the search's start, in sixteenths
     fraction_y: int
-    stride: int
+    stride: int  # of `plane` and `template`
     plane: Ptr[Int16] = array(PLANE_SIZE)  # its predictions at all whole offsets
-    template: Ptr[Int16]  # what it should equal, `stride` to a row
-    scratch: Ptr[Sample] = array(PADDED_SIZE)
+    template: Ptr[Int16]  # what its prediction should equal; not for bilateral matching
+    scratch: Ptr[Sample] = array(PADDED_SIZE)  # holds `source` where that is padded
 
 
 class Match(Struct):
-    """Bilateral: the second patch moves against the first, and they are compared. Else each has a template."""
+    """The state of one search for an offset, by bilateral matching or by template matching."""
 
     rules: Ref[Rules]
-    bilateral: bool
+    bilateral: bool  # the second patch moves against the first and is compared with it; else each has a template
     bit_depth: int
-    count: int
+    count: int  # of patches
     patches: Ptr[Patch] = array(2)
     x: int  # the best offset so far, in sixteenths
     y: int
-    cost: int
-    costs: Ptr[Int32] = array(_SIDE * _SIDE)  # of whole offsets
+    cost: int  # at that offset
+    costs: Ptr[Int32] = array(_SIDE * _SIDE)  # at each whole offset, or _UNTRIED
 
 
 @inline
 def _start_of(rules: Rules, mv: int) -> int:
+    """Return a component of the vector at which the search starts: the anchor's, rounded unless `rounding` is off."""
     return mv if rules.rounding == "off" else (mv + 8) & -16
 
 
@@ -88,12 +89,18 @@ def patch_stride(rules: Rules, width: int) -> int:
 
 
 @kernel
-def _filter_long(match: Match, patch: Patch, mv_x: int, mv_y: int, target: Ptr[Int16], width: int, height: int) -> None:
-    filter_set, bit_depth = REGULAR if match.rules.match_filter == "8-tap" else AFFINE, match.bit_depth
-    strip, step, fraction_x, fraction_y = local(Int16, MOST_ROWS * LANES), patch.source_stride, mv_x & 15, mv_y & 15
+def _interpolate_long_taps(
+    match: Match, patch: Patch, mv_x: int, mv_y: int, target: Ptr[Int16], width: int, height: int
+) -> None:
+    filter_set = REGULAR if match.rules.match_filter == "8-tap" else AFFINE
+    bit_depth = match.bit_depth
+    strip = local(Int16, MOST_ROWS * LANES)
+    step = patch.source_stride
+    fraction_x, fraction_y = mv_x & 15, mv_y & 15
     for x in range(0, width, LANES):
         left, top = x + (mv_x >> 4), mv_y >> 4
-        first, window = patch.source + (top * step + left), seen_from(patch.window, left, top, local(Window))
+        first = patch.source + (top * step + left)
+        window = seen_from(patch.window, left, top, local(Window))
         if window.padding in ("mirror", "blend") and not holds(window, (0, 0, min(width - x, LANES) + 7, height + 7)):
             across, down = TAPS[filter_set][fraction_x], TAPS[filter_set][fraction_y]
             interpolate_mirrored(first, step, window, across, down, strip, LANES, height, bit_depth)
@@ -114,7 +121,7 @@ def _interpolate(match: Match, patch: Patch, x: int, y: int, target: Ptr[Int16],
             patch.source, patch.source_stride, target, patch.stride, width, height, mv_x, mv_y, match.bit_depth
         )
     else:
-        _filter_long(match, patch, mv_x, mv_y, target, width, height)
+        _interpolate_long_taps(match, patch, mv_x, mv_y, target, width, height)
 
 
 @kernel
@@ -130,19 +137,26 @@ def add_patch(
     height: int,
 ) -> Patch:
     """Add the patch that one list's anchor gives a rectangle of the current picture."""
-    patch, rules, window = match.patches[match.count], block.rules, local(Window)
-    match.count, match.rules, match.bit_depth = match.count + 1, rules, context.sps.bit_depth
+    patch = match.patches[match.count]
+    rules = block.rules
+    window = local(Window)
+    match.count += 1
+    match.rules = rules
+    match.bit_depth = context.sps.bit_depth
     mv_x, mv_y = _start_of(rules, block.anchors[lx].x), _start_of(rules, block.anchors[lx].y)
     left, top = x + (mv_x >> 4) - rules.range, y + (mv_y >> 4) - rules.range
     columns, rows = width + 2 * rules.range, height + 2 * rules.range
     find_window(context, block, lx, Y, window)
     extra = 1
     if rules.match_filter != "bilinear":
-        left, top, extra = left - 3, top - 3, 7
+        left, top = left - 3, top - 3
+        extra = 7
         seen_from(window, left, top, patch.window)
     source, step = read_padded(context, reference, Y, window, left, top, columns + extra, rows + extra, patch.scratch)
-    patch.width, patch.height, patch.stride = width, height, patch_stride(rules, width)
-    patch.source, patch.source_stride, patch.fraction_x, patch.fraction_y = source, step, mv_x & 15, mv_y & 15
+    patch.width, patch.height = width, height
+    patch.stride = patch_stride(rules, width)
+    patch.source, patch.source_stride = source, step
+    patch.fraction_x, patch.fraction_y = mv_x & 15, mv_y & 15
     _interpolate(match, patch, 0, 0, patch.plane, columns, rows)
     return patch
 
@@ -159,12 +173,12 @@ def patch_at(match: Match, patch: Patch, x: int, y: int, scratch: Ptr[Int16]) ->
 
 @kernel
 def cost_at(match: Match, x: int, y: int) -> int:
-    scratch, first = local(Int16, 2 * PLANE_SIZE), match.patches[0]
+    """Return the SAD at an offset in sixteenths; for bilateral matching, over the even rows."""
+    scratch = local(Int16, 2 * PLANE_SIZE)
+    first = match.patches[0]
     if match.bilateral:
-        one, other = (
-            patch_at(match, first, x, y, scratch),
-            patch_at(match, match.patches[1], -x, -y, scratch + PLANE_SIZE),
-        )
+        one = patch_at(match, first, x, y, scratch)
+        other = patch_at(match, match.patches[1], -x, -y, scratch + PLANE_SIZE)
         return sad(one, 2 * first.stride, other, 2 * first.stride, first.width, first.height >> 1)
     cost = 0
     for index in range(match.count):
@@ -181,17 +195,18 @@ def _whole_costs(match: Match, x: int, y: int) -> Ptr[Int32]:
 
 
 @inline
-def _offer(match: Match, x: int, y: int) -> int:
+def _try_offset(match: Match, x: int, y: int) -> int:
     cost = cost_at(match, x, y)
     if cost < match.cost:
-        match.x, match.y, match.cost = x, y, cost
+        match.x, match.y = x, y
+        match.cost = cost
     return cost
 
 
 @kernel
-def _offer_whole(match: Match, x: int, y: int) -> None:
+def _try_whole_offset(match: Match, x: int, y: int) -> None:
     if _whole_costs(match, x, y)[0] == _UNTRIED:
-        _whole_costs(match, x, y)[0] = _offer(match, 16 * x, 16 * y)
+        _whole_costs(match, x, y)[0] = _try_offset(match, 16 * x, 16 * y)
 
 
 @inline
@@ -201,19 +216,20 @@ def _search_whole(match: Match) -> None:
         for _ in range(reach):
             x, y = match.x >> 4, match.y >> 4
             for step in range(4):
-                _offer_whole(match, x + _STEPS[step][0], y + _STEPS[step][1])
+                _try_whole_offset(match, x + _STEPS[step][0], y + _STEPS[step][1])
             if 16 * x == match.x and 16 * y == match.y:
                 return
         return
     for y in range(-reach, reach + 1):
         across = reach - abs(y) if match.rules.shape == "diamond" else reach
         for x in range(-across, across + 1):
-            _offer_whole(match, x, y)
+            _try_whole_offset(match, x, y)
 
 
 @inline
 def _search_fractions(match: Match) -> None:
-    rules, around = match.rules, _whole_costs(match, match.x >> 4, match.y >> 4)
+    rules = match.rules
+    around = _whole_costs(match, match.x >> 4, match.y >> 4)
     if rules.fractions == "parabola" and min(around[-1], around[1], around[-_SIDE], around[_SIDE]) != _UNTRIED:
         match.x += parabola_minimum(around[-1], match.cost, around[1])
         match.y += parabola_minimum(around[-_SIDE], match.cost, around[_SIDE])
@@ -222,7 +238,7 @@ def _search_fractions(match: Match) -> None:
         for step in range(4 if rules.shape == "cross" else 8):
             x, y = centre_x + _STEPS[step][0] * (8 >> level), centre_y + _STEPS[step][1] * (8 >> level)
             if max(abs(x), abs(y)) <= 16 * rules.range:
-                _offer(match, x, y)
+                _try_offset(match, x, y)
 
 
 @kernel
@@ -237,7 +253,8 @@ def search_offset(match: Match) -> None:
 @kernel
 def move_vector(block: Refinement, lx: int, x: int, y: int) -> None:
     """Set one list's refined vector from the offset that the search found."""
-    rules, anchor = block.rules, block.anchors[lx]
+    rules = block.rules
+    anchor = block.anchors[lx]
     stays_rounded = rules.rounding == "keep" or (rules.rounding == "conditional" and x | y != 0)
     block.refined[lx].x = clip_mv(x + (_start_of(rules, anchor.x) if stays_rounded else anchor.x))
     block.refined[lx].y = clip_mv(y + (_start_of(rules, anchor.y) if stays_rounded else anchor.y))

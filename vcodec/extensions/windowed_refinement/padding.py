@@ -1,4 +1,4 @@
-"""Reads an area of a reference picture as a window shows it."""
+"""Reads an area of a reference picture, with padding in place of the samples outside a window."""
 
 from vcodec.coding.inter.window import reference_window, window_size
 from vcodec.coding.state.context import Context
@@ -18,6 +18,7 @@ PADDED_SIZE = window_size(TILE + 32)
 
 @inline
 def holds(window: Window, area: Area) -> bool:
+    """Tell whether an area lies wholly inside the window."""
     x, y, width, height = area
     return (x - window.left) | (y - window.top) | (window.right - x - width) | (window.bottom - y - height) >= 0
 
@@ -25,12 +26,8 @@ def holds(window: Window, area: Area) -> bool:
 @inline
 def seen_from(window: Window, x: int, y: int, moved: Window) -> Window:
     """Return `moved`, set to the window in coordinates that start at (x, y)."""
-    moved.left, moved.top, moved.right, moved.bottom = (
-        window.left - x,
-        window.top - y,
-        window.right - x,
-        window.bottom - y,
-    )
+    moved.left, moved.top = window.left - x, window.top - y
+    moved.right, moved.bottom = window.right - x, window.bottom - y
     moved.padding = window.padding
     return moved
 
@@ -47,7 +44,11 @@ def read_padded(
     height: int,
     scratch: Ptr[Sample],
 ) -> tuple[Ptr[Sample], int]:
-    """Like `reference_window`, for an area in, near or after `window`. `mirror` and `blend` start from the nearest."""
+    """Return an area's samples and their stride, as `reference_window` does, but padded outside `window`.
+
+    The area may lie in, near or after the window. `mirror` and `blend` get the nearest samples here, and differ only
+    in `interpolate_mirrored`.
+    """
     if holds(window, (x, y, width, height)):
         return reference_window(context, reference, component, x, y, width, height, scratch)
     x, y = min(x, window.right + _SETTLED), min(y, window.bottom + _SETTLED)
@@ -59,7 +60,8 @@ def read_padded(
     inside.left, inside.right = max(inside.left, 0), min(inside.right, right - left)
     inside.top, inside.bottom = max(inside.top, 0), min(inside.bottom, bottom - top)
 
-    columns, rows, fetched = inside.right - inside.left, inside.bottom - inside.top, local(Sample, PADDED_SIZE)
+    columns, rows = inside.right - inside.left, inside.bottom - inside.top
+    fetched = local(Sample, PADDED_SIZE)
     source, step = reference_window(
         context, reference, component, left + inside.left, top + inside.top, columns, rows, fetched
     )

@@ -26,29 +26,29 @@ def _interpolate(
     target: Ptr[Int16],
     scratch: Ptr[Sample],
 ) -> tuple[Ptr[Sample], int]:
-    """Write a tile's intermediate samples, and return the whole samples nearest to them, with their stride."""
+    """Write a tile's intermediate samples. Return the nearest whole samples, for BDOF's border, and their stride."""
     x, y, width, height = tile
-    reference, window, bit_depth = (
-        context.slice.references[lx][cu.motion.ref_idx[lx]],
-        local(Window),
-        context.sps.bit_depth,
-    )
+    reference = context.slice.references[lx][cu.motion.ref_idx[lx]]
+    window = local(Window)
+    bit_depth = context.sps.bit_depth
     find_window(context, block, lx, component, window)
-    mv_x, mv_y, bits, filter_set = block.refined[lx].x, block.refined[lx].y, 4, luma_filter_set(cu.motion)
+    mv_x, mv_y = block.refined[lx].x, block.refined[lx].y
+    bits = 4
+    filter_set = luma_filter_set(cu.motion)
     if component != Y:
-        (mv_x, mv_y), bits, filter_set = chroma_vector(context.sps, mv_x, mv_y), 5, CHROMA
-    x, y, fraction_x, fraction_y = (
-        x + (mv_x >> bits),
-        y + (mv_y >> bits),
-        mv_x & ((1 << bits) - 1),
-        mv_y & ((1 << bits) - 1),
-    )
+        mv_x, mv_y = chroma_vector(context.sps, mv_x, mv_y)
+        bits = 5
+        filter_set = CHROMA
+    x, y = x + (mv_x >> bits), y + (mv_y >> bits)
+    fraction_x, fraction_y = mv_x & ((1 << bits) - 1), mv_y & ((1 << bits) - 1)
     before = 3 if component == Y or window.padding in ("mirror", "blend") else 1
-    left, top, columns, rows = x - before, y - before, width + 2 * before + 1, height + 2 * before + 1
+    left, top = x - before, y - before
+    columns, rows = width + 2 * before + 1, height + 2 * before + 1
     first, step = read_padded(context, reference, component, window, left, top, columns, rows, scratch)
     source = first + before * (step + 1)
     if window.padding in ("mirror", "blend") and not holds(window, (left, top, columns, rows)):
-        taps, moved = TAPS[filter_set], seen_from(window, left, top, local(Window))
+        taps = TAPS[filter_set]
+        moved = seen_from(window, left, top, local(Window))
         interpolate_mirrored(first, step, moved, taps[fraction_x], taps[fraction_y], target, width, height, bit_depth)
     elif component == Y:
         interpolate_luma(
@@ -70,15 +70,17 @@ def _predict_tile(
     stride: int,
     with_flow: bool,
 ) -> None:
-    first, second, scratch = local(Int16, TILE * TILE), local(Int16, TILE * TILE), local(Sample, 2 * PADDED_SIZE)
+    first = local(Int16, TILE * TILE)
+    second = local(Int16, TILE * TILE)
+    scratch = local(Sample, 2 * PADDED_SIZE)
     _, _, width, height = tile
-    before = after = _interpolate(context, cu, block, int(cu.motion.ref_idx[0] < 0), component, tile, first, scratch)
+    whole0 = whole1 = _interpolate(context, cu, block, int(cu.motion.ref_idx[0] < 0), component, tile, first, scratch)
     if is_bi(cu.motion):
-        after = _interpolate(context, cu, block, 1, component, tile, second, scratch + PADDED_SIZE)
+        whole1 = _interpolate(context, cu, block, 1, component, tile, second, scratch + PADDED_SIZE)
     if with_flow:
         bit_depth = context.sps.bit_depth
         average_with_flow(
-            first, before[0], before[1], second, after[0], after[1], target, stride, width, height, bit_depth
+            first, whole0[0], whole0[1], second, whole1[0], whole1[1], target, stride, width, height, bit_depth
         )
     else:
         combine_area(context, cu.motion, component, tile, first, second, target, stride, True)
@@ -88,16 +90,15 @@ def _predict_tile(
 def predict_refined(
     context: Context, cu: CodingUnit, block: Refinement, target: Planes, components: int, with_flow: bool
 ) -> None:
-    """Predict a block of `cu`, at whose top left `target` lies."""
+    """Predict a block of `cu`, with BDOF if `with_flow`. `target` lies at the top left of `cu`."""
     start, end = component_range(context.sps, components)
     for component in range(start, end):
         left, top, width, height = component_area(context.sps, component, (block.x, block.y, block.width, block.height))
-        origin, flows = component_area(context.sps, component, (cu.x, cu.y, 0, 0)), with_flow and component == Y
-        side = FLOW_BLOCK if flows else TILE
+        origin = component_area(context.sps, component, (cu.x, cu.y, 0, 0))
+        has_bdof = with_flow and component == Y
+        side = FLOW_BLOCK if has_bdof else TILE
         for y in range(top, top + height, side):
             for x in range(left, left + width, side):
-                samples, tile = (
-                    sample_at(target, component, x - origin[0], y - origin[1]),
-                    (x, y, min(width, side), min(height, side)),
-                )
-                _predict_tile(context, cu, block, component, tile, samples, target.stride[component], flows)
+                samples = sample_at(target, component, x - origin[0], y - origin[1])
+                tile = (x, y, min(width, side), min(height, side))
+                _predict_tile(context, cu, block, component, tile, samples, target.stride[component], has_bdof)

@@ -11,7 +11,7 @@ from vcodec.config.registry import NAMES
 from vcodec.extensions.windowed_refinement import Padding, Parameters
 from vcodec.jit import Ptr, Struct, array, assign, inline, kernel, local
 
-MOST_RANGE = 7
+MOST_RANGE = 7  # the largest value of `range`
 
 TOOL_INDEX = NAMES.index("windowed_refinement")
 _parameters = parameter_reader("windowed_refinement", Parameters)
@@ -21,27 +21,27 @@ Rules: Any = parameter_struct("windowed_refinement")
 
 
 class Refinement(Struct):
-    """A block of luma samples whose vectors are refined. `anchors` are the unrefined ones."""
+    """A block of luma samples whose vectors are refined."""
 
     rules: Rules
-    x: int
+    x: int  # in the picture
     y: int
     width: int
     height: int
-    template_left: int  # columns of a template beside the block
-    template_top: int
-    anchors: Ptr[Mv] = array(2)
-    refined: Ptr[Mv] = array(2)
+    template_left: int  # columns of template left of the block; 0 without one
+    template_top: int  # rows of template above it
+    anchors: Ptr[Mv] = array(2)  # each list's unrefined vector
+    refined: Ptr[Mv] = array(2)  # each list's refined vector
 
 
 class Window(Struct):
-    """Samples of one component of a reference picture; right and bottom are exclusive."""
+    """The samples of one component of a reference picture that a block may read. Right and bottom are exclusive."""
 
     left: int
     top: int
     right: int
     bottom: int
-    padding: Padding
+    padding: Padding  # what stands in for the samples outside
 
 
 @kernel
@@ -74,7 +74,10 @@ def _span(
 
 @kernel
 def find_window(context: Context, block: Refinement, lx: int, component: int, window: Window) -> None:
-    rules, anchor, chroma = block.rules, block.anchors[lx], component != Y
+    """Set `window` to what one list of a block may read of a component."""
+    rules = block.rules
+    anchor = block.anchors[lx]
+    chroma = component != Y
     shift_x, shift_y = context.sps.shift_x[component], context.sps.shift_y[component]
     window.left, window.right = _span(rules, 0, block.x, block.width, block.template_left, anchor.x, shift_x, chroma)
     window.top, window.bottom = _span(rules, 1, block.y, block.height, block.template_top, anchor.y, shift_y, chroma)
