@@ -147,7 +147,7 @@ class Filters:
 @with_parameters
 @dataclass(frozen=True)
 class Coding:
-    """The groups that `Config` takes in."""
+    """The groups of coding keys, which `Config` inherits."""
 
     tools: Tools = Tools()
     partition: Partition = Partition()

@@ -27,4 +27,5 @@ class FlagParameters:
 
 
 def flag_contexts(init_value: int, shift_idx: int) -> tuple[ContextModel, ...]:
+    """Return the flag's five CABAC contexts: three for luma, and one each for Cb and Cr."""
     return tuple(ContextModel(name, init_value, shift_idx) for name in ("luma 0", "luma 1", "luma 2", "cb", "cr"))

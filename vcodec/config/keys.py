@@ -10,6 +10,8 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Rule:
+    """What a key has besides its type and its default: the arguments of `key`."""
+
     help: str = ""
     minimum: float | None = None
     maximum: float | None = None
@@ -36,6 +38,6 @@ def key(
 
 @cache
 def keys_of(group: type) -> dict[str, tuple[Any, Rule]]:
-    """The type and the rule of each key of a dataclass."""
+    """Return the type and the rule of each key of a dataclass."""
     types = get_type_hints(group)
     return {item.name: (types[item.name], item.metadata.get("rule", Rule())) for item in fields(group)}

@@ -19,31 +19,32 @@ Layer = dict[str, Any]
 
 
 def read_layer(schema: type, data: object, prefix: str = "") -> Layer:
-    """Check a mapping whose keys may be nested or dotted. `prefix` is what errors put before a key."""
+    """Return the layer of a mapping whose keys may be nested or dotted. `prefix` is what errors put before a key."""
     layer: Layer = {}
     for path, place, value in _leaves(schema, data, prefix):
         if path in layer:
             raise ConfigError(f"{place}{prefix}{path} is set twice; keep one")
         kind, rule = find_key(schema, path)
         layer[path] = _read_value(kind, rule, value, prefix + path, place)
-        rivals = [rival for rival in _alternatives(schema, path) if layer.get(rival) is not None]
-        if rivals and layer[path] is not None:
-            raise ConfigError(f"{place}{prefix}{path} and {prefix}{rivals[0]} are alternatives; keep one")
+        conflicts = [other for other in _alternatives(schema, path) if layer.get(other) is not None]
+        if conflicts and layer[path] is not None:
+            raise ConfigError(f"{place}{prefix}{path} and {prefix}{conflicts[0]} are alternatives; keep one")
     return layer
 
 
 def merge_layers(schema: type, layers: Iterable[Layer]) -> Layer:
+    """Lay each layer over those before it. A key that is set also clears its `one_of` alternatives in them."""
     merged: Layer = {}
     for layer in layers:
         for path in (path for path, value in layer.items() if value is not None):
-            for rival in _alternatives(schema, path):
-                merged.pop(rival, None)
+            for alternative in _alternatives(schema, path):
+                merged.pop(alternative, None)
         merged |= layer
     return merged
 
 
 def field_values(schema: type, layer: Layer) -> dict[str, Any]:
-    """The arguments that make `schema` from a layer."""
+    """Return the arguments that make `schema` from a layer."""
     values = {name: layer[name] for name in keys_of(schema) if name in layer}
     for name, (kind, _) in keys_of(schema).items():
         if _is_group(kind):
@@ -53,11 +54,12 @@ def field_values(schema: type, layer: Layer) -> dict[str, Any]:
 
 
 def read_group(schema: type[T], data: object, prefix: str = "") -> T:
+    """Check a mapping, and return it as an instance of `schema`."""
     return schema(**field_values(schema, read_layer(schema, data, prefix)))
 
 
 def to_plain(value: Any) -> Any:
-    """Settings as the dicts, lists, numbers and strings that YAML and JSON hold."""
+    """Return settings as the dicts, lists, numbers and strings that YAML and JSON hold."""
     if is_dataclass(value):
         return {item.name: to_plain(getattr(value, item.name)) for item in fields(value)}
     if isinstance(value, tuple):
@@ -68,7 +70,7 @@ def to_plain(value: Any) -> Any:
 
 
 def find_key(schema: type, path: str) -> tuple[Any, Rule]:
-    """The type and the rule of a dotted key; KeyError if there is none."""
+    """Return the type and the rule of a dotted key; raise KeyError if there is none."""
     kind, rule = schema, Rule()
     for name in path.split("."):
         if not _is_group(kind):
@@ -125,6 +127,7 @@ def _suggest(schema: type, path: str) -> str:
 
 
 def _alternatives(schema: type, path: str) -> list[str]:
+    """Return the other keys of the same group and `one_of`."""
     choice = find_key(schema, path)[1].one_of
     if choice is None:
         return []

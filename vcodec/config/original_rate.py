@@ -11,6 +11,8 @@ from vcodec.media.format import MAX_RATIO_TERM
 
 @dataclass(frozen=True)
 class _Rate:
+    """An original rate, stated in one of three ways."""
+
     fps: Fraction | None = key(None, "the rate at which the video was shot", one_of="rate")
     scale: Fraction | None = key(None, "or: original rate / coded rate", one_of="rate")
     interval: Fraction | None = key(None, "or: seconds between pictures when shot", one_of="rate")
@@ -20,6 +22,7 @@ class _Rate:
         return (self.fps or self.scale or self.interval) is not None
 
     def resolve(self, coded_fps: Fraction, path: str) -> Fraction:
+        """Return the rate in frames a second; the coded one if none is stated. `path` names the key in errors."""
         rate = self.fps or (1 / self.interval if self.interval else coded_fps * (self.scale or 1))
         if max(rate.numerator, rate.denominator) > MAX_RATIO_TERM:
             raise ConfigError(f"{path}.scale gives a rate of {rate}, whose terms do not fit in 32 bits")
@@ -28,6 +31,8 @@ class _Rate:
 
 @dataclass(frozen=True)
 class RateSegment(_Rate):
+    """The original rate from one frame on."""
+
     first_frame: int = key(0, "the first coded frame that has this rate", 0)
 
 
@@ -53,7 +58,7 @@ class OriginalRate(_Rate):
             raise ConfigError("original_rate.other_fps needs the original rate too: set original_rate.fps")
 
     def rates(self, coded_fps: Fraction) -> list[tuple[int, Fraction]]:
-        """(first frame, original rate) of each stretch, from frame 0; empty if no rate is stated."""
+        """Return (first frame, original rate) for each segment, from frame 0; nothing if no rate is stated."""
         stretches = [
             (segment.first_frame, segment.resolve(coded_fps, f"original_rate.segments[{index}]"))
             for index, segment in enumerate(self.segments)

@@ -1,4 +1,4 @@
-"""A config as YAML, with each key's help beside it."""
+"""Prints a config as YAML, with each key's help beside it."""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The extended tools. Hooks run in this order, which is part of the format: a new tool goes last."""
+"""The registry of extended tools. Hooks run in its order, which is part of the format: a new tool goes last."""
 
 from importlib import import_module
 

@@ -1,4 +1,4 @@
-"""The whole config. Its keys are the fields of `Config` and of the classes that it takes in."""
+"""The whole config. Its keys are the fields of `Config` and of the classes that it inherits from."""
 
 import os
 from collections.abc import Mapping
@@ -21,6 +21,8 @@ CONFIG_FOLDER = Path(vcodec_configs.__file__).parent
 
 @dataclass(frozen=True)
 class General:
+    """The top-level keys: quality, picture structure, profile and the files written besides the stream."""
+
     preset: Literal["fast", "medium", "slow"] = key("medium", "effort: slower presets give smaller streams")
     qp: int = key(32, "quantisation parameter: lower is better and larger", 0, 63)
     bitrate: BitRate | None = key(None, "bits a second to aim for, such as 800k or 2.5M; overrides qp")
@@ -63,7 +65,7 @@ class Config(Coding, Source, General):
             object.__setattr__(self, item.name, values.get(item.name, item.default))
 
     def updated(self, changes: Mapping[str, Any]) -> Self:
-        """A copy with some keys, nested or dotted, changed. The preset is not applied again."""
+        """Return a copy with some keys, nested or dotted, changed. The preset is not applied again."""
         same_profile = read_layer(Config, changes).get("extended", self.extended) == self.extended
         return type(self)(self.to_dict() if same_profile else without_switches(self.to_dict()), changes)
 

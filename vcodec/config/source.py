@@ -13,6 +13,8 @@ from vcodec.media.rgb import IDENTITY
 
 @dataclass(frozen=True)
 class Source:
+    """The input's format and colour, and which of its frames to code."""
+
     size: str | None = key(None, "picture size of raw input, such as 1920x1080", check=parse_size)
     pix_fmt: str | None = key(None, "sampling of raw input, or what to convert a container to", check=parse_pix_fmt)
     fps: Fraction | None = key(None, "frame rate, such as 25 or 30000/1001; default: the input's")
@@ -30,6 +32,7 @@ class Source:
     content_light: str | None = key(None, "MaxCLL,MaxFALL in cd/m2", check=color_names.parse_content_light)
 
     def override_color(self, color: Color) -> Color:
+        """Return the input's colour description with what these keys state."""
         if self.color_range:
             color = replace(color, full_range=self.color_range == "full")
         if self.color_primaries:
@@ -47,7 +50,7 @@ class Source:
         return color
 
     def override_format(self, format: VideoFormat) -> VideoFormat:
-        """The input's format with the rate, aspect ratio and colour that these keys state."""
+        """Return the input's format with the rate, aspect ratio and colour that these keys state."""
         color = self.override_color(format.color)
         if self.color_matrix and color.matrix == IDENTITY and format.chroma != ChromaFormat.YUV444:
             raise ConfigError(f"color_matrix {self.color_matrix} needs 4:4:4 sampling, not {format.pix_fmt}")

@@ -19,12 +19,12 @@ class ContextModel(NamedTuple):
 
 @dataclass(frozen=True)
 class NoParameters:
-    """For a tool that has only its switch."""
+    """The parameters of a tool that has only its switch."""
 
 
 @dataclass(frozen=True)
 class Tool:
-    """The `TOOL` in a folder's `__init__.py`. The folder gives it its name, and its key under `tools`."""
+    """What an extended tool declares, as `TOOL` in its `__init__.py`. Its folder gives its name and config key."""
 
     help: str
     parameters: type = NoParameters
@@ -37,7 +37,7 @@ class Tool:
     inter_only: bool = False
     """Whether an all-intra stream, which repeats its header for every picture, can leave it out."""
     pays: bool = False
-    """Whether it was measured to pay, so that `--extended` turns it on."""
+    """Whether it was measured to save enough bits for its time, so that `--extended` turns it on."""
 
     def parameter_values(self) -> dict[str, Sequence[Any]]:
         """Return the values that each parameter can take. The stream holds a value's position among them."""

@@ -22,12 +22,12 @@ class Text(str):
 
 
 def place_of(value: object) -> str:
-    """What an error message about `value` starts with."""
+    """Return the file and line that an error message about `value` starts with, or nothing."""
     return value.place if isinstance(value, Text) else ""
 
 
 def read_scalar(kind: Any, rule: Rule, value: object) -> object:
-    """Values from YAML and from flags arrive as text, so YAML's guesses at types never apply."""
+    """Return `value` as `kind`. Values from YAML and flags arrive as text, so YAML's guesses at types never apply."""
     text = os.fsdecode(value) if isinstance(value, os.PathLike) else str(value)
     if kind is str:
         if rule.check:

@@ -1,4 +1,4 @@
-"""YAML as any editor saves it, read into dicts, lists and text that remembers its line."""
+"""Reads YAML, as any editor saves it, into dicts, lists and text that remembers its line."""
 
 import codecs
 import logging
@@ -41,6 +41,7 @@ def read_yaml(path: str | os.PathLike[str]) -> object:
 
 
 def parse_yaml(text: str, name: str) -> object:
+    """Return the content of YAML text. `name` is what errors call its file."""
     text = _normalise(text, name)
     try:
         _check_size(text, name)
@@ -58,7 +59,7 @@ def parse_yaml(text: str, name: str) -> object:
 
 
 def _decode(data: bytes) -> str:
-    """Bytes that fit no Unicode form become _UNDECODABLE, which matters only outside comments."""
+    """Return the text of a file. Bytes that fit no Unicode form become _UNDECODABLE, which is harmless in comments."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return data.decode(encoding, "replace")
@@ -97,6 +98,8 @@ def _too_large(name: str) -> ConfigError:
 
 
 class _Converter:
+    """Turns YAML nodes into dicts, lists and `Text`, and counts them against the limits."""
+
     def __init__(self, name: str) -> None:
         self.name = name
         self.count = 0
