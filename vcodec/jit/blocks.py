@@ -1,4 +1,4 @@
-"""Zeroed memory, aligned to a cache line."""
+"""Allocates the memory behind structs and buffers: zeroed, and aligned to a cache line."""
 
 import contextlib
 import ctypes
@@ -21,8 +21,9 @@ class Block:
     __slots__ = ("__weakref__", "start", "storage", "targets")
 
     def __init__(self, storage: object, start: int) -> None:
-        self.storage, self.start = storage, start
-        self.targets: dict[int, Any] = {}
+        self.storage = storage
+        self.start = start  # the first aligned address
+        self.targets: dict[int, Any] = {}  # by the address of the pointer to each
 
 
 def _address(storage: mmap.mmap | bytearray) -> int:
@@ -46,6 +47,7 @@ def _take_spare(length: int) -> mmap.mmap | None:
 
 
 def zeroed_in_huge_pages(size: int) -> Block:
+    """Like `zeroed`, but in huge pages if `size` fills one and the system has them."""
     if size < _HUGE_PAGE or not hasattr(mmap, "MADV_HUGEPAGE"):
         return zeroed(size)
     spare = _take_spare(size + _HUGE_PAGE)

@@ -1,4 +1,4 @@
-"""Compiles units in worker processes, behind a progress bar."""
+"""Compiles units, each the kernels of one module, in worker processes behind a progress bar."""
 
 import contextlib
 import os
@@ -39,6 +39,7 @@ def _worker(cache_folder: "Path") -> Iterator["subprocess.Popen[str]"]:
 
 
 def _feed(worker: "subprocess.Popen[str]", waiting: list["Unit"], finished: "queue.Queue[Unit]") -> None:
+    """Have one worker compile waiting units until none is left."""
     assert worker.stdin is not None and worker.stdout is not None
     while True:
         try:

@@ -1,4 +1,4 @@
-"""Object code on disk. It is machine code, so only a folder that no one else can write is used."""
+"""The cache of object code on disk. It holds machine code, so only a folder that no one else can write is used."""
 
 import atexit
 import contextlib
@@ -17,8 +17,8 @@ from pathlib import Path
 from vcodec.jit.fingerprint import Unit, struct_fact
 
 FOLDER_VARIABLE = "VCODEC_CACHE_DIR"
-_VERSIONS_KEPT = 24
-_VARIANTS = 6
+_VERSIONS_KEPT = 24  # files for each module
+_VARIANTS = 6  # files for each key
 _DIGEST_SIZE = 32
 
 
@@ -52,7 +52,7 @@ def folder() -> Path:
 
 
 def _paths(unit: Unit) -> list[Path]:
-    """One key has room for several objects, since checkouts that differ only in their structs may share a cache."""
+    """Return the files for a unit's key: several, since checkouts that differ only in structs may share a cache."""
     return [folder() / f"{unit.module}-{unit.key}-{variant}.kernels" for variant in range(_VARIANTS)]
 
 

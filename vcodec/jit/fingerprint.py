@@ -1,4 +1,4 @@
-"""What a module's object code depends on, found without compiling it."""
+"""Finds what a module's object code depends on, without compiling it, for the key of the cache."""
 
 import functools
 import hashlib
@@ -22,13 +22,16 @@ class Unit:
 
     module: str
     key: str
+    """A hash of all that the object code depends on, but for struct layouts."""
     callees: frozenset[str]
+    """The other modules whose kernels it calls."""
     weight: int
     """Bytes of bytecode: a guess at how long compiling takes."""
 
 
 @functools.cache
 def _toolchain() -> bytes:
+    """Return a hash of what every unit depends on: the versions, the CPU and the compiler's source."""
     versions = sys.version_info[:2], _numba_version(), llvmlite.__version__
     digest = hashlib.sha256(repr((versions, target.cpu(), target.GENERIC_VECTORS, CHECKED)).encode())
     folder = Path(__file__).parent

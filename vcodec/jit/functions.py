@@ -64,7 +64,8 @@ class KernelSource(Function):
         return None if self.function.__annotations__["return"] in (None, "None") else self._layout("return")
 
     def _layout(self, name: str) -> Parameter:
-        annotation, namespace = self.function.__annotations__[name], self.function.__globals__
+        annotation = self.function.__annotations__[name]
+        namespace = self.function.__globals__
         if isinstance(annotation, str):
             annotation = eval(annotation, namespace)
         origin: object = get_origin(annotation)

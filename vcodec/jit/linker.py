@@ -1,4 +1,4 @@
-"""Loads the object code of kernels into this process, and has compiled what the cache lacks."""
+"""Loads the object code of kernels into this process, after compiling what the cache lacks."""
 
 import ctypes
 import functools
@@ -22,7 +22,7 @@ _loaded: set[str] = set()
 
 @ctypes.CFUNCTYPE(None, ctypes.c_char_p, ctypes.c_char_p)  # type: ignore[untyped-decorator]
 def _stop_at_fault(kernel: bytes, fault: bytes) -> None:
-    """Checked mode ends here: a kernel cannot unwind, and must not go on."""
+    """Report a failed check of checked mode and end the process: a kernel cannot unwind, and must not go on."""
     os.write(2, b"vcodec: kernel %s: %s\n" % (kernel, fault))
     os._exit(FAULT_EXIT_CODE)
 
@@ -35,6 +35,7 @@ def _engine() -> llvm.ExecutionEngine:
 
 
 def _missing_units(kernels: Sequence[KernelSource]) -> list[Unit]:
+    """Return the units of `kernels`, and of all that they call, that are not loaded yet."""
     units: dict[str, Unit] = {}
     waiting = {kernel.function.__module__ for kernel in kernels}
     while waiting:

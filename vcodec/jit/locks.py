@@ -10,11 +10,11 @@ from vcodec.jit.memory import Struct
 
 
 class Lock(Struct):
-    """Any thread may release it, so one that is kept held also serves to wake a sleeper."""
+    """A lock that any thread may release, so that one which is kept held also serves to wake a waiting thread."""
 
-    handle: int
-    acquire_at: int
-    release_at: int
+    handle: int  # the interpreter's PyThread_type_lock
+    acquire_at: int  # the address of PyThread_acquire_lock
+    release_at: int  # the address of PyThread_release_lock
 
 
 def _address(name: str) -> int:
@@ -34,15 +34,15 @@ def new_lock(owner: object) -> Lock:
 
 
 @kernel
-def _like_the_interpreters(handle: int, wait: int) -> None:
-    """Only lends its signature to `call_at`. Releasing ignores the second argument."""
+def _lock_signature(handle: int, wait: int) -> None:
+    """Give `call_at` the signature of the interpreter's lock functions. Releasing ignores the second argument."""
 
 
 @inline
 def acquire(lock: Lock) -> None:
-    call_at(lock.acquire_at, _like_the_interpreters, (lock.handle, 1))
+    call_at(lock.acquire_at, _lock_signature, (lock.handle, 1))
 
 
 @inline
 def release(lock: Lock) -> None:
-    call_at(lock.release_at, _like_the_interpreters, (lock.handle, 0))
+    call_at(lock.release_at, _lock_signature, (lock.handle, 0))

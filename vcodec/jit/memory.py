@@ -32,6 +32,7 @@ _POINTER_WORDS = ctypes.c_uint64 * (3 if CHECKED else 1)
 
 
 def _read(layout: Layout, address: int, block: Block) -> Any:
+    """Return the value at `address` as Python sees it: a number, a word, or a view of a struct or a buffer."""
     if isinstance(layout, Scalar):
         number = _CTYPES[layout.code].from_address(address).value
         return layout.words[number] if isinstance(layout, Choice) else number
@@ -50,6 +51,7 @@ def _read(layout: Layout, address: int, block: Block) -> Any:
 
 
 def _write(layout: Layout, address: int, block: Block, value: Any) -> None:
+    """Store `value` at `address`, and have `block` keep alive whatever it points to."""
     if isinstance(layout, Scalar):
         cell = _CTYPES[layout.code].from_address(address)
         cell.value = value = layout.position(value) if isinstance(layout, Choice) else value
@@ -115,7 +117,10 @@ class Ptr(Generic[T]):
     __slots__ = ("address", "block", "element", "end", "start")
 
     def __init__(self, element: Layout, address: int, start: int, end: int, block: Block) -> None:
-        self.element, self.address, self.start, self.end, self.block = element, address, start, end, block
+        self.element = element
+        self.address = address
+        self.start, self.end = start, end  # of the whole buffer
+        self.block = block
 
     def _locate(self, index: int) -> int:
         address = self.address + operator.index(index) * self.element.size
@@ -167,7 +172,9 @@ class Field:
     __slots__ = ("cell_at", "layout", "name", "offset")
 
     def __init__(self, layout: Layout, offset: int, name: str = "") -> None:
-        self.layout, self.offset, self.name = layout, offset, name
+        self.layout = layout
+        self.offset = offset
+        self.name = name
         self.cell_at = _CTYPES[layout.code].from_address if type(layout) is Scalar else None
 
     def __get__(self, struct: "Struct | None", owner: type) -> Any:
@@ -212,7 +219,9 @@ class _StructClass(type):
             return super().__new__(cls, name, bases, body)
         struct: Any = super().__new__(cls, name, bases, {**body, "__slots__": ()})
         namespace = vars(sys.modules[struct.__module__])
-        struct.fields, struct.alignment, end = {}, 1, 0
+        struct.fields = {}
+        struct.alignment = 1
+        end = 0
         for field, annotation in struct.__annotations__.items():
             if is_reserved(field):
                 raise TypeError(f"{name}.{field}: the name belongs to Struct itself")
@@ -245,7 +254,8 @@ class Struct(metaclass=_StructClass):
     def at(cls, address: int, block: Block) -> Self:
         """Return a view of the struct that lies at `address`."""
         struct = cls.__new__(cls)
-        struct.address, struct.block = address, block
+        struct.address = address
+        struct.block = block
         return struct
 
     def __bool__(self) -> bool:

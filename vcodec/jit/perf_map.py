@@ -23,6 +23,7 @@ def _functions(code: bytes) -> Iterator[tuple[str, int]]:
 
 
 def add_to_perf_map(objects: list[bytes], address_of: Callable[[str], int]) -> None:
+    """Append the address, size and name of each function in `objects` to this process's map."""
     with Path(f"/tmp/perf-{os.getpid()}.map").open("a") as file:
         for code in objects:
             for name, size in _functions(code):
