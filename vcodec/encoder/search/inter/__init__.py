@@ -1,1 +1,1 @@
-"""The search for inter prediction: candidates are ranked by SATD, and the best few are coded in full."""
+"""The inter mode decision: merge and AMVP candidates are ranked by SATD cost, and the best few get a full RD cost."""

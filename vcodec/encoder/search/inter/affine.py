@@ -1,4 +1,4 @@
-"""Affine motion estimation: control points follow the gradient from a translation or a predictor."""
+"""Affine motion estimation: control point vectors (CPMVs) follow the gradient from a translation or a predictor."""
 
 from vcodec.coding.motion.affine import (
     FOUR_PARAMETERS,
@@ -22,30 +22,32 @@ from vcodec.entropy.cabac import BIT_SHIFT
 from vcodec.entropy.inter import QUARTER_SAMPLE
 from vcodec.jit import Int32, Ptr, Ref, Sample, Struct, array, assign, clear, clip, copy, inline, kernel, local
 
-_SIX_PARAMETER_MARGIN = 2
+_SIX_PARAMETER_MARGIN = 2  # percent above the translation's SATD cost, within which four parameters did well
 _LARGEST_VECTOR = 1 << 15
 
 
 class _Fit(Struct):
-    """The search of one list. `alone` is the unit with only that list, and with the model being tried."""
+    """The search for the control point vectors of one list."""
 
     inter: Ref[InterSearch]
-    alone: CodingUnit
-    lx: int
-    target: Ptr[Sample]
+    alone: CodingUnit  # the unit with only that list, and with the model being tried
+    lx: int  # the list
+    target: Ptr[Sample]  # the luma to match: the source, or in bi-prediction what the other list leaves
     target_stride: int
-    bit_cost: int
-    predictors: Ptr[Mv] = array(6)
-    best: Ptr[Mv] = array(3)
-    cost: int
-    luma: Ptr[Sample]  # the prediction of the best model
-    spare: Ptr[Sample]
+    bit_cost: int  # the SATD cost of one whole bit
+    predictors: Ptr[Mv] = array(6)  # the two affine AMVP candidates, of three CPMVs each
+    best: Ptr[Mv] = array(3)  # the CPMVs of the best model
+    cost: int  # its SATD cost, or NO_COST
+    luma: Ptr[Sample]  # its prediction
+    spare: Ptr[Sample]  # room for the prediction being tried
 
 
 @kernel
 def _code_points(cu: CodingUnit, lx: int, predictor: Ptr[Mv]) -> int:
     """Set a list's differences from a predictor, and return their bits."""
-    points, mvd, bits = cu.control_points[lx], cu.mvd[lx], 0
+    points = cu.control_points[lx]
+    mvd = cu.mvd[lx]
+    bits = 0
     for i in range(cu.affine + 1):
         x, y = (points[i].x - predictor[i].x) >> QUARTER_SAMPLE, (points[i].y - predictor[i].y) >> QUARTER_SAMPLE
         mvd[i].x, mvd[i].y = (x - mvd[0].x, y - mvd[0].y) if i else (x, y)
@@ -62,7 +64,9 @@ def _choose_predictor(cu: CodingUnit, lx: int, predictors: Ptr[Mv]) -> int:
 
 @kernel
 def _try_model(fit: _Fit, points: Ptr[Mv]) -> bool:
-    cu, differs = fit.alone, fit.cost == NO_COST
+    """Keep a set of CPMVs if its SATD cost is the lowest so far; tell whether it is."""
+    cu = fit.alone
+    differs = fit.cost == NO_COST
     for i in range(cu.affine + 1):
         differs |= points[i].x != fit.best[i].x or points[i].y != fit.best[i].y
     copy(cu.control_points[fit.lx], points, 3)
@@ -73,7 +77,8 @@ def _try_model(fit: _Fit, points: Ptr[Mv]) -> bool:
     cost += satd(fit.target, fit.target_stride, fit.spare, cu.width, cu.width, cu.height) << BIT_SHIFT
     if cost >= fit.cost:
         return False
-    fit.cost, fit.luma, fit.spare = cost, fit.spare, fit.luma
+    fit.cost = cost
+    fit.luma, fit.spare = fit.spare, fit.luma
     copy(fit.best, points, 3)
     return True
 
@@ -91,7 +96,9 @@ def _try_model_of(fit: _Fit, unit: CodingUnit) -> None:
 
 @inline
 def _follow_gradient(fit: _Fit) -> None:
-    cu, steps, points = fit.alone, local(Int32, 6), local(Mv, 3)
+    cu = fit.alone
+    steps = local(Int32, 6)
+    points = local(Mv, 3)
     for _ in range(fit.inter.settings.affine_rounds):
         fit_affine(fit.target, fit.target_stride, fit.luma, cu.width, cu.height, cu.affine, steps)
         for i in range(3):
@@ -105,12 +112,18 @@ def _follow_gradient(fit: _Fit) -> None:
 @kernel
 def _refine_list(inter: InterSearch, cu: CodingUnit, lx: int) -> None:
     """Improve the control points of one list, given those of the other if there is one, and set their syntax."""
-    fit, buffers = local(_Fit), local(Sample, 3 * LARGEST_AREA)
-    fit.inter, fit.lx, fit.cost, fit.luma, fit.spare = inter, lx, NO_COST, buffers, buffers + LARGEST_AREA
-    fit.target, fit.target_stride, fit.bit_cost = inter.source, inter.source_stride, inter.bit_cost
+    fit = local(_Fit)
+    buffers = local(Sample, 3 * LARGEST_AREA)
+    fit.inter = inter
+    fit.lx = lx
+    fit.cost = NO_COST
+    fit.luma, fit.spare = buffers, buffers + LARGEST_AREA
+    fit.target, fit.target_stride = inter.source, inter.source_stride
+    fit.bit_cost = inter.bit_cost
     fit.alone = cu
     if cu.lists == PRED_BI:
-        fit.target, fit.target_stride, fit.bit_cost = buffers + 2 * LARGEST_AREA, cu.width, 2 * inter.bit_cost
+        fit.target, fit.target_stride = buffers + 2 * LARGEST_AREA, cu.width
+        fit.bit_cost = 2 * inter.bit_cost
         drop_list(fit.alone.motion, lx)
         predict_luma(inter, fit.alone, fit.target)
         reflect(inter, (inter.source, inter.source_stride), (inter.source, inter.source_stride), fit.target)
@@ -141,6 +154,7 @@ def _offer_model(inter: InterSearch, cu: CodingUnit) -> int:
 
 @inline
 def _add_third_point(cu: CodingUnit) -> None:
+    """Turn a four-parameter model into the six-parameter one with the same motion."""
     for lx in range(2):
         _, _, d_ver_x, d_ver_y = affine_gradients(cu, lx)
         points = cu.control_points[lx]

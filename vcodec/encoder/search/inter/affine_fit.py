@@ -51,7 +51,8 @@ def _sum_moments(
     target: Ptr[Sample], stride: int, luma: Ptr[Sample], width: int, height: int, moments: Ptr[int]
 ) -> None:
     """Write six moments of each of the five products, with positions taken from the block's centre."""
-    sums, band = local(Int32, 40), height // _BANDS
+    sums = local(Int32, 40)
+    band = height // _BANDS
     clear(moments, 30)
     for top in range(0, height, band):
         y = top + (band - height) // 2
@@ -70,7 +71,9 @@ def _sum_moments(
 
 @kernel
 def _build_equations(moments: Ptr[int], affine: int, equations: Ptr[float]) -> None:
-    basis, count = _BASES[affine - 1], 2 * affine + 2
+    """Write the normal equations of the least-squares fit, with their right side in the last column."""
+    basis = _BASES[affine - 1]
+    count = 2 * affine + 2
     for row in range(count):
         for column in range(_ROW):
             equations[row * _ROW + column] = 0.0
@@ -88,7 +91,7 @@ def _build_equations(moments: Ptr[int], affine: int, equations: Ptr[float]) -> N
 
 @kernel
 def _solve(equations: Ptr[float], count: int) -> None:
-    """Leave the solution in the last column. The matrix is positive definite, so it needs no pivoting."""
+    """Solve by Gauss-Jordan elimination, into the last column. The matrix is positive definite: no pivoting."""
     for pivot in range(count):
         source = equations + pivot * _ROW
         inverse = 1.0 / source[pivot]
@@ -106,7 +109,8 @@ def fit_affine(
     target: Ptr[Sample], stride: int, luma: Ptr[Sample], width: int, height: int, affine: int, steps: Ptr[Int32]
 ) -> None:
     """Write how far x and y of three control points should move, in 1/16 samples. Both sides are at least 16."""
-    moments, equations = local(int, 30), local(float, _UNKNOWNS * _ROW)
+    moments = local(int, 30)
+    equations = local(float, _UNKNOWNS * _ROW)
     _sum_moments(target, stride, luma, width, height, moments)
     _build_equations(moments, affine, equations)
     _solve(equations, 2 * affine + 2)

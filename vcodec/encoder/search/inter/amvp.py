@@ -1,4 +1,4 @@
-"""Offers units that code their vectors: the best single one, and a pair refined against each other."""
+"""Offers the AMVP candidates: the best uni-prediction, and a bi-prediction whose vectors are refined in turn."""
 
 from vcodec.coding.inter.block import predict_list
 from vcodec.coding.motion.vectors import clear_motion
@@ -22,22 +22,25 @@ from vcodec.entropy.inter import QUARTER_SAMPLE
 from vcodec.jit import Const, Ptr, Sample, assign, clip, inline, kernel, local
 from vcodec.jit.simd import load, store
 
-_LARGEST_ERROR = 1023
+_LARGEST_ERROR = 1023  # the largest sample difference that SATD takes
 
 
 @inline
 def has_no_difference(inter: InterSearch, cu: CodingUnit, lx: int) -> bool:
-    """Tell whether the picture holds a list of `cu` to its predictors."""
+    """Tell whether ph_mvd_l1_zero_flag holds a list of `cu` to its predictors."""
     return lx == 1 and cu.lists == PRED_BI and inter.context.pps.mvd_l1_zero
 
 
 @kernel
 def set_differences(inter: InterSearch, cu: CodingUnit) -> bool:
-    """Write the syntax that gives the vectors of `cu`; tell whether any difference is other than zero."""
-    predictors, shift, moved = local(Mv, 2), cu.amvr_shift, False
+    """Set the predictor indices and MVDs that give the vectors of `cu`; tell whether any MVD is other than zero."""
+    predictors = local(Mv, 2)
+    shift = cu.amvr_shift
+    moved = False
     for lx in range(2):
         if cu.lists >> lx & 1:
-            mv, mvd = cu.motion.mv[lx], cu.mvd[lx][0]
+            mv = cu.motion.mv[lx]
+            mvd = cu.mvd[lx][0]
             find_predictors(inter, cu, lx, cu.motion.ref_idx[lx], predictors)
             index = int(bits_from(predictors[1], mv.x, mv.y, shift) < bits_from(predictors[0], mv.x, mv.y, shift))
             if has_no_difference(inter, cu, lx):
@@ -50,7 +53,8 @@ def set_differences(inter: InterSearch, cu: CodingUnit) -> bool:
 
 @inline
 def _reflect_strips(inter: InterSearch, own: Target, other: Target, luma: Ptr[Sample], lanes: Const) -> None:
-    width, lowest = inter.undecided.width, (1 << inter.context.sps.bit_depth) - 1 - _LARGEST_ERROR
+    width = inter.undecided.width
+    lowest = (1 << inter.context.sps.bit_depth) - 1 - _LARGEST_ERROR
     for y in range(inter.undecided.height):
         for x in range(0, width, lanes):
             both = load(own[0], y * own[1] + x, lanes) + load(other[0], y * other[1] + x, lanes)
@@ -59,7 +63,10 @@ def _reflect_strips(inter: InterSearch, own: Target, other: Target, luma: Ptr[Sa
 
 @inline
 def reflect(inter: InterSearch, own: Target, other: Target, luma: Ptr[Sample]) -> None:
-    """Turn the other half of a bi-prediction into what this half should be, within the range that SATD takes."""
+    """Turn one list's prediction in `luma` into the target for the other list's search: 2 * source - prediction.
+
+    `own` and `other` are the source as each list should match it. The result is clipped to the range that SATD takes.
+    """
     if inter.undecided.width == 4:
         _reflect_strips(inter, own, other, luma, 4)
     else:
@@ -76,15 +83,20 @@ def predict_complement(inter: InterSearch, cu: CodingUnit, lx: int, target: Ptr[
 
 @inline
 def aim_at_complement(match: Match, target: Ptr[Sample]) -> None:
-    """Errors against a complement count half, which is to say that bits count double."""
-    match.target, match.target_stride, match.bit_cost = target, match.cu.width, 2 * match.bit_cost
+    """Match against a target from `predict_complement`. Its errors count half, so bits count double."""
+    match.target, match.target_stride = target, match.cu.width
+    match.bit_cost = 2 * match.bit_cost
 
 
 @kernel
-def _refine_half(inter: InterSearch, cu: CodingUnit, lx: int, any_reference: bool) -> None:
-    target, match, best = local(Sample, LARGEST_AREA), local(Match), NO_COST
+def _refine_list(inter: InterSearch, cu: CodingUnit, lx: int, any_reference: bool) -> None:
+    """Refine one list's vector of a bi-prediction, and its reference if `any_reference`, with the other list fixed."""
+    target = local(Sample, LARGEST_AREA)
+    match = local(Match)
+    best = NO_COST
     predict_complement(inter, cu, lx, target)
-    current, start_x, start_y = cu.motion.ref_idx[lx], cu.motion.mv[lx].x, cu.motion.mv[lx].y
+    current = cu.motion.ref_idx[lx]
+    start_x, start_y = cu.motion.mv[lx].x, cu.motion.mv[lx].y
     winner = local(Match)
     for ref_idx in range(searched_references(inter.context.slice, lx)):
         if ref_idx == current or (any_reference and not inter.context.slice.weighted):
@@ -113,7 +125,8 @@ def _take_estimate(inter: InterSearch, cu: CodingUnit, lx: int) -> int:
 @inline
 def _take_best_predictor(inter: InterSearch, cu: CodingUnit) -> None:
     """Give list 1 the reference and the predictor that fit best as they are."""
-    match, best = local(Match), NO_COST
+    match = local(Match)
+    best = NO_COST
     for ref_idx in range(searched_references(inter.context.slice, 1)):
         begin_match(match, inter, cu, 1, ref_idx)
         for index in range(2):
@@ -125,11 +138,12 @@ def _take_best_predictor(inter: InterSearch, cu: CodingUnit) -> None:
 
 @kernel
 def offer_uni_prediction(inter: InterSearch, cu: CodingUnit) -> int:
-    """Estimate motion, set `cu` to the best single vector and return its cost."""
+    """Estimate motion, set `cu` to the best uni-prediction, offer it and return its SATD cost."""
     assign(cu, inter.undecided)
     cu.amvr_shift = QUARTER_SAMPLE
     estimate_motion(inter, cu)
-    lx, of = 0, inter.estimates.of
+    lx = 0
+    of = inter.estimates.of
     if inter.context.slice.slice_type == B_SLICE:
         lx = int(of[1][best_reference(inter, 1)].cost < of[0][best_reference(inter, 0)].cost)
     clear_motion(cu.motion)
@@ -141,15 +155,16 @@ def offer_uni_prediction(inter: InterSearch, cu: CodingUnit) -> int:
 
 @kernel
 def offer_bi_prediction(inter: InterSearch, cu: CodingUnit) -> int:
-    """Set `cu` to the best pair of vectors and return its cost. The list that fits worse alone gives way first."""
+    """Set `cu` to the best bi-prediction, offer it and return its SATD cost. The worse list is refined first."""
     assign(cu, inter.undecided)
-    cu.amvr_shift, cu.lists = QUARTER_SAMPLE, PRED_BI
+    cu.amvr_shift = QUARTER_SAMPLE
+    cu.lists = PRED_BI
     lx = int(_take_estimate(inter, cu, 0) <= _take_estimate(inter, cu, 1))
     if inter.context.pps.mvd_l1_zero:
         _take_best_predictor(inter, cu)
-        _refine_half(inter, cu, 0, True)
+        _refine_list(inter, cu, 0, True)
     else:
         for turn in range(inter.settings.bi_rounds):
-            _refine_half(inter, cu, lx ^ (turn & 1), turn < 2)
+            _refine_list(inter, cu, lx ^ (turn & 1), turn < 2)
     set_differences(inter, cu)
     return enter(inter, cu)

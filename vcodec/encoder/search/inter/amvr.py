@@ -1,4 +1,4 @@
-"""Chooses a coarser resolution for a unit's vectors (AMVR)."""
+"""Searches adaptive motion vector resolution (AMVR): half, whole and four samples."""
 
 from vcodec.coding.motion.vectors import round_mv
 from vcodec.coding.state.blocks import CodingUnit
@@ -16,12 +16,14 @@ from vcodec.encoder.search.state import LARGEST_AREA, NO_COST
 from vcodec.entropy.inter import FOUR_SAMPLES, HALF_SAMPLE, WHOLE_SAMPLE
 from vcodec.jit import Sample, assign, kernel, local
 
-_COARSER_MARGIN = 2
+_COARSER_MARGIN = 2  # percent above the quarter-sample SATD cost, within which whole samples count as doing well
 
 
 @kernel
 def _refine_on_grid(inter: InterSearch, cu: CodingUnit, lx: int) -> None:
-    match, target, mv = local(Match), local(Sample, LARGEST_AREA), cu.motion.mv[lx]
+    match = local(Match)
+    target = local(Sample, LARGEST_AREA)
+    mv = cu.motion.mv[lx]
     begin_match(match, inter, cu, lx, cu.motion.ref_idx[lx])
     if cu.lists == PRED_BI:
         predict_complement(inter, cu, lx, target)
@@ -35,7 +37,8 @@ def _refine_on_grid(inter: InterSearch, cu: CodingUnit, lx: int) -> None:
 def _offer_resolution(inter: InterSearch, fine: CodingUnit, shift: int) -> int:
     cu = local(CodingUnit)
     assign(cu, fine)
-    cu.amvr_shift, cu.motion.half_sample_filter = shift, shift == HALF_SAMPLE
+    cu.amvr_shift = shift
+    cu.motion.half_sample_filter = shift == HALF_SAMPLE
     for lx in range(2):
         round_mv(cu.motion.mv[lx], fine.motion.mv[lx], shift)
     set_differences(inter, cu)

@@ -1,4 +1,4 @@
-"""Chooses unequal weights for the two halves of a bi-prediction (BCW)."""
+"""Searches bi-prediction with CU-level weights (BCW)."""
 
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.motion import PRED_BI
@@ -11,8 +11,9 @@ _SMALLEST_AREA = 256
 
 @kernel
 def offer_bcw(inter: InterSearch) -> None:
-    """Offer the best bi-prediction of the shortlist with other weights; the extreme ones only after their mild twin."""
-    rank, slice_ = 0, inter.context.slice
+    """Offer the shortlist's best bi-prediction with the weights 5/8 and 3/8, and with 10/8 or -2/8 after a gain."""
+    rank = 0
+    slice_ = inter.context.slice
     while rank < inter.shortlist.count and ranked(inter, rank).cu.lists != PRED_BI:
         rank += 1
     if (
@@ -21,12 +22,13 @@ def offer_bcw(inter: InterSearch) -> None:
         or inter.undecided.width * inter.undecided.height < _SMALLEST_AREA
     ):
         return
-    cu, equal_cost = local(CodingUnit), ranked(inter, rank).cost
+    cu = local(CodingUnit)
+    equal_cost = ranked(inter, rank).cost
     assign(cu, ranked(inter, rank).cu)
-    for mild in range(1, 3):
-        cu.motion.bcw_idx = mild
+    for bcw_idx in range(1, 3):
+        cu.motion.bcw_idx = bcw_idx
         if enter(inter, cu) < equal_cost:
             if slice_.no_backward_prediction:
-                cu.motion.bcw_idx = mild + 2
+                cu.motion.bcw_idx = bcw_idx + 2
                 enter(inter, cu)
             return

@@ -1,4 +1,7 @@
-"""Ranks candidates by rough cost and keeps the best, each with its luma prediction."""
+"""Ranks inter candidates by SATD cost and keeps the best, each with its luma prediction.
+
+The `offer_*` functions of this package put their candidates in this shortlist, by `enter` or `enter_predicted`.
+"""
 
 from vcodec.coding.inter.predict import LUMA, predict_inter
 from vcodec.coding.inter.translation import predict_translation
@@ -16,13 +19,15 @@ from vcodec.jit import Ptr, Sample, inline, kernel, local
 @kernel
 def begin_shortlist(inter: InterSearch, capacity: int) -> None:
     shortlist = inter.shortlist
-    shortlist.count, shortlist.capacity = 0, capacity
+    shortlist.count = 0
+    shortlist.capacity = capacity
     for rank in range(SHORTLIST_SIZE + 1):
         shortlist.ranks[rank] = rank
 
 
 @inline
 def ranked(inter: InterSearch, rank: int) -> Candidate:
+    """Return the candidate at a rank of the shortlist; rank 0 has the lowest cost."""
     return inter.shortlist.candidates[inter.shortlist.ranks[rank]]
 
 
@@ -41,30 +46,32 @@ def within(cost: int, best: int, percent: int) -> bool:
 def new_candidate(inter: InterSearch, cu: CodingUnit) -> Candidate:
     """Return the free candidate, set to a copy of `cu`. It stays free until it is entered."""
     candidate = ranked(inter, inter.shortlist.count)
-    candidate.cu, candidate.is_tried = cu, False
+    candidate.cu = cu
+    candidate.is_tried = False
     return candidate
 
 
 @kernel
 def syntax_cost(inter: InterSearch, cu: CodingUnit) -> int:
-    """Return the rough cost of a unit's merge or motion syntax."""
+    """Return the bits of a unit's merge or motion syntax, as a SATD cost."""
     cabac = inter.cabac
     before = cabac.bits
     code_inter_prediction(cabac, inter.context, cu)
-    bits, cabac.bits = cabac.bits - before, before
+    bits = cabac.bits - before
+    cabac.bits = before
     return bits * inter.bit_cost >> BIT_SHIFT
 
 
 @inline
 def _distortion_cost(inter: InterSearch, luma: Ptr[Sample]) -> int:
-    """Return the rough cost of a prediction's error."""
+    """Return a prediction's SATD, as a cost."""
     width = inter.undecided.width
     return satd(inter.source, inter.source_stride, luma, width, width, inter.undecided.height) << BIT_SHIFT
 
 
 @inline
 def cost_with(inter: InterSearch, cu: CodingUnit, luma: Ptr[Sample]) -> int:
-    """Return the rough cost of a unit with a prediction."""
+    """Return the SATD cost of a unit with a luma prediction."""
     return _distortion_cost(inter, luma) + syntax_cost(inter, cu)
 
 
@@ -83,7 +90,7 @@ def predict_luma(inter: InterSearch, cu: CodingUnit, luma: Ptr[Sample]) -> None:
 
 @kernel
 def plain_distortion(inter: InterSearch, cu: CodingUnit) -> int:
-    """Return the cost of the error of a unit that moves as one, leaving out the decoder's refinements."""
+    """Return the SATD, as a cost, of a unit's translational prediction without DMVR or BDOF."""
     luma = local(Sample, LARGEST_AREA)
     target = _luma_target(luma, cu.width, local(Planes))
     predict_translation(inter.context, cu, cu.motion, 0, 0, cu.width, cu.height, target, LUMA)

@@ -1,4 +1,4 @@
-"""The order in which a block's inter modes are tried, and when to stop."""
+"""The order in which a block's inter modes are tried, and its early termination."""
 
 from vcodec.coding.filters.lmcs import map_luma
 from vcodec.coding.hooks import finish_inter
@@ -45,17 +45,24 @@ from vcodec.jit import Sample, copy, inline, kernel, local
 @inline
 def _begin(inter: InterSearch, search: Search) -> None:
     undecided = search.leaf.undecided
-    inter.settings, inter.memory, inter.undecided = search.settings.inter, search.motion_memory, undecided
-    inter.context, inter.cabac = search.coder.context, search.coder.cabac
+    inter.settings = search.settings.inter
+    inter.memory = search.motion_memory
+    inter.undecided = undecided
+    inter.context = search.coder.context
+    inter.cabac = search.coder.cabac
     source = search.unmapped_source
     inter.source, inter.source_stride = sample_at(source, Y, undecided.x, undecided.y), source.stride[Y]
     inter.parent, inter.earlier = search.leaf.parent, search.leaf.earlier
-    inter.bit_cost, inter.known_predictors = rough_cost(search, 0, ONE_BIT), 0
+    inter.bit_cost = rough_cost(search, 0, ONE_BIT)
+    inter.known_predictors = 0
 
 
 @kernel
 def _try_candidate(search: Search, candidate: Candidate, with_residual: bool) -> None:
-    context, cu, prediction = search.coder.context, candidate.cu, local(Planes)
+    """Complete a candidate's prediction with chroma, and give it the RD check."""
+    context = search.coder.context
+    cu = candidate.cu
+    prediction = local(Planes)
     make_planes(prediction, local(Sample, 3 * LARGEST_AREA), cu.width, cu.height)
     if has_subblock_motion(cu):
         fill_subblock_motion(context, cu)
@@ -74,11 +81,13 @@ def _try_candidate(search: Search, candidate: Candidate, with_residual: bool) ->
 
 @inline
 def _try_shortlist(search: Search, inter: InterSearch) -> None:
-    """Code the candidates close to the lowest rough cost. Once a skip leads, only the first gets a residual."""
-    leaf, trials = search.leaf, inter.settings.trials
+    """Give the RD check to those near the lowest SATD cost. Once a skip leads, only the first gets a residual."""
+    leaf = search.leaf
+    trials = inter.settings.trials
     leaf.satd_cost = min(leaf.satd_cost, lowest_cost(inter))
     for rank in range(inter.shortlist.count):
-        candidate, with_residual = ranked(inter, rank), rank == 0 or not leaf.best.cu.skip
+        candidate = ranked(inter, rank)
+        with_residual = rank == 0 or not leaf.best.cu.skip
         if trials == 0 or not within(candidate.cost, leaf.satd_cost, inter.settings.margin):
             return
         if not candidate.is_tried and (with_residual or not needs_residual(candidate.cu)):
@@ -87,48 +96,59 @@ def _try_shortlist(search: Search, inter: InterSearch) -> None:
 
 
 @kernel
-def _pays(search: Search, inter: InterSearch, evidence: Evidence, step: int) -> bool:
+def _worth_trying(search: Search, inter: InterSearch, evidence: Evidence, step: int) -> bool:
     return is_promising(search, evidence, step, lowest_cost(inter))
 
 
 @inline
 def _offer_merge_variants(search: Search, inter: InterSearch, evidence: Evidence) -> None:
-    context, undecided = inter.context, inter.undecided
-    if context.sps.mmvd and _pays(search, inter, evidence, MMVD):
+    context = inter.context
+    undecided = inter.undecided
+    if context.sps.mmvd and _worth_trying(search, inter, evidence, MMVD):
         offer_mmvd(inter)
-    if gpm_allowed(context, undecided) and _pays(search, inter, evidence, GPM):
+    if gpm_allowed(context, undecided) and _worth_trying(search, inter, evidence, GPM):
         offer_gpm(inter)
     if ciip_allowed(context, undecided):
         # The promise was fitted to H.266's CIIP, so a tool that replaces it also gets every block with a residual.
-        pays = _pays(search, inter, evidence, CIIP)
-        replaced = bool(context.sps.extensions) and (pays or not search.leaf.best.cu.skip) and search_ciip(inter)
-        if pays and not replaced:
+        worth_it = _worth_trying(search, inter, evidence, CIIP)
+        replaced = bool(context.sps.extensions) and (worth_it or not search.leaf.best.cu.skip) and search_ciip(inter)
+        if worth_it and not replaced:
             offer_ciip(inter)
 
 
 @inline
-def _offer_explicit_motion(search: Search, inter: InterSearch, evidence: Evidence) -> None:
-    context, undecided, best, pair = inter.context, inter.undecided, local(CodingUnit), local(CodingUnit)
+def _offer_amvp_modes(search: Search, inter: InterSearch, evidence: Evidence) -> None:
+    """Offer the modes that code a vector difference: uni- and bi-prediction, SMVD, AMVR and affine; then BCW."""
+    context = inter.context
+    undecided = inter.undecided
+    best = local(CodingUnit)
+    bi = local(CodingUnit)
     evidence.explicit_cost = offer_uni_prediction(inter, best)
-    may_pair = context.slice.slice_type == B_SLICE and undecided.width + undecided.height > 12
-    if may_pair and _pays(search, inter, evidence, BI):
-        pair_cost = offer_bi_prediction(inter, pair)
-        if pair_cost < evidence.explicit_cost:
-            best, evidence.explicit_cost = pair, pair_cost
-        if symmetric_mvd_allowed(context) and _pays(search, inter, evidence, SMVD):
-            offer_smvd(inter, pair)
-    if context.sps.amvr and _pays(search, inter, evidence, AMVR):
+    bi_allowed = context.slice.slice_type == B_SLICE and undecided.width + undecided.height > 12
+    if bi_allowed and _worth_trying(search, inter, evidence, BI):
+        bi_cost = offer_bi_prediction(inter, bi)
+        if bi_cost < evidence.explicit_cost:
+            best, evidence.explicit_cost = bi, bi_cost
+        if symmetric_mvd_allowed(context) and _worth_trying(search, inter, evidence, SMVD):
+            offer_smvd(inter, bi)
+    if context.sps.amvr and _worth_trying(search, inter, evidence, AMVR):
         offer_amvr(inter, best, evidence.explicit_cost)
-    if context.sps.affine and min(undecided.width, undecided.height) >= 16 and _pays(search, inter, evidence, AFFINE):
+    if (
+        context.sps.affine
+        and min(undecided.width, undecided.height) >= 16
+        and _worth_trying(search, inter, evidence, AFFINE)
+    ):
         offer_affine(inter, best, evidence.explicit_cost)
-    if context.sps.bcw and _pays(search, inter, evidence, BCW):
+    if context.sps.bcw and _worth_trying(search, inter, evidence, BCW):
         offer_bcw(inter)
 
 
 @kernel
 def search_inter(search: Search) -> None:
-    """Code the current leaf's best regular merge, rank whatever else that leaves promising, and code the best of it."""
-    inter, evidence, undecided = local(InterSearch), local(Evidence), search.leaf.undecided
+    """RD-check the current leaf's best regular merge, rank the other promising modes by SATD, and check their best."""
+    inter = local(InterSearch)
+    evidence = local(Evidence)
+    undecided = search.leaf.undecided
     _begin(inter, search)
     begin_shortlist(inter, inter.settings.trials + 1)
     offer_regular_merge(inter)
@@ -136,10 +156,10 @@ def search_inter(search: Search) -> None:
     gather_evidence(search, lowest_cost(inter), evidence)
 
     has_subblocks = inter.context.pps.max_num_subblock_merge_cand > 0 and min(undecided.width, undecided.height) >= 8
-    if has_subblocks and _pays(search, inter, evidence, SUBBLOCK):
+    if has_subblocks and _worth_trying(search, inter, evidence, SUBBLOCK):
         offer_subblock_merge(inter)
-    if _pays(search, inter, evidence, UNI):
-        _offer_explicit_motion(search, inter, evidence)
+    if _worth_trying(search, inter, evidence, UNI):
+        _offer_amvp_modes(search, inter, evidence)
     _offer_merge_variants(search, inter, evidence)
     if inter.context.sps.extensions:
         search_inter_variants(inter)

@@ -1,4 +1,4 @@
-"""Motion estimation in each reference by itself, starting from what neighbours and other splits found."""
+"""Uni-prediction motion estimation in each reference, starting from the AMVP, merge and cached vectors."""
 
 from vcodec.coding.motion.vectors import scale_mv
 from vcodec.coding.state.blocks import CodingUnit
@@ -29,19 +29,21 @@ from vcodec.encoder.search.inter.weighting import unweight_source
 from vcodec.encoder.search.state import NO_COST
 from vcodec.jit import Ptr, assign, floor_log2, inline, kernel, local, null
 
-_SCANNED_AREA = 64 * 64
-_SCAN_STEP = 8
+_SCANNED_AREA = 64 * 64  # the smallest block that may get a raster scan
+_SCAN_STEP = 8  # of the raster, in samples
 _SMALLEST_SCROLLED_SIZE = 32
-_REFERENCE_MARGIN = 10
+_REFERENCE_MARGIN = 10  # percent above the best integer cost, within which a reference gets the fractional search
 
 
 @inline
 def searched_references(slice_: Slice, lx: int) -> int:
+    """Return how many of a list's references motion estimation looks at."""
     return min(slice_.reference_count[lx], SEARCHED_REFERENCES) if lx == 0 or slice_.slice_type == B_SLICE else 0
 
 
 @inline
 def reference_cost(inter: InterSearch, lx: int, ref_idx: int) -> int:
+    """Return the SATD cost of the bits of a reference index."""
     return inter.bit_cost * min(ref_idx + 1, inter.context.slice.reference_count[lx] - 1)
 
 
@@ -58,8 +60,10 @@ def _note_in_cells(cells: Ptr[Mv], cu: CodingUnit, mv: Mv) -> None:
 
 
 @inline
-def _try_starts(inter: InterSearch, match: Match, lx: int, ref_idx: int) -> None:
-    context, cu, scaled = inter.context, match.cu, local(Mv)
+def _try_start_vectors(inter: InterSearch, match: Match, lx: int, ref_idx: int) -> None:
+    context = inter.context
+    cu = match.cu
+    scaled = local(Mv)
     try_nearest_whole(match, match.predictors[0])
     try_nearest_whole(match, match.predictors[1])
     try_nearest_whole(match, inter.memory.cells[lx][ref_idx][_cell_index(cu.x + cu.width // 2, cu.y + cu.height // 2)])
@@ -75,10 +79,11 @@ def _try_starts(inter: InterSearch, match: Match, lx: int, ref_idx: int) -> None
 
 
 @kernel
-def _search_reference(inter: InterSearch, match: Match, lx: int, ref_idx: int, rival: int) -> int:
-    """Return the cost at whole samples. Only a reference that comes close to the `rival` cost gets fractions."""
-    reach, start = inter.settings.search_range, local(Mv)
-    _try_starts(inter, match, lx, ref_idx)
+def _search_reference(inter: InterSearch, match: Match, lx: int, ref_idx: int, best_cost: int) -> int:
+    """Search one reference and return its integer cost. Fractions are searched only if that is near `best_cost`."""
+    reach = inter.settings.search_range
+    start = local(Mv)
+    _try_start_vectors(inter, match, lx, ref_idx)
     if inter.settings.scroll_range and match.cu.width == match.cu.height >= _SMALLEST_SCROLLED_SIZE:
         scan_axes(match, inter.settings.scroll_range)
     assign(start, match.best)
@@ -88,7 +93,7 @@ def _search_reference(inter: InterSearch, match: Match, lx: int, ref_idx: int, r
         scan_whole(match, reach, _SCAN_STEP)
         search_whole(match, _SCAN_STEP)
     cost = match.cost + reference_cost(inter, lx, ref_idx)
-    if within(cost, rival, _REFERENCE_MARGIN):
+    if within(cost, best_cost, _REFERENCE_MARGIN):
         refine_to_quarters(match)
     else:
         match.cost = NO_COST
@@ -97,7 +102,8 @@ def _search_reference(inter: InterSearch, match: Match, lx: int, ref_idx: int, r
 
 
 @inline
-def _twin_in_list_0(inter: InterSearch, poc: int) -> Estimate:
+def _estimate_from_list_0(inter: InterSearch, poc: int) -> Estimate:
+    """Return the estimate for a picture that is in list 0 too, or null."""
     slice_ = inter.context.slice
     for ref_idx in range(searched_references(slice_, 0)):
         if slice_.references[0][ref_idx].poc == poc:
@@ -108,32 +114,35 @@ def _twin_in_list_0(inter: InterSearch, poc: int) -> Estimate:
 @kernel
 def estimate_motion(inter: InterSearch, cu: CodingUnit) -> None:
     """Fill `inter.estimates` for a unit with quarter-sample vectors."""
-    memory, match = inter.memory, local(Match)
+    memory = inter.memory
+    match = local(Match)
     key = (cu.x >> 2) << 13 | (cu.y & 127) << 6 | floor_log2(cu.width) << 3 | floor_log2(cu.height)
     slot = (key * 2654435761 >> 20) % REMEMBERED_BLOCKS
     for lx in range(2):
-        rival = NO_COST
+        best_cost = NO_COST
         for ref_idx in range(searched_references(inter.context.slice, lx)):
             begin_match(match, inter, cu, lx, ref_idx)
             if match.reference.luma_weighted:
                 unweight_source(inter, lx, ref_idx)
-            known = _twin_in_list_0(inter, match.reference.poc) if lx else null(Estimate)
+            known = _estimate_from_list_0(inter, match.reference.poc) if lx else null(Estimate)
             if not known and memory.keys[slot] == key:
                 known = memory.blocks[slot].of[lx][ref_idx]
             if known:
                 match.best, match.cost = known.mv, known.distortion + vector_cost(match, known.mv.x, known.mv.y)
                 try_vector(match, match.predictors[0].x, match.predictors[0].y)
             else:
-                rival = min(rival, _search_reference(inter, match, lx, ref_idx, rival))
+                best_cost = min(best_cost, _search_reference(inter, match, lx, ref_idx, best_cost))
             estimate = inter.estimates.of[lx][ref_idx]
             estimate.mv, estimate.cost = match.best, match.cost + reference_cost(inter, lx, ref_idx)
             estimate.distortion = match.cost - vector_cost(match, match.best.x, match.best.y)
             _note_in_cells(memory.cells[lx][ref_idx], cu, match.best)
-    memory.keys[slot], memory.blocks[slot] = key, inter.estimates
+    memory.keys[slot] = key
+    memory.blocks[slot] = inter.estimates
 
 
 @kernel
 def best_reference(inter: InterSearch, lx: int) -> int:
+    """Return the index of the list's reference whose estimate costs least."""
     best = 0
     for ref_idx in range(1, searched_references(inter.context.slice, lx)):
         if inter.estimates.of[lx][ref_idx].cost < inter.estimates.of[lx][best].cost:

@@ -1,4 +1,4 @@
-"""Chooses geometric partitions: all 64 are judged on a grid of 8x8 cells, and the best few are blended."""
+"""Searches the geometric partitioning mode (GPM): all 64 partitions are ranked by SAD on a grid of 8x8 cells."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,7 +52,7 @@ from vcodec.tables.gpm import COSINES, PARTITION_COUNT, PARTITIONS
 
 _GRID = 8
 _CELLS = _GRID * _GRID
-_MEAN_SHIFT = 4
+_MEAN_SHIFT = 4  # fractional bits of a cell's mean error
 _LARGEST_RATE = 1 << 21
 _RULED_OUT = (1 << 31) - 1
 
@@ -80,13 +80,13 @@ _CELL_WEIGHTS = table(Int16, [_cell_weights(*shape) for shape in _SHAPES])
 
 
 class _Parts(Struct):
-    """The distinct candidates for a part: each one's prediction, and its mean error in each cell."""
+    """The distinct uni-prediction candidates that either part may take."""
 
     count: int
-    indices: Ptr[int] = array(MAX_MERGE_CANDIDATES)
+    indices: Ptr[int] = array(MAX_MERGE_CANDIDATES)  # each one's index in the GPM candidate list
     motions: Ptr[Motion] = array(MAX_MERGE_CANDIDATES)
-    errors: Ptr[Ptr[Int16]] = array(MAX_MERGE_CANDIDATES, _CELLS)
-    predictions: Ptr[Ptr[Int16]] = array(MAX_MERGE_CANDIDATES, MAX_GPM_AREA)
+    errors: Ptr[Ptr[Int16]] = array(MAX_MERGE_CANDIDATES, _CELLS)  # mean absolute error in each cell, << _MEAN_SHIFT
+    predictions: Ptr[Ptr[Int16]] = array(MAX_MERGE_CANDIDATES, MAX_GPM_AREA)  # luma, before rounding
 
 
 @inline
@@ -131,10 +131,13 @@ def _measure_cells(inter: InterSearch, luma: Ptr[Sample], errors: Ptr[Int16]) ->
 
 @inline
 def _predict_parts(inter: InterSearch, parts: _Parts) -> None:
-    context, cu, luma = inter.context, inter.undecided, local(Sample, MAX_GPM_AREA)
+    context = inter.context
+    cu = inter.undecided
+    luma = local(Sample, MAX_GPM_AREA)
     parts.count = 0
     for index in range(context.sps.max_num_gpm_merge_cand):
-        motion, prediction = parts.motions[parts.count], parts.predictions[parts.count]
+        motion = parts.motions[parts.count]
+        prediction = parts.predictions[parts.count]
         gpm_candidate(inter.merge_list, index, motion)
         if not repeats_earlier(parts.motions, parts.count):
             area = (cu.x, cu.y, cu.width, cu.height)
@@ -153,7 +156,8 @@ def _best_pairs(inter: InterSearch, parts: _Parts) -> Vec:
     bit_cost = (inter.bit_cost * 8 * _CELLS << _MEAN_SHIFT) >> (BIT_SHIFT + floor_log2(width * height))
     first = second = first_next = second_next = splat(_RULED_OUT, Int32, PARTITION_COUNT)
     for part in range(parts.count):
-        errors, shares = parts.errors[part], splat(0, Int32, PARTITION_COUNT)
+        errors = parts.errors[part]
+        shares = splat(0, Int32, PARTITION_COUNT)
         for pair in range(_CELLS // 2):
             shares += dot_pairs(
                 load(weights[pair], 0, 2 * PARTITION_COUNT), tile(load(errors, 2 * pair, 2), PARTITION_COUNT)
@@ -169,8 +173,10 @@ def _best_pairs(inter: InterSearch, parts: _Parts) -> Vec:
 @inline
 def _offer(inter: InterSearch, parts: _Parts, partition: int, first: int, second: int) -> None:
     candidate = new_candidate(inter, inter.undecided)
-    cu, bit_depth = candidate.cu, inter.context.sps.bit_depth
-    cu.merge, cu.gpm_partition = MERGE_GPM, partition
+    cu = candidate.cu
+    bit_depth = inter.context.sps.bit_depth
+    cu.merge = MERGE_GPM
+    cu.gpm_partition = partition
     cu.merge_idx[0], cu.merge_idx[1] = parts.indices[first], parts.indices[second]
     cu.motion, cu.second_motion = parts.motions[first], parts.motions[second]
     one, other = parts.predictions[first], parts.predictions[second]
@@ -180,6 +186,7 @@ def _offer(inter: InterSearch, parts: _Parts, partition: int, first: int, second
 
 @kernel
 def offer_gpm(inter: InterSearch) -> None:
+    """Blend and offer the best few partitions, each with its best two candidates."""
     parts = local(_Parts)
     _predict_parts(inter, parts)
     if parts.count < 2:

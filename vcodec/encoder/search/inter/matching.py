@@ -1,4 +1,8 @@
-"""Block matching: moves one vector to where one reference fits a target best, counting the vector's bits."""
+"""Block matching for one vector in one reference picture, counting the vector's bits.
+
+The integer search goes by SAD and resembles TZ search: diamonds of doubling radius, and a raster scan. The fractional
+search goes by SATD, from the minimum of a parabola through the integer errors. "Whole" means integer-sample.
+"""
 
 from vcodec.coding.inter.block import predict_from_reference
 from vcodec.coding.motion.amvp import HALF_SAMPLE_SHIFT
@@ -16,37 +20,38 @@ from vcodec.entropy.cabac import BIT_SHIFT
 from vcodec.jit import Int8, Ptr, Ref, Sample, Struct, array, clip, floor_log2, inline, kernel, local, table
 from vcodec.tables.interpolation import HALF_SAMPLE, REGULAR
 
-_RING = table(Int8, [(2, 0), (-2, 0), (0, 2), (0, -2), (1, 1), (-1, -1), (1, -1), (-1, 1)])
+_DIAMOND = table(Int8, [(2, 0), (-2, 0), (0, 2), (0, -2), (1, 1), (-1, -1), (1, -1), (-1, 1)])
 _LARGE_AREA = 32 * 32
 _MAX_STEPS = 16
 
 
 class Match(Struct):
-    """One vector's search. `best` is in 1/16 samples, whichever kind of step found it."""
+    """The search for one motion vector in one reference picture."""
 
     context: Ref[Context]
-    cu: Ref[CodingUnit]
+    cu: Ref[CodingUnit]  # gives the block and the AMVR resolution
     reference: Ref[Reference]
-    target: Ptr[Sample]
+    target: Ptr[Sample]  # the luma to match: the source, or in bi-prediction what the other list leaves
     target_stride: int
-    bit_cost: int
-    predictors: Ptr[Mv] = array(2)
+    bit_cost: int  # the SATD cost of one whole bit
+    predictors: Ptr[Mv] = array(2)  # the AMVP candidates
     samples: Ptr[Sample]  # the reference at the block's own place
     stride: int
-    low: Mv  # the whole-sample vectors that stay within the reference's padding
-    high: Mv
-    best: Mv
-    cost: int
+    low: Mv  # the least whole-sample vector that stays within the reference's padding
+    high: Mv  # the greatest
+    best: Mv  # in 1/16 samples, whichever kind of step found it
+    cost: int  # of `best` with the vector's bits, by SAD or by SATD; NO_COST until there is one
 
 
 @inline
 def difference_bits(x: int, y: int) -> int:
-    """Estimate the bits of a vector difference, given as it is coded."""
+    """Estimate the whole bits of a motion vector difference (MVD), given in the units in which it is coded."""
     return 2 * (floor_log2(abs(x)) + floor_log2(abs(y))) + 6
 
 
 @inline
 def bits_from(predictor: Mv, x: int, y: int, shift: int) -> int:
+    """Estimate the whole bits of a vector's difference from a predictor, at an AMVR shift."""
     return difference_bits((x - predictor.x) >> shift, (y - predictor.y) >> shift)
 
 
@@ -63,7 +68,9 @@ def vector_cost(match: Match, x: int, y: int) -> int:
 def begin_match(match: Match, inter: InterSearch, cu: CodingUnit, lx: int, ref_idx: int) -> None:
     """Prepare to match the source with a reference, at the resolution of `cu`."""
     context = inter.context
-    match.context, match.cu, match.reference = context, cu, context.slice.references[lx][ref_idx]
+    match.context = context
+    match.cu = cu
+    match.reference = context.slice.references[lx][ref_idx]
     match.target, match.target_stride = matching_target(inter, lx, ref_idx)
     match.bit_cost = inter.bit_cost
     find_predictors(inter, cu, lx, ref_idx, match.predictors)
@@ -79,7 +86,8 @@ def begin_match(match: Match, inter: InterSearch, cu: CodingUnit, lx: int, ref_i
 def _keep_if_better(match: Match, x: int, y: int, cost: int) -> bool:
     if cost >= match.cost:
         return False
-    match.best.x, match.best.y, match.cost = x, y, cost
+    match.best.x, match.best.y = x, y
+    match.cost = cost
     return True
 
 
@@ -90,7 +98,8 @@ def try_whole(match: Match, x: int, y: int) -> bool:
     cost = vector_cost(match, x << 4, y << 4)
     if cost >= match.cost or (match.cost < NO_COST and x << 4 == match.best.x and y << 4 == match.best.y):
         return False
-    block, cu = match.samples + (y * match.stride + x), match.cu
+    block = match.samples + (y * match.stride + x)
+    cu = match.cu
     cost += sad_even_rows(match.target, match.target_stride, block, match.stride, cu.width, cu.height) << BIT_SHIFT
     return _keep_if_better(match, x << 4, y << 4, cost)
 
@@ -101,15 +110,19 @@ def try_nearest_whole(match: Match, mv: Mv) -> None:
 
 
 @kernel
-def _search_rings(match: Match, reach: int) -> int:
-    """Try rings of doubling radius around the best vector; return the radius that held a better one, or 0."""
-    x, y, found, radius, fruitless = match.best.x >> 4, match.best.y >> 4, 0, 1, 0
-    patience = 3 if match.cu.width * match.cu.height >= _LARGE_AREA else 2
-    while radius <= reach and fruitless < patience:
-        fruitless += 1
+def _search_diamonds(match: Match, reach: int) -> int:
+    """Try diamonds of doubling radius around the best vector; return the radius that held a better one, or 0."""
+    x, y = match.best.x >> 4, match.best.y >> 4
+    found = 0
+    radius = 1
+    misses = 0
+    most_misses = 3 if match.cu.width * match.cu.height >= _LARGE_AREA else 2
+    while radius <= reach and misses < most_misses:
+        misses += 1
         for i in range(4 if radius == 1 else 8):
-            if try_whole(match, x + (_RING[i][0] * radius >> 1), y + (_RING[i][1] * radius >> 1)):
-                found, fruitless = radius, 0
+            if try_whole(match, x + (_DIAMOND[i][0] * radius >> 1), y + (_DIAMOND[i][1] * radius >> 1)):
+                found = radius
+                misses = 0
         radius *= 2
     return found
 
@@ -118,7 +131,7 @@ def _search_rings(match: Match, reach: int) -> int:
 def search_whole(match: Match, reach: int) -> None:
     """Improve on the best whole vector so far, looking up to `reach` samples away in each step."""
     for _ in range(_MAX_STEPS):
-        radius = _search_rings(match, reach)
+        radius = _search_diamonds(match, reach)
         if radius == 0:
             return
         reach = radius
@@ -126,7 +139,7 @@ def search_whole(match: Match, reach: int) -> None:
 
 @kernel
 def scan_whole(match: Match, reach: int, step: int) -> None:
-    """Try a coarse grid around the best vector, for motion that no candidate leads to."""
+    """Try a coarse raster around the best vector, for motion that no candidate leads to."""
     centre_x, centre_y = match.best.x >> 4, match.best.y >> 4
     for y in range(max(centre_y - reach, match.low.y), min(centre_y + reach, match.high.y) + 1, step):
         for x in range(max(centre_x - reach, match.low.x), min(centre_x + reach, match.high.x) + 1, step):
@@ -145,10 +158,13 @@ def scan_axes(match: Match, reach: int) -> None:
 @kernel
 def try_vector(match: Match, x: int, y: int) -> bool:
     """Judge any vector by SATD; tell whether it is the new best."""
-    cost, cu = vector_cost(match, x, y), match.cu
+    cost = vector_cost(match, x, y)
+    cu = match.cu
     if cost >= match.cost or (match.cost < NO_COST and x == match.best.x and y == match.best.y):
         return False
-    luma, mv, area = local(Sample, LARGEST_AREA), local(Mv), (cu.x, cu.y, cu.width, cu.height)
+    luma = local(Sample, LARGEST_AREA)
+    mv = local(Mv)
+    area = (cu.x, cu.y, cu.width, cu.height)
     mv.x, mv.y = x, y
     filter_set = HALF_SAMPLE if cu.amvr_shift == HALF_SAMPLE_SHIFT else REGULAR
     predict_from_reference(match.context, match.reference, Y, area, mv, filter_set, luma, cu.width, True)
@@ -187,7 +203,8 @@ def _lowest_quarter(before: int, centre: int, after: int) -> int:
 @kernel
 def refine_to_quarters(match: Match) -> None:
     """Go from the best whole vector to the best in quarter samples. Costs are by SATD from here on."""
-    x, y, stride = match.best.x, match.best.y, match.stride
+    x, y = match.best.x, match.best.y
+    stride = match.stride
     block = match.samples + ((y >> 4) * stride + (x >> 4))
     centre = _squared_error(match, block)
     x += 4 * _lowest_quarter(_squared_error(match, block + -1), centre, _squared_error(match, block + 1))

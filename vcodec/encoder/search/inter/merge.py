@@ -26,11 +26,12 @@ from vcodec.encoder.search.inter.state import InterSearch
 from vcodec.encoder.search.state import NO_COST
 from vcodec.jit import Ptr, Sample, assign, inline, kernel, local
 
-_CIIP_MARGIN = 5
+_CIIP_MARGIN = 5  # percent above the best regular merge's SATD cost, within which a candidate is tried with CIIP
 
 
 @kernel
 def repeats_earlier(candidates: Ptr[Motion], index: int) -> bool:
+    """Tell whether a candidate has the same motion as one before it in the list."""
     earlier = 0
     while earlier < index and not same_motion(candidates[earlier], candidates[index]):
         earlier += 1
@@ -50,7 +51,8 @@ def _earlier_choice(inter: InterSearch) -> int:
 @kernel
 def offer_regular_merge(inter: InterSearch) -> None:
     """Build the merge list, which other searches use too, and note the cost of each candidate that is offered."""
-    cu, count = local(CodingUnit), inter.context.sps.max_num_merge_cand
+    cu = local(CodingUnit)
+    count = inter.context.sps.max_num_merge_cand
     assign(cu, inter.undecided)
     cu.merge = MERGE_REGULAR
     build_merge_list(inter.context, cu, inter.merge_list, count)
@@ -65,10 +67,14 @@ def offer_regular_merge(inter: InterSearch) -> None:
 
 @kernel
 def offer_ciip(inter: InterSearch) -> None:
-    context, undecided, limit = inter.context, inter.undecided, NO_COST
+    """Offer combined inter and intra prediction (CIIP) on the regular merge candidates near the best."""
+    context = inter.context
+    undecided = inter.undecided
+    limit = NO_COST
     for index in range(context.sps.max_num_merge_cand):
         limit = min(limit, inter.merge_costs[index])
-    references, planar = local(References), local(Sample, 64 * 64)
+    references = local(References)
+    planar = local(Sample, 64 * 64)
     gather_references(context, undecided, Y, undecided.x, undecided.y, undecided.width, undecided.height, references)
     predict_mode(references, PLANAR, planar, undecided.width)
     if context.slice.lmcs_used:  # candidates are ranked unmapped, and the blend is nearly the same there
@@ -77,7 +83,8 @@ def offer_ciip(inter: InterSearch) -> None:
         if within(inter.merge_costs[index], limit, _CIIP_MARGIN):
             candidate = new_candidate(inter, undecided)
             cu = candidate.cu
-            cu.merge, cu.merge_idx[0], cu.intra_mode = MERGE_CIIP, index, PLANAR
+            cu.merge, cu.merge_idx[0] = MERGE_CIIP, index
+            cu.intra_mode = PLANAR
             apply_merge(cu, inter.merge_list[index])
             predict_luma(inter, cu, candidate.luma)
             blend_ciip(context, cu, Y, candidate.luma, cu.width, planar, cu.width)
@@ -95,8 +102,9 @@ def _is_translation(cu: CodingUnit) -> bool:
 
 @kernel
 def offer_subblock_merge(inter: InterSearch) -> None:
-    """Models that only translate are left to the regular list."""
-    cu, candidates = local(CodingUnit), local(SubblockCandidate, MAX_SUBBLOCK_CANDIDATES)
+    """Offer the SbTMVP and affine merge candidates. Affine models that only translate are left to the regular list."""
+    cu = local(CodingUnit)
+    candidates = local(SubblockCandidate, MAX_SUBBLOCK_CANDIDATES)
     count = inter.context.pps.max_num_subblock_merge_cand
     assign(cu, inter.undecided)
     cu.merge = MERGE_SUBBLOCK

@@ -1,4 +1,4 @@
-"""Chooses the offset of merge with a motion vector difference."""
+"""Chooses the base, direction and distance of merge with a motion vector difference (MMVD)."""
 
 from vcodec.coding.motion.mmvd import apply_mmvd
 from vcodec.coding.state.blocks import MERGE_MMVD, CodingUnit
@@ -8,7 +8,7 @@ from vcodec.encoder.search.state import NO_COST
 from vcodec.jit import assign, kernel, local
 
 _DISTANCES = 8
-_BASE_MARGIN = 10
+_BASE_MARGIN = 10  # percent above the better base's SATD cost, within which the other is tried
 
 
 @kernel

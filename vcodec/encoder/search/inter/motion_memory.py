@@ -1,19 +1,20 @@
-"""What motion estimation has found along a row of CTUs."""
+"""A cache of what motion estimation has found along a row of CTUs."""
 
 from vcodec.coding.state.motion import Mv
 from vcodec.jit import Int32, Ptr, Struct, array, clear, kernel
 
-SEARCHED_REFERENCES = 4
+SEARCHED_REFERENCES = 4  # in each list
 REMEMBERED_BLOCKS = 1024
-CELL_SHIFT, CELLS_ACROSS = 3, 16
+CELL_SHIFT = 3  # a cell is 8x8 luma samples
+CELLS_ACROSS = 16  # in the largest CTU
 
 
 class Estimate(Struct):
-    """The best vector into one reference, and its rough cost without and with bits."""
+    """The result of motion estimation in one reference picture."""
 
-    mv: Mv
-    distortion: int
-    cost: int
+    mv: Mv  # in 1/16 samples
+    distortion: int  # its SATD, as a cost
+    cost: int  # its SATD cost, with the bits of the vector and the reference index
 
 
 class BlockEstimates(Struct):
@@ -23,16 +24,17 @@ class BlockEstimates(Struct):
 
 
 class MotionMemory(Struct):
-    """Estimates by block, for other splits that reach it, and the latest vector for each place in a CTU."""
+    """Earlier estimates: by block, for other orders of splits that reach it, and by place, as starting points."""
 
-    keys: Ptr[Int32] = array(REMEMBERED_BLOCKS)
-    blocks: Ptr[BlockEstimates] = array(REMEMBERED_BLOCKS)
+    keys: Ptr[Int32] = array(REMEMBERED_BLOCKS)  # a hash table: each slot's block, by position and size; 0 if empty
+    blocks: Ptr[BlockEstimates] = array(REMEMBERED_BLOCKS)  # each slot's estimates
+    # The latest vector found at each place of a CTU: [list][ref_idx][cell].
     cells: Ptr[Ptr[Ptr[Mv]]] = array(2, SEARCHED_REFERENCES, CELLS_ACROSS * CELLS_ACROSS)
 
 
 @kernel
 def forget_motion(memory: MotionMemory) -> None:
-    """Begin a row, so that no result depends on what the thread did before."""
+    """Empty the cache at the start of a row, so that no result depends on what the thread did before."""
     clear(memory.keys, REMEMBERED_BLOCKS)
     for lx in range(2):
         for ref_idx in range(SEARCHED_REFERENCES):

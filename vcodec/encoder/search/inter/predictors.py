@@ -1,4 +1,4 @@
-"""The predictors of a block's coded vectors. Those of an extended tool are costly, so they are derived once."""
+"""A block's AMVP candidates. Those of an extended tool are costly, so they are derived once and cached."""
 
 from vcodec.coding.hooks import replace_predictors
 from vcodec.coding.motion.amvp import build_amvp_list
@@ -12,7 +12,9 @@ from vcodec.jit import Ptr, inline
 @inline
 def find_predictors(inter: InterSearch, cu: CodingUnit, lx: int, ref_idx: int, predictors: Ptr[Mv]) -> None:
     """Like `build_amvp_list`, for the current block."""
-    context, known, bit = inter.context, inter.predictors[lx][ref_idx], 1 << (2 * ref_idx + lx)
+    context = inter.context
+    known = inter.predictors[lx][ref_idx]
+    bit = 1 << (2 * ref_idx + lx)
     if context.sps.extensions and (inter.known_predictors & bit or replace_predictors(context, cu, lx, ref_idx, known)):
         inter.known_predictors |= bit
         for index in range(2):

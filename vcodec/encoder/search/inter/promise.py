@@ -1,4 +1,4 @@
-"""Guesses which steps of the inter search are worth their time in a block.
+"""The early termination of the inter search: predicts which of its steps are worth their time in a block.
 
 A step's promise is the log2 of the bits that it saves for each microsecond. It is linear in the evidence, with weights
 from a Poisson regression over blocks of real clips in which every step was run.
@@ -23,11 +23,12 @@ from vcodec.entropy.inter import QUARTER_SAMPLE
 from vcodec.jit import Int32, Ptr, Struct, array, floor_log2, inline, kernel, table
 
 SUBBLOCK, UNI, BI, MMVD, GPM, CIIP, SMVD, AMVR, AFFINE, BCW = range(10)
-_ONE = 256
+"""The steps: sub-block merge, AMVP with uni- and with bi-prediction, and the tools of these names."""
+_ONE = 256  # logarithms and weights are in units of 1 / _ONE
 
 # A row for each step. The columns: a bias; the best regular merge's `cost`, `rough` and being skipped; the log2 of the
 # block's aspect ratio; a skipped parent; a block seen before; the step's use by the earlier unit, by the parent and
-# by each neighbour; how far the lowest rough cost is below that merge's; and how far explicit motion is above it.
+# by each neighbour; how far the lowest SATD cost is below that merge's; and how far the best AMVP cost is above it.
 _REGRESSION = (
     (-4.6, -0.3, -0.6, -0.7, -0.3, -0.6, -1.3, 3.1, 1.0, 1.0, 0.0, 0.0),  # SUBBLOCK
     (-4.6, -0.1, -0.2, -1.5, -0.4, -0.7, -2.3, 3.0, 1.0, 0.0, 0.8, 0.0),  # UNI
@@ -44,13 +45,13 @@ _WEIGHTS = table(Int32, np.rint(np.multiply(_REGRESSION, _ONE)))
 
 
 class Evidence(Struct):
-    """What is known of a block once its best regular merge has been coded. Costs are rough ones."""
+    """The regression's inputs: what is known of a block once its best regular merge has had its RD check."""
 
-    cost: int  # log2 of that merge's full cost, counted in units of 64 bits
-    rough: int  # log2 of its rough cost over its full one, both in bits
-    merge_cost: int
-    explicit_cost: int  # the lowest of a unit that codes its vectors
-    users: Ptr[int] = array(4)  # the steps behind the earlier unit, the parent, and the units left and above
+    cost: int  # log2 of that merge's RD cost, counted in units of 64 bits
+    rough: int  # log2 of its SATD cost over its RD cost, both in bits
+    merge_cost: int  # its SATD cost
+    explicit_cost: int  # the lowest SATD cost of uni- or bi-prediction with AMVP, or NO_COST
+    users: Ptr[int] = array(4)  # a bit for each step used by the earlier unit, the parent, the left and the above
 
 
 @inline
@@ -66,7 +67,7 @@ def _excess(cost: int, lowest: int) -> int:
 
 
 @kernel
-def _steps_behind(cu: CodingUnit) -> int:
+def _steps_used_by(cu: CodingUnit) -> int:
     """Return a bit for each step whose result `cu`, which may be null, is or resembles."""
     if not cu:
         return 0
@@ -82,19 +83,24 @@ def _steps_behind(cu: CodingUnit) -> int:
 
 @kernel
 def gather_evidence(search: Search, merge_cost: int, evidence: Evidence) -> None:
-    leaf, context = search.leaf, search.coder.context
+    leaf = search.leaf
+    context = search.coder.context
     bits = _log2(leaf.cost) - _log2(rd_cost(search, 0, ONE_BIT))
-    evidence.cost, evidence.rough = bits - 6 * _ONE, _log2(merge_cost) - _log2(rough_cost(search, 0, ONE_BIT)) - bits
-    evidence.merge_cost, evidence.explicit_cost = merge_cost, NO_COST
-    evidence.users[0], evidence.users[1] = _steps_behind(leaf.earlier), _steps_behind(leaf.parent)
-    evidence.users[2] = _steps_behind(unit_left_of(context, leaf.undecided.x, leaf.undecided.y))
-    evidence.users[3] = _steps_behind(unit_above(context, leaf.undecided.x, leaf.undecided.y))
+    evidence.cost = bits - 6 * _ONE
+    evidence.rough = _log2(merge_cost) - _log2(rough_cost(search, 0, ONE_BIT)) - bits
+    evidence.merge_cost = merge_cost
+    evidence.explicit_cost = NO_COST
+    evidence.users[0], evidence.users[1] = _steps_used_by(leaf.earlier), _steps_used_by(leaf.parent)
+    evidence.users[2] = _steps_used_by(unit_left_of(context, leaf.undecided.x, leaf.undecided.y))
+    evidence.users[3] = _steps_used_by(unit_above(context, leaf.undecided.x, leaf.undecided.y))
 
 
 @kernel
 def is_promising(search: Search, evidence: Evidence, step: int, lowest_cost: int) -> bool:
-    """Tell whether a step is within the search's effort, given the lowest rough cost so far."""
-    leaf, weights, users = search.leaf, _WEIGHTS[step], evidence.users
+    """Tell whether a step is within the search's effort, given the lowest SATD cost so far."""
+    leaf = search.leaf
+    weights = _WEIGHTS[step]
+    users = evidence.users
     lag = _excess(evidence.explicit_cost, lowest_cost) if evidence.explicit_cost < NO_COST else 0
     graded = weights[1] * evidence.cost + weights[2] * evidence.rough
     graded += weights[10] * _excess(evidence.merge_cost, lowest_cost) + weights[11] * lag

@@ -1,4 +1,4 @@
-"""Chooses one difference that serves both lists, mirrored (SMVD)."""
+"""Searches symmetric MVD (SMVD): one motion vector difference, mirrored for list 1."""
 
 from vcodec.coding.motion.amvp import add_difference
 from vcodec.coding.state.blocks import CodingUnit
@@ -32,24 +32,28 @@ def _difference_cost(inter: InterSearch, cu: CodingUnit, predictors: Ptr[Mv], x:
 
 @inline
 def _choose_predictors(cu: CodingUnit, predictors: Ptr[Mv], first: Mv, second: Mv) -> None:
-    """A mirrored difference keeps the sum of the vectors, so take the predictors whose sum is nearest."""
+    """Take the two predictors whose sum is nearest to that of the vectors, since a mirrored MVD keeps the sum."""
     nearest = NO_COST
     for pair in range(4):
         one, other = predictors[pair & 1], predictors[2 + (pair >> 1)]
         miss = abs(one.x + other.x - first.x - second.x) + abs(one.y + other.y - first.y - second.y)
         if miss < nearest:
-            nearest, cu.mvp_idx[0], cu.mvp_idx[1] = miss, pair & 1, pair >> 1
+            nearest = miss
+            cu.mvp_idx[0], cu.mvp_idx[1] = pair & 1, pair >> 1
 
 
 @inline
 def _descend(inter: InterSearch, cu: CodingUnit, predictors: Ptr[Mv], x: int, y: int) -> None:
     best = _difference_cost(inter, cu, predictors, x, y)
     for axis in range(2):
-        step_x, step_y, moved = 1 - axis, axis, False
+        step_x, step_y = 1 - axis, axis
+        moved = False
         for attempt in range(_MAX_STEPS):
             cost = _difference_cost(inter, cu, predictors, x + step_x, y + step_y)
             if cost < best:
-                best, x, y, moved = cost, x + step_x, y + step_y, True
+                best = cost
+                x, y = x + step_x, y + step_y
+                moved = True
             elif moved or attempt:
                 break
             else:
@@ -59,10 +63,14 @@ def _descend(inter: InterSearch, cu: CodingUnit, predictors: Ptr[Mv], x: int, y:
 
 @kernel
 def offer_smvd(inter: InterSearch, pair: CodingUnit) -> None:
-    """Start midway between the differences that each list would like, in `pair` or else by itself."""
-    cu, predictors, wanted = local(CodingUnit), local(Mv, 4), local(Mv, 2)
+    """Offer SMVD, searched from midway between the two lists' own MVDs: those of `pair`, or of uni-prediction."""
+    cu = local(CodingUnit)
+    predictors = local(Mv, 4)
+    wanted = local(Mv, 2)
     assign(cu, inter.undecided)
-    cu.amvr_shift, cu.lists, cu.symmetric_mvd = QUARTER_SAMPLE, PRED_BI, True
+    cu.amvr_shift = QUARTER_SAMPLE
+    cu.lists = PRED_BI
+    cu.symmetric_mvd = True
     for lx in range(2):
         ref_idx = inter.context.slice.symmetric_ref_idx[lx]
         if ref_idx >= SEARCHED_REFERENCES:

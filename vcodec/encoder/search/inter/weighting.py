@@ -1,4 +1,4 @@
-"""Lets block matching, which reads references as they are, allow for the slice's explicit weights."""
+"""Lets motion estimation, which reads references as they are, allow for explicit weighted prediction."""
 
 from vcodec.coding.inter.weights import combine_area
 from vcodec.coding.motion.vectors import clear_motion
@@ -11,12 +11,12 @@ from vcodec.jit import Int16, Ptr, Sample, clip, inline, kernel, local
 from vcodec.jit.simd import load, store
 
 Target = tuple[Ptr[Sample], int]
-"""Samples and their stride."""
+"""The samples that motion estimation tries to match, and their stride."""
 
 
 @inline
 def matching_target(inter: InterSearch, lx: int, ref_idx: int) -> Target:
-    """Return the source as a reference should show it."""
+    """Return the samples to match in a reference: the source, with any weights of that reference undone."""
     if inter.context.slice.references[lx][ref_idx].luma_weighted:
         return inter.unweighted[lx][ref_idx], inter.undecided.width
     return inter.source, inter.source_stride
@@ -25,8 +25,11 @@ def matching_target(inter: InterSearch, lx: int, ref_idx: int) -> Target:
 @kernel
 def unweight_source(inter: InterSearch, lx: int, ref_idx: int) -> None:
     """Make a weighted reference's target: the source, less what the weights would add to it."""
-    cu, bit_depth, target = inter.undecided, inter.context.sps.bit_depth, inter.unweighted[lx][ref_idx]
-    intermediate, motion = local(Int16, LARGEST_AREA), local(Motion)
+    cu = inter.undecided
+    bit_depth = inter.context.sps.bit_depth
+    target = inter.unweighted[lx][ref_idx]
+    intermediate = local(Int16, LARGEST_AREA)
+    motion = local(Motion)
     for y in range(cu.height):
         for x in range(0, cu.width, 4):
             samples = load(inter.source, y * inter.source_stride + x, 4)
