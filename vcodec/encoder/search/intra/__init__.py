@@ -1,1 +1,1 @@
-"""The search for intra prediction: modes are ranked by SATD, then by an estimate, and the best are quantised."""
+"""The intra mode decision: modes are ranked by SATD, then by a cost estimate, and the best get a full RD cost."""

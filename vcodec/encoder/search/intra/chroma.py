@@ -44,27 +44,33 @@ _INDEX_SHIFT = 7
 """A pair is `lfnst_idx << _INDEX_SHIFT | chroma_choice`."""
 
 
-class _Neighbourhood(Struct):
-    references: Ptr[References] = array(2)
-    luma: CollocatedLuma
+class _ChromaReferences(Struct):
+    """The reconstructed samples that a unit's chroma modes predict from."""
+
+    references: Ptr[References] = array(2)  # of Cb and of Cr
+    luma: CollocatedLuma  # downsampled, for CCLM
 
 
 @inline
 def _block(cu: CodingUnit) -> TransformBlock:
+    """Return the unit's Cb block, which under ISP belongs to the last transform unit."""
     return cu.transforms[cu.transform_count - 1].blocks[CB]
 
 
 @inline
 def _apply_choice(search: Search, cu: CodingUnit, choice: int) -> int:
     """Set the unit's chroma mode and return its bits."""
-    cu.chroma_choice, search.coder.cabac.bits = choice, 0
+    cu.chroma_choice = choice
+    search.coder.cabac.bits = 0
     code_chroma_mode(search.coder.cabac, search.coder.context, cu)
     return search.coder.cabac.bits
 
 
 @kernel
-def _predict(search: Search, cu: CodingUnit, around: _Neighbourhood, component: int, target: Ptr[Sample]) -> None:
-    context, references, width = search.coder.context, around.references[component - CB], _block(cu).width
+def _predict(search: Search, cu: CodingUnit, around: _ChromaReferences, component: int, target: Ptr[Sample]) -> None:
+    context = search.coder.context
+    references = around.references[component - CB]
+    width = _block(cu).width
     if cu.bdpcm[1]:
         block = _block(cu)
         predict_intra(context, cu, component, block.x, block.y, width, block.height, target, width)
@@ -79,8 +85,11 @@ def _predict(search: Search, cu: CodingUnit, around: _Neighbourhood, component: 
 
 
 @kernel
-def _rank(search: Search, cu: CodingUnit, around: _Neighbourhood, choice: int, shortlist: Shortlist) -> None:
-    block, prediction, difference = _block(cu), local(Sample, BLOCK_AREA), 0
+def _rank(search: Search, cu: CodingUnit, around: _ChromaReferences, choice: int, shortlist: Shortlist) -> None:
+    """Enter a mode in `shortlist` at its SATD cost over Cb and Cr."""
+    block = _block(cu)
+    prediction = local(Sample, BLOCK_AREA)
+    difference = 0
     bits = _apply_choice(search, cu, choice)
     for component in range(CB, CR + 1):
         _predict(search, cu, around, component, prediction)
@@ -90,9 +99,10 @@ def _rank(search: Search, cu: CodingUnit, around: _Neighbourhood, choice: int, s
 
 
 @kernel
-def _take_residuals(search: Search, cu: CodingUnit, around: _Neighbourhood, residuals: Ptr[Int16]) -> None:
+def _take_residuals(search: Search, cu: CodingUnit, around: _ChromaReferences, residuals: Ptr[Int16]) -> None:
     """Write the residual of Cb, and right after it that of Cr."""
-    block, width = _block(cu), _block(cu).width
+    block = _block(cu)
+    width = _block(cu).width
     for component in range(CB, CR + 1):
         source, stride = sample_at(search.source, component, block.x, block.y), search.source.stride[component]
         _predict(search, cu, around, component, residuals)
@@ -101,18 +111,23 @@ def _take_residuals(search: Search, cu: CodingUnit, around: _Neighbourhood, resi
 
 
 @kernel
-def _estimate(search: Search, cu: CodingUnit, around: _Neighbourhood, choice: int, pairs: Shortlist) -> None:
+def _estimate(search: Search, cu: CodingUnit, around: _ChromaReferences, choice: int, pairs: Shortlist) -> None:
     """Enter a mode in `pairs`, with each LFNST index that it may have."""
-    context, block, estimator = search.coder.context, _block(cu), local(Estimator)
-    residuals, costs, usable = local(Int16, 2 * BLOCK_AREA), local(int, 3), 1
+    context = search.coder.context
+    block = _block(cu)
+    estimator = local(Estimator)
+    residuals = local(Int16, 2 * BLOCK_AREA)
+    costs = local(int, 3)
+    usable = 1
     fill(costs, bits_as_estimate(_apply_choice(search, cu, choice)), 3)
     _take_residuals(search, cu, around, residuals)
-    luma_index, is_free = cu.lfnst_idx, cu.tree == CHROMA_TREE and lfnst_allowed(context, cu)
+    luma_index = cu.lfnst_idx
+    may_choose_lfnst = cu.tree == CHROMA_TREE and lfnst_allowed(context, cu)
     for component in range(CB, CR + 1):
         residual = residuals + (component - CB) * block.width * block.height
         start_estimates(estimator, search, component, block)
         costs[0] += estimate_block(estimator, context, cu, component, block, residual)
-        for index in range(1, 3 if is_free else 1):
+        for index in range(1, 3 if may_choose_lfnst else 1):
             cu.lfnst_idx = index
             costs[index] += estimate_lfnst(estimator, context, cu, component, block, residual)
             usable |= int(estimator.has_ac) << index
@@ -123,8 +138,10 @@ def _estimate(search: Search, cu: CodingUnit, around: _Neighbourhood, choice: in
 
 
 @kernel
-def _quantise(search: Search, cu: CodingUnit, around: _Neighbourhood, choice: int, outcome: Outcome) -> None:
-    residuals, area = local(Int16, 2 * BLOCK_AREA), _block(cu).width * _block(cu).height
+def _quantise(search: Search, cu: CodingUnit, around: _ChromaReferences, choice: int, outcome: Outcome) -> None:
+    """Quantise Cb and Cr with a mode, and keep it in `outcome` if its RD cost is the lowest."""
+    residuals = local(Int16, 2 * BLOCK_AREA)
+    area = _block(cu).width * _block(cu).height
     mode_bits = _apply_choice(search, cu, choice)
     _take_residuals(search, cu, around, residuals)
     distortion, bits = try_chroma(search, cu, cu.transform_count - 1, residuals, residuals + area)
@@ -132,8 +149,9 @@ def _quantise(search: Search, cu: CodingUnit, around: _Neighbourhood, choice: in
 
 
 @inline
-def _gather(search: Search, cu: CodingUnit, around: _Neighbourhood, with_luma: bool) -> None:
-    context, block = search.coder.context, _block(cu)
+def _gather(search: Search, cu: CodingUnit, around: _ChromaReferences, with_luma: bool) -> None:
+    context = search.coder.context
+    block = _block(cu)
     x, y, width, height = block.x, block.y, block.width, block.height
     for component in range(CB, CR + 1):
         gather_references(context, cu, component, x, y, width, height, around.references[component - CB])
@@ -142,7 +160,7 @@ def _gather(search: Search, cu: CodingUnit, around: _Neighbourhood, with_luma: b
 
 
 @inline
-def _try_bdpcm(search: Search, cu: CodingUnit, around: _Neighbourhood, outcome: Outcome) -> None:
+def _try_bdpcm(search: Search, cu: CodingUnit, around: _ChromaReferences, outcome: Outcome) -> None:
     best = outcome.best.transforms[cu.transform_count - 1]
     cu.lfnst_idx = 0 if cu.tree == CHROMA_TREE else cu.lfnst_idx
     if (best.blocks[CB].coded or best.blocks[CR].coded) and not cu.lfnst_idx:
@@ -155,7 +173,10 @@ def _try_bdpcm(search: Search, cu: CodingUnit, around: _Neighbourhood, outcome: 
 @kernel
 def choose_chroma(search: Search, cu: CodingUnit, outcome: Outcome) -> None:
     """Try chroma modes on a unit whose luma is decided and, for CCLM, reconstructed in the picture."""
-    settings, around, modes, pairs = search.settings.intra, local(_Neighbourhood), local(Shortlist), local(Shortlist)
+    settings = search.settings.intra
+    around = local(_ChromaReferences)
+    modes = local(Shortlist)
+    pairs = local(Shortlist)
     with_cclm = cclm_allowed(search.coder.context, cu)
     _gather(search, cu, around, with_cclm)
     start_shortlist(modes, settings.chroma_modes)
@@ -184,6 +205,6 @@ def choose_chroma(search: Search, cu: CodingUnit, outcome: Outcome) -> None:
 @kernel
 def retry_chroma(search: Search, cu: CodingUnit, outcome: Outcome) -> None:
     """Try a unit's own chroma mode, which an extended tool has varied."""
-    around = local(_Neighbourhood)
+    around = local(_ChromaReferences)
     _gather(search, cu, around, cu.chroma_choice >= CCLM_BOTH)
     _quantise(search, cu, around, cu.chroma_choice, outcome)

@@ -20,7 +20,7 @@ from vcodec.jit import inline, kernel, local
 
 @inline
 def _search_luma(search: Search, trial: Trial, outcome: Outcome) -> bool:
-    """Tell whether the best luma leaves the unit a chance."""
+    """Choose the luma mode and transform; tell whether their RD cost alone is still below the leaf's best."""
     modes = local(LumaModes)
     if not shortlist_luma_modes(search, trial.cu, modes):
         return False
@@ -40,6 +40,7 @@ def _search_luma(search: Search, trial: Trial, outcome: Outcome) -> bool:
 
 @inline
 def _reconstruct_luma(search: Search, cu: CodingUnit) -> None:
+    """Reconstruct the chosen luma in the picture, for CCLM to predict from."""
     for index in range(cu.transform_count):
         predict_transform_block(search.coder.context, cu, Y, cu.transforms[index].blocks[Y])
         add_residuals(search.coder.context, cu, cu.transforms[index], LUMA)
@@ -48,10 +49,16 @@ def _reconstruct_luma(search: Search, cu: CodingUnit) -> None:
 @kernel
 def search_intra(search: Search) -> None:
     """Offer the best intra unit for a leaf of up to 64x64, unless it clearly cannot beat what the leaf has."""
-    sps, trial, luma, chroma = search.coder.context.sps, local(Trial), local(Outcome), local(Outcome)
+    sps = search.coder.context.sps
+    trial = local(Trial)
+    luma = local(Outcome)
+    chroma = local(Outcome)
     cu = start_trial(search, trial)
-    cu.pred_mode, cu.chroma_choice, cu.has_residual = MODE_INTRA, DERIVED_CHROMA_MODE, True
-    luma.cost, luma.distortion, chroma.cost, chroma.distortion = NO_COST, 0, NO_COST, 0
+    cu.pred_mode = MODE_INTRA
+    cu.chroma_choice = DERIVED_CHROMA_MODE
+    cu.has_residual = True
+    luma.cost, luma.distortion = NO_COST, 0
+    chroma.cost, chroma.distortion = NO_COST, 0
     if cu.tree == CHROMA_TREE:
         lay_out_trial(search, trial)
     elif _search_luma(search, trial, luma):

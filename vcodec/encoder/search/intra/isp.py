@@ -17,16 +17,20 @@ from vcodec.jit import Int16, inline, kernel, local
 
 @kernel
 def _try_parts(search: Search, trial: Trial, outcome: Outcome) -> int:
-    """Return the cost of the trial, or NO_COST as soon as it is clear that it loses."""
-    context, cu, residual = search.coder.context, trial.cu, local(Int16, BLOCK_AREA)
+    """Return the RD cost of the trial, or terminate early with NO_COST once its subpartitions so far cost too much."""
+    context = search.coder.context
+    cu = trial.cu
+    residual = local(Int16, BLOCK_AREA)
     lay_out_trial(search, trial)
-    distortion, bits, any_coded = 0, luma_mode_bits(search, cu), False
+    distortion, bits = 0, luma_mode_bits(search, cu)
+    any_coded = False
     for index in range(cu.transform_count):
         block = cu.transforms[index].blocks[Y]
         predict_transform_block(context, cu, Y, block)
         take_residual(search, Y, block, residual)
         part_distortion, part_bits = try_block(search, cu, index, Y, residual)
-        distortion, bits, any_coded = distortion + part_distortion, bits + part_bits, any_coded or block.coded
+        distortion, bits = distortion + part_distortion, bits + part_bits
+        any_coded = any_coded or block.coded
         if rd_cost(search, distortion, bits) > outcome.cost * min(index + 2, cu.transform_count) // cu.transform_count:
             return NO_COST
         if index < cu.transform_count - 1:
@@ -43,7 +47,9 @@ def _try_mode(search: Search, trial: Trial, mode: int, outcome: Outcome) -> None
     cu = trial.cu
     apply_choice(cu, mode)
     for direction in range(ISP_HORIZONTAL, ISP_VERTICAL + 1):
-        cu.isp, cu.lfnst_idx, cu.mts_idx = direction, 0, 0
+        cu.isp = direction
+        cu.lfnst_idx = 0
+        cu.mts_idx = 0
         if _try_parts(search, trial, outcome) < NO_COST and lfnst_allowed(search.coder.context, cu):
             for index in range(1, 3):
                 cu.lfnst_idx = index
@@ -51,7 +57,7 @@ def _try_mode(search: Search, trial: Trial, mode: int, outcome: Outcome) -> None
 
 
 @inline
-def _worth_dividing(search: Search, cu: CodingUnit) -> bool:
+def _isp_may_win(search: Search, cu: CodingUnit) -> bool:
     luma = cu.transforms[0].blocks[Y]
     return search.coder.context.sps.isp and cu.width * cu.height > 16 and luma.coded and not luma.transform_skip
 
@@ -59,11 +65,12 @@ def _worth_dividing(search: Search, cu: CodingUnit) -> bool:
 @kernel
 def choose_subpartitions(search: Search, trial: Trial, modes: LumaModes, outcome: Outcome) -> None:
     """Try ISP with the mode that has won so far, and then with others of the shortlist."""
-    if not _worth_dividing(search, outcome.best.cu):
+    if not _isp_may_win(search, outcome.best.cu):
         return
-    winner, left = choice_of(outcome.best.cu), search.settings.intra.isp_modes
+    winner = choice_of(outcome.best.cu)
+    modes_left = search.settings.intra.isp_modes
     for rank in range(-1, modes.best.count):
         choice = winner if rank < 0 else choice_at(modes.best, rank)
-        if left and not choice >> KIND_SHIFT and (rank < 0 or choice != winner):
+        if modes_left and not choice >> KIND_SHIFT and (rank < 0 or choice != winner):
             _try_mode(search, trial, choice, outcome)
-            left -= 1
+            modes_left -= 1

@@ -46,20 +46,21 @@ from vcodec.entropy.transform_tree import code_transform_choice, lfnst_allowed, 
 from vcodec.jit import Int16, Ptr, Struct, array, inline, kernel, local
 
 _LFNST, _SKIP = 4, 7
-"""A transform is 0 for the usual one, an mts_idx, _LFNST plus an lfnst_idx, or _SKIP."""
+"""A transform is 0 for the default one, an mts_idx, _LFNST plus an lfnst_idx, or _SKIP."""
 _SLOT_SHIFT = 3
+"""A pair is `slot << _SLOT_SHIFT | transform`, where the slot is the mode's rank in `LumaModes.best`."""
 
 
 class _Pairs(Struct):
-    """The modes of the shortlist, each in a slot, and the best pairs of a slot and a transform."""
+    """The search over pairs of a shortlisted mode and a transform. Costs are estimates, in 1 / ESTIMATED_BIT bit."""
 
-    residuals: Ptr[Int16] = array(LONGEST_SHORTLIST * BLOCK_AREA)
+    residuals: Ptr[Int16] = array(LONGEST_SHORTLIST * BLOCK_AREA)  # by slot
     estimator: Estimator
-    mode_costs: Ptr[int] = array(LONGEST_SHORTLIST)
-    is_busy: Ptr[bool] = array(LONGEST_SHORTLIST)  # has error enough to pay for a transform's index
-    index_costs: Ptr[int] = array(_SKIP)
-    slots: Shortlist  # by the estimate with the usual transform
-    best: Shortlist
+    mode_costs: Ptr[int] = array(LONGEST_SHORTLIST)  # of signalling the mode, by slot
+    has_energy: Ptr[bool] = array(LONGEST_SHORTLIST)  # the residual could pay for an MTS or LFNST index
+    index_costs: Ptr[int] = array(_SKIP)  # of signalling mts_idx and lfnst_idx, by transform
+    slots: Shortlist  # ranked by the estimate with the default transform
+    best: Shortlist  # the pairs to quantise
 
 
 @inline
@@ -76,7 +77,8 @@ def _residual(pairs: _Pairs, cu: CodingUnit, slot: int) -> Ptr[Int16]:
 
 @inline
 def _count_index_bits(search: Search, cu: CodingUnit, pairs: _Pairs) -> None:
-    cabac, context = search.coder.cabac, search.coder.context
+    cabac = search.coder.cabac
+    context = search.coder.context
     cu.mip = False
     for transform in range(_SKIP):
         _apply_transform(cu, transform)
@@ -88,7 +90,9 @@ def _count_index_bits(search: Search, cu: CodingUnit, pairs: _Pairs) -> None:
 @kernel
 def _estimate(search: Search, cu: CodingUnit, pairs: _Pairs, slot: int, transform: int) -> int:
     """Enter a pair in the shortlist, if the syntax is likely to allow it, and return its cost."""
-    context, block, residual = search.coder.context, cu.transforms[0].blocks[Y], _residual(pairs, cu, slot)
+    context = search.coder.context
+    block = cu.transforms[0].blocks[Y]
+    residual = _residual(pairs, cu, slot)
     _apply_transform(cu, transform)
     if cu.lfnst_idx:
         cost = pairs.mode_costs[slot] + estimate_lfnst(pairs.estimator, context, cu, Y, block, residual)
@@ -103,7 +107,9 @@ def _estimate(search: Search, cu: CodingUnit, pairs: _Pairs, slot: int, transfor
 
 @kernel
 def _take_residual(search: Search, cu: CodingUnit, modes: LumaModes, pairs: _Pairs, slot: int) -> None:
-    choice, residual, width = choice_at(modes.best, slot), _residual(pairs, cu, slot), cu.width
+    choice = choice_at(modes.best, slot)
+    residual = _residual(pairs, cu, slot)
+    width = cu.width
     apply_candidate(cu, modes, choice)
     predict_choice(modes, choice, residual, width)
     source = sample_at(search.source, Y, cu.x, cu.y)
@@ -115,28 +121,31 @@ def _estimate_mode(search: Search, cu: CodingUnit, modes: LumaModes, pairs: _Pai
     _take_residual(search, cu, modes, pairs, slot)
     pairs.mode_costs[slot] = bits_as_estimate(choice_bits(modes, choice_at(modes.best, slot)))
     shortlist_add(pairs.slots, _estimate(search, cu, pairs, slot, 0), slot)
-    pairs.is_busy[slot] = pairs.estimator.uncoded_cost > 12 * ESTIMATED_BIT
-    if pairs.is_busy[slot] and lfnst_allowed(search.coder.context, cu):
+    pairs.has_energy[slot] = pairs.estimator.uncoded_cost > 12 * ESTIMATED_BIT
+    if pairs.has_energy[slot] and lfnst_allowed(search.coder.context, cu):
         _estimate(search, cu, pairs, slot, _LFNST + 1)
         _estimate(search, cu, pairs, slot, _LFNST + 2)
 
 
 @inline
 def _estimate_mts(search: Search, cu: CodingUnit, pairs: _Pairs, rank: int) -> None:
-    """DCT8 is tried in both directions only if it helps in each."""
+    """Estimate the MTS transforms of a mode. DCT-VIII is tried in both directions only if it helps in each."""
     slot = choice_at(pairs.slots, rank)
-    if pairs.is_busy[slot]:
-        sines = _estimate(search, cu, pairs, slot, 1)
+    if pairs.has_energy[slot]:
+        dst7_cost = _estimate(search, cu, pairs, slot, 1)
         if rank < search.settings.intra.dct8_modes:
             across, down = _estimate(search, cu, pairs, slot, 2), _estimate(search, cu, pairs, slot, 3)
-            if max(across, down) < sines:
+            if max(across, down) < dst7_cost:
                 _estimate(search, cu, pairs, slot, 4)
 
 
 @kernel
 def _quantise(search: Search, trial: Trial, modes: LumaModes, pairs: _Pairs, pair: int, outcome: Outcome) -> None:
-    cu, slot = trial.cu, pair >> _SLOT_SHIFT
-    choice, block = choice_at(modes.best, slot), cu.transforms[0].blocks[Y]
+    """Quantise a pair, and keep it in `outcome` if its RD cost is the lowest."""
+    cu = trial.cu
+    slot = pair >> _SLOT_SHIFT
+    choice = choice_at(modes.best, slot)
+    block = cu.transforms[0].blocks[Y]
     apply_candidate(cu, modes, choice)
     _apply_transform(cu, pair & ((1 << _SLOT_SHIFT) - 1))
     distortion, bits = try_block(search, cu, 0, Y, _residual(pairs, cu, slot))
@@ -150,7 +159,9 @@ def _quantise(search: Search, trial: Trial, modes: LumaModes, pairs: _Pairs, pai
 @kernel
 def choose_luma(search: Search, trial: Trial, modes: LumaModes, outcome: Outcome) -> None:
     """Try the modes in `modes.best` on a trial that is laid out without ISP."""
-    cu, pairs, settings = trial.cu, local(_Pairs), search.settings.intra
+    cu = trial.cu
+    pairs = local(_Pairs)
+    settings = search.settings.intra
     start_estimates(pairs.estimator, search, Y, cu.transforms[0].blocks[Y])
     _count_index_bits(search, cu, pairs)
     start_shortlist(pairs.slots, LONGEST_SHORTLIST)
@@ -184,7 +195,9 @@ def choose_lossless_luma(search: Search, trial: Trial, modes: LumaModes, outcome
 @kernel
 def choose_luma_bdpcm(search: Search, trial: Trial, outcome: Outcome) -> None:
     """Try BDPCM each way, on a trial that is laid out without ISP."""
-    cu, block, residual = trial.cu, trial.transforms[0].blocks[Y], local(Int16, BLOCK_AREA)
+    cu = trial.cu
+    block = trial.transforms[0].blocks[Y]
+    residual = local(Int16, BLOCK_AREA)
     apply_choice(cu, PLANAR)
     _apply_transform(cu, _SKIP)
     for direction in range(BDPCM_HORIZONTAL, BDPCM_VERTICAL + 1):

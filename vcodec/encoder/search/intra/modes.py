@@ -1,4 +1,4 @@
-"""Picks the luma intra modes that deserve a closer look, by SATD: angles from coarse to fine, far lines, and MIP."""
+"""The rough mode decision for intra luma, by SATD cost: angular modes from coarse to fine, the MPMs, MRL and MIP."""
 
 from vcodec.coding.intra.mip import mip_mode_count, predict_mip
 from vcodec.coding.intra.modes import MPM_COUNT, most_probable_modes
@@ -17,45 +17,48 @@ from vcodec.entropy.intra import code_luma_mode
 from vcodec.jit import Int8, Ptr, Ref, Sample, Struct, array, clear, copy, inline, kernel, local
 
 KIND_SHIFT = 7
-"""A choice is `kind << KIND_SHIFT | mode`. The kinds 0 to 2 are reference lines."""
+"""A choice is `kind << KIND_SHIFT | mode`. Kinds 0 to 2 are the reference lines of MRL; the others follow."""
 MIP, TRANSPOSED_MIP, FIRST_VARIANT = 3, 4, 5
 MOST_VARIANTS = 24
 _MODE_MASK = (1 << KIND_SHIFT) - 1
 
 
 class Variant(Struct):
-    """A mode of the nearest line with extended tools."""
+    """An intra mode on the nearest reference line, varied by extended tools."""
 
-    extension: Ptr[Int8] = array(FIELD_COUNT)
-    bits: int
+    extension: Ptr[Int8] = array(FIELD_COUNT)  # its values for `cu.extension`
+    bits: int  # of the mode with those values
 
 
 class LumaModes(Struct):
-    """What is known of one block's luma modes."""
+    """The state of one block's rough mode decision. Costs are SATD costs, and bits are in 1 / ONE_BIT."""
 
-    references: Ptr[References] = array(3)  # by line
-    probable: Ptr[Int8] = array(MPM_COUNT)
-    ranks: Ptr[Int8] = array(LAST_ANGLE + 1)  # among the probable modes, from 1 on; 0 for the others
-    costs: Ptr[int] = array(LAST_ANGLE + 1)  # with the nearest line; 0 until tried
+    references: Ptr[References] = array(3)  # the reference samples of each MRL line
+    probable: Ptr[Int8] = array(MPM_COUNT)  # the most probable modes (MPMs), planar first
+    ranks: Ptr[Int8] = array(LAST_ANGLE + 1)  # each mode's place among the MPMs, from 1 on; 0 for the others
+    costs: Ptr[int] = array(LAST_ANGLE + 1)  # of each mode on the nearest line; 0 until tried
     first_bits: Ptr[int] = array(TRANSPOSED_MIP + 1)  # of each kind's cheapest mode, planar apart
-    planar_bits: int
-    improbable_bits: int
-    angles: Shortlist
-    best: Shortlist
+    planar_bits: int  # of the planar mode
+    improbable_bits: int  # of a mode that is not an MPM
+    angles: Shortlist  # the angular modes with the lowest SATD, around which the search is refined
+    best: Shortlist  # the result: the choices with the lowest costs
 
-    # Only with extended tools; see intra_variants.py.
+    # Only with extended tools; see variants.py.
     context: Ref[Context]
     cu: Ref[CodingUnit]
-    bases: Shortlist
-    variants: Ptr[Variant] = array(MOST_VARIANTS)
+    bases: Shortlist  # the modes that the tools vary
+    variants: Ptr[Variant] = array(MOST_VARIANTS)  # indexed by kind - FIRST_VARIANT
     variant_count: int
 
 
 @inline
 def apply_choice(cu: CodingUnit, choice: int) -> None:
+    """Set a unit's luma mode, reference line and MIP flags from a choice, and clear its extension fields."""
     kind = choice >> KIND_SHIFT
-    cu.intra_mode, cu.ref_line = choice & _MODE_MASK, kind if kind < MIP else 0
-    cu.mip, cu.mip_transposed = MIP <= kind < FIRST_VARIANT, kind == TRANSPOSED_MIP
+    cu.intra_mode = choice & _MODE_MASK
+    cu.ref_line = kind if kind < MIP else 0
+    cu.mip = MIP <= kind < FIRST_VARIANT
+    cu.mip_transposed = kind == TRANSPOSED_MIP
     clear(cu.extension, FIELD_COUNT)
 
 
@@ -85,6 +88,7 @@ def predict_choice(modes: LumaModes, choice: int, target: Ptr[Sample], stride: i
 
 @inline
 def choice_bits(modes: LumaModes, choice: int) -> int:
+    """Return about the bits of a choice, without running the entropy coder."""
     if choice >> KIND_SHIFT >= FIRST_VARIANT:
         return modes.variants[(choice >> KIND_SHIFT) - FIRST_VARIANT].bits
     if choice >> KIND_SHIFT >= MIP:
@@ -103,8 +107,8 @@ def luma_mode_bits(search: Search, cu: CodingUnit) -> int:
 
 
 @inline
-def _open_kind(search: Search, cu: CodingUnit, modes: LumaModes, kind: int) -> None:
-    """Find what a kind of mode costs, and the samples that it starts from."""
+def _prepare_kind(search: Search, cu: CodingUnit, modes: LumaModes, kind: int) -> None:
+    """Count the bits of a kind of mode, and gather its reference samples if it is a reference line."""
     apply_choice(cu, kind << KIND_SHIFT | (modes.probable[1] if kind < MIP else 5))
     modes.first_bits[kind] = luma_mode_bits(search, cu)
     if kind < MIP:
@@ -118,8 +122,9 @@ def _prepare(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
     clear(modes.costs, LAST_ANGLE + 1)
     for index in range(MPM_COUNT):
         modes.ranks[modes.probable[index]] = index + 1
-    _open_kind(search, cu, modes, 0)
-    models, not_planar = search.coder.cabac.models, INTRA_LUMA_NOT_PLANAR_FLAG + 1
+    _prepare_kind(search, cu, modes, 0)
+    models = search.coder.cabac.models
+    not_planar = INTRA_LUMA_NOT_PLANAR_FLAG + 1
     after_flag = modes.first_bits[0] - ONE_BIT - bin_cost(models, not_planar, 1)
     modes.planar_bits = after_flag + bin_cost(models, not_planar, 0)
     before_flag = after_flag - bin_cost(models, INTRA_LUMA_MPM_FLAG, 1)
@@ -130,8 +135,9 @@ def _prepare(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
 
 @kernel
 def try_choice(search: Search, cu: CodingUnit, modes: LumaModes, choice: int) -> int:
-    """Return the SATD of a mode."""
-    prediction, source = local(Sample, 64 * 64), sample_at(search.source, Y, cu.x, cu.y)
+    """Predict a choice, rank it in `modes.best` by SATD cost, and return its SATD."""
+    prediction = local(Sample, 64 * 64)
+    source = sample_at(search.source, Y, cu.x, cu.y)
     predict_choice(modes, choice, prediction, cu.width)
     difference = rough_difference(search, source, search.source.stride[Y], prediction, cu.width, cu.height)
     shortlist_add(modes.best, rough_cost(search, difference, choice_bits(modes, choice)), choice)
@@ -149,7 +155,8 @@ def _try_mode(search: Search, cu: CodingUnit, modes: LumaModes, mode: int) -> No
 
 @inline
 def _refine_angles(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
-    centres, step = local(Shortlist, 1), search.settings.intra.angle_step >> 1
+    centres = local(Shortlist, 1)
+    step = search.settings.intra.angle_step >> 1
     while step:
         centres[0] = modes.angles
         for rank in range(centres[0].count):
@@ -159,53 +166,55 @@ def _refine_angles(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
 
 
 @inline
-def _try_far_lines(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
-    """Try the probable modes that came close with the nearest line."""
+def _try_mrl(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
+    """Try the two further reference lines with the MPMs that came close on the nearest line."""
     limit = cost_at(modes.best, 0) * (100 + search.settings.intra.mrl_margin) // 100
     for line in range(1, 3):
-        is_open = False
+        is_prepared = False
         for index in range(1, MPM_COUNT):
             if modes.costs[modes.probable[index]] <= limit:
-                if not is_open:
-                    _open_kind(search, cu, modes, line)
-                    is_open = True
+                if not is_prepared:
+                    _prepare_kind(search, cu, modes, line)
+                    is_prepared = True
                 try_choice(search, cu, modes, line << KIND_SHIFT | modes.probable[index])
 
 
 @inline
-def _try_matrices(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
-    """MIP's predictions are smooth, so it has little chance where an angle is far ahead of planar."""
+def _try_mip(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
+    """Try all MIP modes, unless another mode is far ahead of planar: MIP predicts smooth blocks too."""
     if modes.costs[PLANAR] * 100 <= cost_at(modes.best, 0) * (100 + search.settings.intra.mip_margin):
-        _open_kind(search, cu, modes, MIP)
+        _prepare_kind(search, cu, modes, MIP)
         for mode in range(mip_mode_count(cu.width, cu.height)):
             try_choice(search, cu, modes, MIP << KIND_SHIFT | mode)
             try_choice(search, cu, modes, TRANSPOSED_MIP << KIND_SHIFT | mode)
 
 
 @inline
-def _try_again(search: Search, cu: CodingUnit, modes: LumaModes, choice: int) -> None:
+def _try_earlier_choice(search: Search, cu: CodingUnit, modes: LumaModes, choice: int) -> None:
     """Try what won this block under another order of splits, if that is still a choice."""
     kind, mode = choice >> KIND_SHIFT, choice & _MODE_MASK
     if not kind:
         _try_mode(search, cu, modes, mode)
     elif kind >= MIP or modes.ranks[mode] > 1:
-        _open_kind(search, cu, modes, min(kind, MIP))
+        _prepare_kind(search, cu, modes, min(kind, MIP))
         try_choice(search, cu, modes, choice)
 
 
 @inline
-def _hopeless(search: Search, modes: LumaModes, percent: int) -> bool:
-    """Tell whether inter prediction is so far ahead that the search may end."""
+def _inter_is_far_ahead(search: Search, modes: LumaModes, percent: int) -> bool:
+    """Tell whether to terminate early, as the best intra SATD cost is above `percent` of inter's."""
     leaf = search.leaf
     return leaf.cost < NO_COST and cost_at(modes.best, 0) * 100 // percent > leaf.satd_cost
 
 
 @inline
 def _try_all_kinds(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
-    context, settings, parent = search.coder.context, search.settings.intra, search.leaf.parent
+    context = search.coder.context
+    settings = search.settings.intra
+    parent = search.leaf.parent
     for mode in range(DC + 1, LAST_ANGLE + 1, settings.angle_step):
         _try_mode(search, cu, modes, mode)
-    if _hopeless(search, modes, settings.patience + 15):
+    if _inter_is_far_ahead(search, modes, settings.patience + 15):
         return
     _try_mode(search, cu, modes, DC)
     for index in range(3, MPM_COUNT):
@@ -214,24 +223,25 @@ def _try_all_kinds(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
         _try_mode(search, cu, modes, parent.intra_mode)
     _refine_angles(search, cu, modes)
     if context.sps.mrl and cu.y != context.ctu.y:
-        _try_far_lines(search, cu, modes)
+        _try_mrl(search, cu, modes)
     if context.sps.mip:
-        _try_matrices(search, cu, modes)
+        _try_mip(search, cu, modes)
 
 
 @kernel
 def shortlist_luma_modes(search: Search, cu: CodingUnit, modes: LumaModes) -> bool:
     """Fill `modes.best`, or return False if intra prediction will not win."""
-    settings, earlier = search.settings.intra, search.leaf.earlier
+    settings = search.settings.intra
+    earlier = search.leaf.earlier
     _prepare(search, cu, modes)
     _try_mode(search, cu, modes, PLANAR)
     _try_mode(search, cu, modes, modes.probable[1])
     _try_mode(search, cu, modes, modes.probable[2])
-    if _hopeless(search, modes, settings.patience + 50):
+    if _inter_is_far_ahead(search, modes, settings.patience + 50):
         return False
     if settings.reuse and earlier and earlier.pred_mode == MODE_INTRA:
-        _try_again(search, cu, modes, choice_of(earlier))
+        _try_earlier_choice(search, cu, modes, choice_of(earlier))
     else:
         _try_all_kinds(search, cu, modes)
     drop_above(modes.best, cost_at(modes.best, 0) * (100 + settings.mode_margin) // 100)
-    return not _hopeless(search, modes, settings.patience)
+    return not _inter_is_far_ahead(search, modes, settings.patience)

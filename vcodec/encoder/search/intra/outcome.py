@@ -1,4 +1,4 @@
-"""The best choice so far for the luma, or the chroma, of an intra unit."""
+"""Keeps the best RD result for the luma, or the chroma, of an intra unit; with helpers that both searches use."""
 
 from vcodec.coding.state.blocks import CodingUnit, TransformBlock
 from vcodec.coding.state.picture import Y, sample_at
@@ -14,11 +14,11 @@ from vcodec.jit import Int16, Ptr, Sample, Struct, inline, kernel
 
 
 class Outcome(Struct):
-    """A candidate is kept only if it costs less than `cost`."""
+    """The best candidate so far for the luma, or the chroma, of an intra unit."""
 
-    cost: int
-    distortion: int
-    best: Trial
+    cost: int  # RD cost of those components alone; NO_COST until there is a candidate
+    distortion: int  # their weighted SSE
+    best: Trial  # the whole unit with that candidate
 
 
 @inline
@@ -49,7 +49,8 @@ def keep_if_better(search: Search, outcome: Outcome, cu: CodingUnit, distortion:
 @kernel
 def transform_choice_bits(search: Search, cu: CodingUnit) -> int:
     """Return the bits of the LFNST and MTS indices, or UNCODABLE_BITS if the levels rule them out."""
-    cabac, findings = search.coder.cabac, 0
+    cabac = search.coder.cabac
+    findings = 0
     for index in range(cu.transform_count):
         for component in range(3):
             block = cu.transforms[index].blocks[component]
@@ -68,7 +69,8 @@ def transform_choice_bits(search: Search, cu: CodingUnit) -> int:
 @kernel
 def take_residual(search: Search, component: int, block: TransformBlock, residual: Ptr[Int16]) -> None:
     """Write the source less the prediction that lies in the picture."""
-    planes, x, y = search.coder.context.picture.planes, block.x, block.y
+    planes = search.coder.context.picture.planes
+    x, y = block.x, block.y
     source, source_stride = sample_at(search.source, component, x, y), search.source.stride[component]
     prediction, stride = sample_at(planes, component, x, y), planes.stride[component]
     subtract_block(residual, block.width, source, source_stride, prediction, stride, block.width, block.height)

@@ -24,7 +24,7 @@ from vcodec.jit import Int8, assign, clear, copy, inline, kernel, local
 
 @inline
 def _pick_bases(search: Search, modes: LumaModes, winner: int) -> None:
-    """Take the mode that has won, and then those with the lowest SATD costs."""
+    """Pick the modes that the tools vary: the one that has won, and then those with the lowest SATD costs."""
     start_shortlist(modes.bases, search.settings.intra.variant_modes)
     for mode in range(LAST_ANGLE + 1):
         if modes.costs[mode]:
@@ -34,9 +34,13 @@ def _pick_bases(search: Search, modes: LumaModes, winner: int) -> None:
 @kernel
 def choose_luma_variants(search: Search, trial: Trial, modes: LumaModes, outcome: Outcome) -> None:
     """Rank the tools' variants by SATD, and give those that come near the best plain mode a search of their own."""
-    settings, leaf, plain = search.settings.intra, search.leaf, local(Shortlist)
+    settings = search.settings.intra
+    leaf = search.leaf
+    plain = local(Shortlist)
     assign(plain, modes.best)
-    modes.context, modes.cu, modes.variant_count = search.coder.context, trial.cu, 0
+    modes.context = search.coder.context
+    modes.cu = trial.cu
+    modes.variant_count = 0
     _pick_bases(search, modes, choice_of(outcome.best.cu))
     start_shortlist(modes.best, settings.variants)
     clear(trial.cu.extension, FIELD_COUNT)
@@ -44,7 +48,8 @@ def choose_luma_variants(search: Search, trial: Trial, modes: LumaModes, outcome
     drop_above(modes.best, cost_at(plain, 0) * (100 + settings.variant_margin) // 100)
     if modes.best.count:
         # The leaf's cost is what `choose_luma` holds its estimates against before it quantises.
-        leaf_cost, leaf.cost = leaf.cost, min(leaf.cost, outcome.cost)
+        leaf_cost = leaf.cost
+        leaf.cost = min(leaf.cost, outcome.cost)
         choose_luma(search, trial, modes, outcome)
         leaf.cost = leaf_cost
     modes.best = plain
@@ -53,7 +58,8 @@ def choose_luma_variants(search: Search, trial: Trial, modes: LumaModes, outcome
 @kernel
 def try_luma_variant(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
     """Rank the best modes again with `cu.extension` as it is, where the syntax allows that; then clear it."""
-    wanted, cabac = local(Int8, FIELD_COUNT), search.coder.cabac
+    wanted = local(Int8, FIELD_COUNT)
+    cabac = search.coder.cabac
     copy(wanted, cu.extension, FIELD_COUNT)
     for rank in range(min(modes.bases.count, MOST_VARIANTS - modes.variant_count)):
         variant = modes.variant_count
@@ -72,9 +78,13 @@ def try_luma_variant(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
 @kernel
 def try_chroma_variant(search: Search, cu: CodingUnit, field: int, value: int, outcome: Outcome) -> None:
     """Try the best chroma so far with one more field set, if the syntax allows that."""
-    best, cabac = outcome.best.cu, search.coder.cabac
+    best = outcome.best.cu
+    cabac = search.coder.cabac
     copy(cu.extension, best.extension, FIELD_COUNT)
-    cu.extension[field], cu.chroma_choice, cu.lfnst_idx, cabac.error = value, best.chroma_choice, best.lfnst_idx, 0
+    cu.extension[field] = value
+    cu.chroma_choice = best.chroma_choice
+    cu.lfnst_idx = best.lfnst_idx
+    cabac.error = 0
     code_chroma_mode(cabac, search.coder.context, cu)
     if not cabac.error:
         retry_chroma(search, cu, outcome)

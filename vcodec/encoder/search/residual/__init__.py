@@ -1,1 +1,1 @@
-"""The search for a prediction's residual: its transform, and its levels."""
+"""The search for a prediction's residual: the choice of transform, and quantisation by RDOQ or by the trellis."""

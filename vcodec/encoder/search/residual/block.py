@@ -1,4 +1,4 @@
-"""Tries one transform block: transform, quantise, and estimate what that costs."""
+"""Tries one transform block: transforms and quantises it, and returns its distortion and estimated bits."""
 
 from vcodec.coding.residual.forward import transform_residual
 from vcodec.coding.residual.inverse import decode_residual
@@ -29,7 +29,7 @@ BLOCK_AREA = 64 * 64
 
 @inline
 def _loses_frequencies(search: Search, cu: CodingUnit, component: int, block: TransformBlock) -> bool:
-    """Tell whether some of a block's error lies outside its coefficients."""
+    """Tell whether zero-out or LFNST drops coefficients, so that distortion must be measured on the samples."""
     horizontal, vertical = transform_kinds(search.coder.context.sps, cu, component, block)
     kept = kept_frequencies(horizontal, block.width) * kept_frequencies(vertical, block.height)
     return kept < block.width * block.height or cu.lfnst_idx != 0
@@ -46,7 +46,9 @@ def _quantise(
     weight: int,
 ) -> tuple[int, int]:
     """Return the weighted error and the bits of a block's best levels; the error is NO_COST if all are zero."""
-    context, block, scan = search.coder.context, tu.blocks[component], local(ScanBlock)
+    context = search.coder.context
+    block = tu.blocks[component]
+    scan = local(ScanBlock)
     if block.transform_skip:
         return quantise_skipped(search, cu, tu, component, residual, weight)
     set_up(scan, search, cu, tu, component, weight)
@@ -83,6 +85,7 @@ def _skip_flag_bits(search: Search, cu: CodingUnit, component: int, block: Trans
 
 @inline
 def coded_flag_bits(search: Search, cu: CodingUnit, tu_index: int, component: int, coded: bool) -> int:
+    """Return the bits of a block's coded block flag (CBF)."""
     return bin_cost(search.coder.cabac.models, coded_flag_context(cu, tu_index, component), coded)
 
 
@@ -90,8 +93,9 @@ def coded_flag_bits(search: Search, cu: CodingUnit, tu_index: int, component: in
 def try_coefficients(
     search: Search, cu: CodingUnit, tu_index: int, component: int, residual: Ptr[Int16], coefficients: Ptr[Int32]
 ) -> tuple[int, int]:
-    """Give a block its best levels, or none. Return its weighted error and its bits, with its flags."""
-    tu, weight = cu.transforms[tu_index], search.weights[component]
+    """Quantise a block, or leave it uncoded if that has a lower RD cost. Return its distortion and bits, with flags."""
+    tu = cu.transforms[tu_index]
+    weight = search.weights[component]
     block = tu.blocks[component]
     distortion, bits = _quantise(search, cu, tu, component, residual, coefficients, weight)
     empty_distortion = energy(residual, block.width, block.width, block.height) * weight >> FRACTION_BITS
@@ -107,8 +111,9 @@ def try_coefficients(
 
 @kernel
 def try_block(search: Search, cu: CodingUnit, tu_index: int, component: int, residual: Ptr[Int16]) -> tuple[int, int]:
-    """Like `try_coefficients`, with the transform that the unit names."""
-    coefficients, block = local(Int32, MAX_CODED_SIZE * MAX_CODED_SIZE), cu.transforms[tu_index].blocks[component]
+    """Transform a residual as the unit says, and go on as `try_coefficients`."""
+    coefficients = local(Int32, MAX_CODED_SIZE * MAX_CODED_SIZE)
+    block = cu.transforms[tu_index].blocks[component]
     block.transform_skip |= search.settings.lossless or cu.bdpcm[min(component, 1)] != 0
     if not block.transform_skip:
         transform_residual(search.coder.context, cu, component, block, residual, coefficients)
@@ -119,7 +124,7 @@ def try_block(search: Search, cu: CodingUnit, tu_index: int, component: int, res
 def try_block_or_skip(
     search: Search, cu: CodingUnit, tu_index: int, component: int, residual: Ptr[Int16]
 ) -> tuple[int, int]:
-    """Like `try_block`, and then without the usual transform if that is allowed and cheaper."""
+    """Like `try_block`, but also try transform skip where it is allowed, and keep the lower RD cost."""
     block = cu.transforms[tu_index].blocks[component]
     block.transform_skip = False
     distortion, bits = try_block(search, cu, tu_index, component, residual)
@@ -128,7 +133,8 @@ def try_block_or_skip(
         return distortion, bits
     kept = local(TransformBlock)
     assign(kept, block)
-    block.transform_skip, block.levels = True, local(Int16, MAX_CODED_SIZE * MAX_CODED_SIZE)
+    block.transform_skip = True
+    block.levels = local(Int16, MAX_CODED_SIZE * MAX_CODED_SIZE)
     skipped_distortion, skipped_bits = try_block(search, cu, tu_index, component, residual)
     if rd_cost(search, skipped_distortion, skipped_bits) >= rd_cost(search, distortion, bits):
         assign(block, kept)
@@ -150,18 +156,23 @@ def _joint_flag_bits(search: Search, cu: CodingUnit, tu: TransformUnit) -> int:
 def _try_joint(
     search: Search, cu: CodingUnit, tu_index: int, cb: Ptr[Int16], cr: Ptr[Int16], to_beat: int
 ) -> tuple[int, int]:
-    """Code one residual for both chroma blocks if that costs less than `to_beat`; else return NO_COST."""
-    context, tu, kept = search.coder.context, cu.transforms[tu_index], local(TransformUnit)
-    count, mixed = tu.blocks[CB].width * tu.blocks[CB].height, local(Int16, BLOCK_AREA)
+    """Use joint Cb-Cr coding (JCCR) if its RD cost is below `to_beat`: return distortion and bits, or else NO_COST."""
+    context = search.coder.context
+    tu = cu.transforms[tu_index]
+    kept = local(TransformUnit)
+    count = tu.blocks[CB].width * tu.blocks[CB].height
+    mixed = local(Int16, BLOCK_AREA)
     mode, lost = joint_error(cb, cr, count, context.pps.joint_cbcr_sign, cu.pred_mode == MODE_INTRA)
     lost = lost * search.weights[CB] >> FRACTION_BITS
     if rd_cost(search, lost, 0) >= to_beat:
         return NO_COST, 0
     mix_chroma(cb, cr, count, context.pps.joint_cbcr_sign, mode, mixed)
     assign(kept, tu)
-    component, coefficients = CR if mode == 3 else CB, local(Int32, MAX_CODED_SIZE * MAX_CODED_SIZE)
+    component = CR if mode == 3 else CB
+    coefficients = local(Int32, MAX_CODED_SIZE * MAX_CODED_SIZE)
     block = tu.blocks[component]
-    tu.joint_cbcr, tu.blocks[CB].coded, tu.blocks[CR].coded = mode, mode != 3, mode != 1
+    tu.joint_cbcr = mode
+    tu.blocks[CB].coded, tu.blocks[CR].coded = mode != 3, mode != 1
     tu.blocks[CB].transform_skip = tu.blocks[CR].transform_skip = False
     block.levels = local(Int16, MAX_CODED_SIZE * MAX_CODED_SIZE)
     transform_residual(context, cu, component, block, mixed, coefficients)

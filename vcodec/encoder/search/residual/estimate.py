@@ -1,4 +1,4 @@
-"""Guesses what a residual would cost with a transform, far faster than quantising it.
+"""Estimates the RD cost of a residual under a transform, far faster than quantising it.
 
 Costs here are in 1/256 bit, with squared error divided by lambda. A coefficient's size is scaled so that its square is
 the cost of leaving it out, which makes a quantisation step about 53 at any QP. Small ones cost most of that square; the
@@ -42,7 +42,7 @@ from vcodec.tables.transforms import DCT2
 ESTIMATE_BITS = 8
 ESTIMATED_BIT = 1 << ESTIMATE_BITS
 _SCALE_BITS = 12
-_SMALLEST_CODED = 42
+_SMALLEST_CODED = 42  # the size from which a coefficient is likely to get a level
 _DISCOUNTED_LOSS = 30 * ESTIMATED_BIT  # up to here, what LFNST loses counts like small coefficients
 
 _PLACES = np.arange(MAX_CODED_SIZE**2)
@@ -52,24 +52,26 @@ _FREQUENCY_WEIGHTS = table(
 
 
 class Estimator(Struct):
-    """Works on residuals of one size and component, and keeps what it found about the last."""
+    """Estimates the costs of residuals of one size and component, and keeps what it found about the latest."""
 
-    coefficients: Ptr[Int32] = array(MAX_CODED_SIZE**2)
-    scale: int  # from a coefficient to its size
+    coefficients: Ptr[Int32] = array(MAX_CODED_SIZE**2)  # of the latest residual
+    scale: int  # from a coefficient to its size, << _SCALE_BITS
     error_cost: float  # of a squared error of 1 in the samples
-    coefficient_cost: float  # and in the coefficients
-    uncoded_cost: int
-    has_ac: bool  # a coefficient other than the first is likely to be coded
-    is_dct2: bool
+    coefficient_cost: float  # of a squared error of 1 in the coefficients
+    uncoded_cost: int  # of leaving the latest residual uncoded
+    has_ac: bool  # a coefficient other than DC is likely to be coded
+    is_dct2: bool  # `coefficients` are from DCT-II both ways, as LFNST needs
 
 
 @inline
 def bits_as_estimate(bits: int) -> int:
+    """Convert bits in 1 / ONE_BIT to the unit of estimates."""
     return bits >> (BIT_SHIFT - ESTIMATE_BITS)
 
 
 @inline
 def cost_as_estimate(search: Search, cost: int) -> int:
+    """Convert an RD cost to the unit of estimates."""
     return cost // search.lambda_ << (ESTIMATE_BITS + FRACTION_BITS - BIT_SHIFT)
 
 
@@ -83,6 +85,7 @@ def _square_root(value: float) -> float:
 
 @kernel
 def start_estimates(estimator: Estimator, search: Search, component: int, block: TransformBlock) -> None:
+    """Prepare an estimator for a block's size and component, at the search's lambda."""
     estimator.error_cost = (search.weights[component] << ESTIMATE_BITS) / search.lambda_
     gain = block.width * block.height / (1 << 2 * (15 - search.coder.context.sps.bit_depth))
     estimator.coefficient_cost = estimator.error_cost * gain
@@ -91,20 +94,25 @@ def start_estimates(estimator: Estimator, search: Search, component: int, block:
 
 @inline
 def _weigh(coefficients: Ptr[Int32], count: int, scale: int, stride: Const, lanes: Const) -> tuple[int, int, int]:
-    costs, squares = splat(0, Int32, lanes // 2), splat(0, int, lanes // 2)
+    costs = splat(0, Int32, lanes // 2)
+    squares = splat(0, int, lanes // 2)
     zeros = previous = peaks = splat(0, Int16, lanes)
-    is_ac, frequencies = ramp(Int16, lanes) > 0, _FREQUENCY_WEIGHTS[floor_log2(stride) - 2]
+    is_ac = ramp(Int16, lanes) > 0
+    frequencies = _FREQUENCY_WEIGHTS[floor_log2(stride) - 2]
     for start in range(0, count, lanes):
         values = saturate(abs(load(coefficients, start, lanes)))
         size = saturate(widen(values) * scale >> _SCALE_BITS)
-        small, coded = minimum(size, 32), clip(size, 24, 48) - 24
+        small = minimum(size, 32)
+        coded = clip(size, 24, 48) - 24
         pair = concatenate(previous, coded)
         left = select(ramp(Int16, lanes) & (stride - 1) == 0, zeros, part(pair, lanes - 1, lanes))
         neighbours = left + part(pair, lanes - stride, lanes)
         costs += dot_pairs(small, small * 13) + dot_pairs(coded, load(frequencies, start, lanes) - neighbours * 11)
         costs += dot_pairs((minimum(size, 160) - small) * 5 + (minimum(size, 1600) - small) * 4, zeros + 9)
         squares += widen_unsigned(dot_pairs(values, values))
-        peaks, previous, is_ac = maximum(peaks, select(is_ac, size, 0)), coded, zeros == 0
+        peaks = maximum(peaks, select(is_ac, size, 0))
+        previous = coded
+        is_ac = zeros == 0
     return total(costs) >> 4, total(squares), largest(peaks)
 
 
@@ -129,9 +137,11 @@ def estimate_block(
     """Return the cost of a residual with the transform that the unit names."""
     transform_residual(context, cu, component, block, residual, estimator.coefficients)
     horizontal, vertical = transform_kinds(context.sps, cu, component, block)
-    stride, rows = min(block.width, MAX_CODED_SIZE), kept_frequencies(vertical, block.height)
+    stride = min(block.width, MAX_CODED_SIZE)
+    rows = kept_frequencies(vertical, block.height)
     cost, squares, peak = _weigh_block(estimator.coefficients, stride, stride * rows, estimator.scale)
-    estimator.has_ac, estimator.is_dct2 = peak >= _SMALLEST_CODED, horizontal == DCT2 and vertical == DCT2
+    estimator.has_ac = peak >= _SMALLEST_CODED
+    estimator.is_dct2 = horizontal == DCT2 and vertical == DCT2
     estimator.uncoded_cost = kept = int(squares * estimator.coefficient_cost)
     if cu.lfnst_idx or rows < block.height or kept_frequencies(horizontal, block.width) < block.width:
         estimator.uncoded_cost = int(energy(residual, block.width, block.width, block.height) * estimator.error_cost)
@@ -143,11 +153,14 @@ def estimate_lfnst(
     estimator: Estimator, context: Context, cu: CodingUnit, component: int, block: TransformBlock, residual: Ptr[Int16]
 ) -> int:
     """Return the cost, with the unit's LFNST, of the residual that `estimate_block` last had without one."""
-    stride, size, primary = min(block.width, MAX_CODED_SIZE), lfnst_size(block), estimator.coefficients
+    stride = min(block.width, MAX_CODED_SIZE)
+    size = lfnst_size(block)
+    primary = estimator.coefficients
     if not estimator.is_dct2:
         forward_transform(residual, block.width, block.height, primary, size, size, DCT2, DCT2, context.sps.bit_depth)
         estimator.is_dct2 = True
-    coded, packed = local(Int32, 4 * MAX_CODED_SIZE), local(Int32, 16)
+    coded = local(Int32, 4 * MAX_CODED_SIZE)
+    packed = local(Int32, 16)
     forward_lfnst(primary, coded, stride, choose_lfnst_matrix(context, cu, component, block), size, lfnst_count(block))
     store(packed, 0, load_rows(coded, stride, 4, 4))
     cost, squares, peak = _weigh_block(packed, 4, 16, estimator.scale)

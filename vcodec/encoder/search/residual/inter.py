@@ -1,4 +1,4 @@
-"""Tries an inter prediction with no residual, and with its best one."""
+"""The RD check of an inter or IBC prediction: without a residual, with one over the whole unit, with MTS and SBT."""
 
 from vcodec.coding.hooks import expect_residual
 from vcodec.coding.motion.derive import derive_motion
@@ -28,18 +28,19 @@ _SBT_SHAPES = 8
 class _Attempt(Struct):
     """One prediction while its residuals are tried."""
 
-    prediction: Planes
-    prediction_bits: int
-    distortion: int  # without a residual
-    kept: bool
-    sbt_errors: Ptr[int] = array(_SBT_SHAPES)  # outside each coded part; indexed by quad, horizontal and position
-    trial: Trial
+    prediction: Planes  # with its origin at the unit's top left
+    prediction_bits: int  # of the syntax before the residual
+    distortion: int  # weighted SSE without a residual
+    kept: bool  # a candidate with this prediction has become the leaf's best
+    sbt_errors: Ptr[int] = array(_SBT_SHAPES)  # outside the coded part, at 4 * quad + 2 * horizontal + position
+    trial: Trial  # the candidate being built
 
 
 @inline
 def _predicted(search: Search, attempt: _Attempt, component: int, x: int, y: int) -> Ptr[Sample]:
     """Return the prediction at a position in a component of the picture."""
-    sps, cu = search.coder.context.sps, attempt.trial.cu
+    sps = search.coder.context.sps
+    cu = attempt.trial.cu
     return sample_at(
         attempt.prediction, component, x - (cu.x >> sps.shift_x[component]), y - (cu.y >> sps.shift_y[component])
     )
@@ -48,7 +49,8 @@ def _predicted(search: Search, attempt: _Attempt, component: int, x: int, y: int
 @kernel
 def _error_in(search: Search, attempt: _Attempt, x: int, y: int, width: int, height: int) -> int:
     """Return the prediction's weighted error in an area given in luma samples."""
-    sps, error = search.coder.context.sps, 0
+    sps = search.coder.context.sps
+    error = 0
     for component in range(1 if attempt.trial.cu.tree == LUMA_TREE else sps.component_count):
         shift_x, shift_y = sps.shift_x[component], sps.shift_y[component]
         source = sample_at(search.source, component, x >> shift_x, y >> shift_y)
@@ -62,10 +64,8 @@ def _error_in(search: Search, attempt: _Attempt, x: int, y: int, width: int, hei
 
 @inline
 def _subtract(search: Search, attempt: _Attempt, component: int, block: TransformBlock, residual: Ptr[Int16]) -> None:
-    source, predicted = (
-        sample_at(search.source, component, block.x, block.y),
-        _predicted(search, attempt, component, block.x, block.y),
-    )
+    source = sample_at(search.source, component, block.x, block.y)
+    predicted = _predicted(search, attempt, component, block.x, block.y)
     source_stride, stride = search.source.stride[component], attempt.prediction.stride[component]
     subtract_block(residual, block.width, source, source_stride, predicted, stride, block.width, block.height)
 
@@ -79,7 +79,9 @@ def _try_luma(search: Search, attempt: _Attempt, index: int) -> tuple[int, int]:
 
 @kernel
 def _try_chroma(search: Search, attempt: _Attempt, index: int) -> tuple[int, int]:
-    blocks, cb, cr = attempt.trial.transforms[index].blocks, local(Int16, BLOCK_AREA), local(Int16, BLOCK_AREA)
+    blocks = attempt.trial.transforms[index].blocks
+    cb = local(Int16, BLOCK_AREA)
+    cr = local(Int16, BLOCK_AREA)
     if not blocks[CB].width:
         return 0, 0
     _subtract(search, attempt, CB, blocks[CB], cb)
@@ -90,7 +92,8 @@ def _try_chroma(search: Search, attempt: _Attempt, index: int) -> tuple[int, int
 @kernel
 def _offer_residual(search: Search, attempt: _Attempt, distortion: int, bits: int) -> int:
     """Offer the trial unless it is empty or its estimate is clearly too high. Return the estimate."""
-    cu, coded = attempt.trial.cu, False
+    cu = attempt.trial.cu
+    coded = False
     for index in range(cu.transform_count):
         blocks = cu.transforms[index].blocks
         coded |= blocks[Y].coded or blocks[CB].coded or blocks[CR].coded
@@ -110,7 +113,8 @@ def _is_close(search: Search, cost: int) -> bool:
 @kernel
 def _try_whole(search: Search, attempt: _Attempt) -> int:
     """Try a residual over the whole unit, with each luma transform that may pay. Return the lowest cost."""
-    cu, context = attempt.trial.cu, search.coder.context
+    cu = attempt.trial.cu
+    context = search.coder.context
     luma_distortion = luma_bits = chroma_distortion = chroma_bits = 0
     for index in range(cu.transform_count):
         distortion, bits = _try_luma(search, attempt, index)
@@ -133,7 +137,10 @@ def _try_whole(search: Search, attempt: _Attempt) -> int:
 
 @inline
 def _measure_sbt(search: Search, attempt: _Attempt) -> None:
-    cu, errors, strips = attempt.trial.cu, attempt.sbt_errors, local(int, 4)
+    """Fill `attempt.sbt_errors`, with NO_COST for the shapes that the unit is too small for."""
+    cu = attempt.trial.cu
+    errors = attempt.sbt_errors
+    strips = local(int, 4)
     for horizontal in range(2):
         length = cu.height if horizontal else cu.width
         count = 4 if length >= 16 else 2 if length >= 8 else 0
@@ -151,8 +158,9 @@ def _measure_sbt(search: Search, attempt: _Attempt) -> None:
 
 @kernel
 def _try_sbt(search: Search, attempt: _Attempt) -> None:
-    """Try a residual in only the parts that hold most of the error."""
-    cu, errors = attempt.trial.cu, attempt.sbt_errors
+    """Try the subblock transform (SBT) on the parts that hold most of the error."""
+    cu = attempt.trial.cu
+    errors = attempt.sbt_errors
     _measure_sbt(search, attempt)
     for _ in range(search.settings.transform.sbt_trials):
         shape, best_share = -1, 0
@@ -163,10 +171,14 @@ def _try_sbt(search: Search, attempt: _Attempt) -> None:
                 shape, best_share = other, share
         if shape < 0:
             return
-        outside, errors[shape] = errors[shape], NO_COST
+        outside = errors[shape]
+        errors[shape] = NO_COST
         least = outside + ((attempt.distortion - outside) >> 3)
         if rd_cost(search, least, attempt.prediction_bits + 12 * ONE_BIT) < search.leaf.cost:
-            cu.sbt, cu.sbt_quad, cu.sbt_horizontal, cu.sbt_position = True, shape & 4 != 0, shape & 2 != 0, shape & 1
+            cu.sbt = True
+            cu.sbt_quad = shape & 4 != 0
+            cu.sbt_horizontal = shape & 2 != 0
+            cu.sbt_position = shape & 1
             lay_out_trial(search, attempt.trial)
             luma_distortion, luma_bits = _try_luma(search, attempt, shape & 1)
             distortion, bits = _try_chroma(search, attempt, shape & 1)
@@ -175,7 +187,9 @@ def _try_sbt(search: Search, attempt: _Attempt) -> None:
 
 @inline
 def _keep_prediction(search: Search, prediction: Planes) -> None:
-    sps, kept, cu = search.coder.context.sps, search.leaf.prediction, search.leaf.undecided
+    sps = search.coder.context.sps
+    kept = search.leaf.prediction
+    cu = search.leaf.undecided
     for component in range(sps.component_count):
         width, height = cu.width >> sps.shift_x[component], cu.height >> sps.shift_y[component]
         source, stride = prediction.samples[component], prediction.stride[component]
@@ -184,24 +198,28 @@ def _keep_prediction(search: Search, prediction: Planes) -> None:
 
 @inline
 def needs_residual(cu: CodingUnit) -> bool:
+    """Tell whether a unit cannot be coded without a residual, as holds for standard CIIP."""
     return cu.merge == MERGE_CIIP and not cu.bypass & NO_RESIDUAL
 
 
 @inline
 def _expect_residual(search: Search, attempt: _Attempt) -> None:
-    """Let extended tools change the prediction, once it is safe where it has won without a residual."""
+    """Let extended tools change the prediction for a residual. Save it first if it has won without one."""
     cu = attempt.trial.cu
     if attempt.kept:
         _keep_prediction(search, attempt.prediction)
     expect_residual(search.coder.context, cu, attempt.prediction)
-    attempt.kept, attempt.distortion = False, _error_in(search, attempt, cu.x, cu.y, cu.width, cu.height)
+    attempt.kept = False
+    attempt.distortion = _error_in(search, attempt, cu.x, cu.y, cu.width, cu.height)
 
 
 @kernel
 def try_inter(search: Search, predicted: CodingUnit, prediction: Planes, with_residual: bool) -> None:
     """Offer a unit whose motion is derived and whose `prediction` is made, which extended tools may change."""
     attempt = local(_Attempt)
-    attempt.trial.cu, attempt.prediction, attempt.kept = predicted, prediction, False
+    attempt.trial.cu = predicted
+    attempt.prediction = prediction
+    attempt.kept = False
     cu = attempt.trial.cu
     if search.settings.lossless and cu.pred_mode == MODE_INTER:  # the search's own prediction may be approximate
         derive_motion(search.coder.context, cu)

@@ -1,4 +1,4 @@
-"""Tables of what levels cost under the current models, in the form that the quantisers read."""
+"""Rate tables for RDOQ and the trellis: the bits of residual syntax under the current CABAC contexts."""
 
 from vcodec.entropy.cabac import BIT_SHIFT, ONE_BIT, Models, bin_cost
 from vcodec.entropy.contexts import (
@@ -16,8 +16,8 @@ from vcodec.jit import Int16, Ptr, Struct, Uint8, array, floor_log2, inline, ker
 
 RATE_BITS = 8
 """Rates here are in 1/256 bit."""
-TO_BIN_COST = BIT_SHIFT - RATE_BITS
-LEVELS_PER_CONTEXT = 6
+TO_BIN_COST = BIT_SHIFT - RATE_BITS  # the shift from a rate to 1 / ONE_BIT
+LEVELS_PER_CONTEXT = 6  # first-pass levels go from 0 to 5
 
 _FIRST_DIAGONALS = table(Uint8, [0, 1, 2, 3, 5, 10, 0, 1, 2])
 _LUMA_REGIONS, _REGIONS = 6, 9
@@ -26,19 +26,19 @@ REGION_OF_DIAGONAL = table(Uint8, [[0, 1, 2, 3, 3] + [4] * 5 + [5] * 54, [6, 7] 
 
 
 class RegionRates(Struct):
-    """Each table fills one vector of 32 lanes."""
+    """The rates in one run of diagonals that share their contexts. Each table fills one vector of 32 lanes."""
 
-    significance: Ptr[Int16] = array(32)  # [state class][neighbourhood][flag]
-    levels: Ptr[Int16] = array(32)  # [neighbourhood][first-pass level], with the sign
+    significance: Ptr[Int16] = array(32)  # sig_coeff_flag, by [state class][neighbourhood][flag]
+    levels: Ptr[Int16] = array(32)  # the other flags and the sign, by [neighbourhood][first-pass level]
 
 
 class Rates(Struct):
-    """The last index of `last_position` is a coordinate."""
+    """The rates of a transform block's syntax elements, in 1/256 bit."""
 
-    regions: Ptr[RegionRates] = array(_REGIONS)
-    last_levels: Ptr[Ptr[Int16]] = array(2, LEVELS_PER_CONTEXT)  # [chroma][first-pass level]
-    subblock: Ptr[Ptr[Int16]] = array(4, 2)  # [context][flag]
-    last_position: Ptr[Ptr[Ptr[Ptr[Int16]]]] = array(2, 2, 7, 32)  # [chroma][x or y][log2 size]
+    regions: Ptr[RegionRates] = array(_REGIONS)  # indexed by REGION_OF_DIAGONAL
+    last_levels: Ptr[Ptr[Int16]] = array(2, LEVELS_PER_CONTEXT)  # at the last position: [chroma][first-pass level]
+    subblock: Ptr[Ptr[Int16]] = array(4, 2)  # sb_coded_flag: [context][flag]
+    last_position: Ptr[Ptr[Ptr[Ptr[Int16]]]] = array(2, 2, 7, 32)  # [chroma][x or y][log2 size][coordinate]
 
 
 @inline
@@ -60,7 +60,9 @@ def _fill_levels(models: Models, context: int, rates: Ptr[Int16]) -> None:
 @kernel
 def _fill_last_position(models: Models, first_context: int, size: int, chroma: bool, rates: Ptr[Int16]) -> None:
     offset, shift = prefix_contexts(size, chroma)
-    longest, prefix, ones = 2 * floor_log2(min(size, 32)) - 1, 0, 0
+    longest = 2 * floor_log2(min(size, 32)) - 1
+    prefix = 0
+    ones = 0
     for position in range(min(size, 32)):
         if prefix < prefix_of(position):
             ones += _rate(models, first_context + offset + (prefix >> shift), 1)
@@ -71,8 +73,11 @@ def _fill_last_position(models: Models, first_context: int, size: int, chroma: b
 
 @kernel
 def refresh_rates(rates: Rates, models: Models) -> None:
+    """Compute the tables from the current CABAC contexts."""
     for index in range(_REGIONS):
-        region, chroma, diagonal = rates.regions[index], index >= _LUMA_REGIONS, _FIRST_DIAGONALS[index]
+        region = rates.regions[index]
+        chroma = index >= _LUMA_REGIONS
+        diagonal = _FIRST_DIAGONALS[index]
         first = SIG_COEFF_FLAG + SIG_CONTEXT_BY_DIAGONAL[chroma][diagonal]
         for entry in range(24):
             context = first + (8 if chroma else 12) * (entry >> 3) + (entry >> 1 & 3)
@@ -93,13 +98,13 @@ def refresh_rates(rates: Rates, models: Models) -> None:
 
 @inline
 def first_pass_level(level: int) -> int:
-    """Return the part of a level that the context-coded flags give."""
+    """Return the part of a level that the context-coded flags give (AbsLevelPass1)."""
     return min(level, 4 + (level & 1))
 
 
 @inline
 def remainder_rate(level: int) -> int:
-    """Return about what the rest costs. The Rice parameter follows the neighbours, which tend to be alike."""
+    """Return about the rate of abs_remainder. Its Rice parameter follows the neighbours, which tend to be alike."""
     if level < 4:
         return 0
     return (min((level >> 1) - 1, 3) + 2 * floor_log2((level >> 3) + 1)) << RATE_BITS

@@ -1,4 +1,4 @@
-"""A block of coefficients as the quantisers see it: magnitudes in steps, in scan order, with all costs in bits."""
+"""Prepares a block's coefficients for RDOQ and the trellis: as magnitudes in quantisation steps, in scan order."""
 
 from vcodec.coding.residual.scaling import block_qp, level_scale
 from vcodec.coding.state.blocks import MAX_CODED_SIZE, CodingUnit, TransformUnit
@@ -14,39 +14,41 @@ STEP_BITS = 7
 STEP = 1 << STEP_BITS
 """A magnitude of one quantisation step."""
 NO_PATH = 1 << 29
+"""An infinite cost that fits a 32-bit lane."""
 _LARGEST_MAGNITUDE = 32760 * STEP
 _LARGEST_ERROR = 8 * STEP - 1
 _MOST_SUBBLOCKS = 64
 
 
 class ScanBlock(Struct):
-    """A cost is a rate plus a squared error divided by lambda, in 1/256 bit."""
+    """A transform block while it is quantised. A cost is a rate plus a squared error over lambda, in 1/256 bit."""
 
     rates: Ref[Rates]
-    coefficients: Ptr[Int32]
-    levels: Ptr[Int16]
-    stride: int
+    coefficients: Ptr[Int32]  # the input, row after row
+    levels: Ptr[Int16]  # the output (TransCoeffLevel), row after row
+    stride: int  # of both
     chroma: bool
-    multiplier: int  # with `shift`, turns a coefficient into a magnitude
+    multiplier: int  # with `shift`, turns a coefficient into a magnitude, in 1 / STEP quantisation steps
     shift: int
     step_cost: int  # of an error of one step
-    scan: Ptr[Uint8]
-    grid: Ptr[Uint8]
-    sub_width: int
-    sub_height: int
-    subblocks: int
-    last_x: Ptr[Int16]
-    last_y: Ptr[Int16]
-    peaks: Ptr[Int32] = array(_MOST_SUBBLOCKS)
-    zero_costs: Ptr[Int32] = array(_MOST_SUBBLOCKS)
-    magnitudes: Ptr[Ptr[Int32]] = array(_MOST_SUBBLOCKS, 16)
-    tallies: Ptr[Uint16]
+    scan: Ptr[Uint8]  # the diagonal scan within a sub-block, as y << 4 | x
+    grid: Ptr[Uint8]  # the diagonal scan of the sub-blocks, likewise
+    sub_width: int  # log2 of a sub-block's width
+    sub_height: int  # log2 of its height
+    subblocks: int  # their number
+    last_x: Ptr[Int16]  # the rate of each column as that of the last significant position
+    last_y: Ptr[Int16]  # the same for each row
+    peaks: Ptr[Int32] = array(_MOST_SUBBLOCKS)  # each sub-block's largest magnitude
+    zero_costs: Ptr[Int32] = array(_MOST_SUBBLOCKS)  # the cost of leaving each sub-block all zero
+    magnitudes: Ptr[Ptr[Int32]] = array(_MOST_SUBBLOCKS, 16)  # [sub-block][scan position]
+    tallies: Ptr[Uint16]  # sums over each position's context template; see entropy/residual.py
     tally_stride: int
-    tally_memory: Ptr[Uint16] = array(TALLY_SIZE)
+    tally_memory: Ptr[Uint16] = array(TALLY_SIZE)  # the memory behind `tallies`, with a border
 
 
 @inline
 def error_cost(scan: ScanBlock, error: int) -> int:
+    """Return the cost of a quantisation error, given as a magnitude."""
     size = min(abs(error), _LARGEST_ERROR)
     return ((size * size + 32 >> 6) * scan.step_cost + 128) >> 8
 
@@ -75,7 +77,8 @@ def to_magnitude(scan: ScanBlock, coefficient: int) -> int:
 @kernel
 def set_up(scan: ScanBlock, search: Search, cu: CodingUnit, tu: TransformUnit, component: int, weight: int) -> None:
     """Prepare all but the magnitudes. `weight` scales the block's squared error."""
-    context, block = search.coder.context, tu.blocks[component]
+    context = search.coder.context
+    block = tu.blocks[component]
     scale, shift = level_scale(context, block, block_qp(context, cu, tu, component))
     scan.shift = max(13 + floor_log2(scale) - shift - STEP_BITS, 0)
     scan.multiplier = ((1 << (shift + STEP_BITS + scan.shift)) + (scale >> 1)) // scale
@@ -88,7 +91,9 @@ def set_up(scan: ScanBlock, search: Search, cu: CodingUnit, tu: TransformUnit, c
     scan.scan = DIAGONAL_SCAN[scan.sub_width][scan.sub_height]
     scan.grid = DIAGONAL_SCAN[log2_width - scan.sub_width][log2_height - scan.sub_height]
     scan.subblocks = 1 << (log2_width + log2_height - scan.sub_width - scan.sub_height)
-    scan.rates, scan.chroma, scan.levels = search.rates, component != Y, block.levels
+    scan.rates = search.rates
+    scan.chroma = component != Y
+    scan.levels = block.levels
     scan.stride = min(block.width, MAX_CODED_SIZE)
     positions = search.rates.last_position[scan.chroma]
     scan.last_x, scan.last_y = positions[0][floor_log2(block.width)], positions[1][floor_log2(block.height)]
@@ -112,10 +117,12 @@ def _diagonal_order(lane: int, _lanes: int) -> int:
 @kernel
 def measure(scan: ScanBlock, threshold: int) -> tuple[int, int]:
     """Fill in the magnitudes. Return the last sub-block with one of at least `threshold`, and the cost of all zeros."""
-    last, zero_cost = -1, 0
+    last = -1
+    zero_cost = 0
     for subblock in range(scan.subblocks):
         left, top = subblock_origin(scan, subblock)
-        source, target = scan.coefficients + (top * scan.stride + left), scan.magnitudes[subblock]
+        source = scan.coefficients + (top * scan.stride + left)
+        target = scan.magnitudes[subblock]
         if scan.sub_width == 2:
             sizes = minimum(abs(load_rows(source, scan.stride, 4, 4)), (1 << 17) - 1) * scan.multiplier >> scan.shift
             store(target, 0, minimum(shuffle(sizes, sizes, _diagonal_order, 16), _LARGEST_MAGNITUDE))
@@ -125,7 +132,8 @@ def measure(scan: ScanBlock, threshold: int) -> tuple[int, int]:
                 x, y = position_in(scan, 0, 0, position)
                 target[position] = to_magnitude(scan, source[y * scan.stride + x])
         magnitudes = load(target, 0, 16)
-        scan.peaks[subblock], scan.zero_costs[subblock] = largest(magnitudes), total(error_costs(scan, magnitudes))
+        scan.peaks[subblock] = largest(magnitudes)
+        scan.zero_costs[subblock] = total(error_costs(scan, magnitudes))
         zero_cost += scan.zero_costs[subblock]
         last = subblock if scan.peaks[subblock] >= threshold else last
     return last, zero_cost

@@ -1,4 +1,4 @@
-"""Chooses the levels of a block that skips the transform, with BDPCM or without.
+"""RDOQ for a transform skip block, with BDPCM or without.
 
 A level's contexts depend only on the levels left of it and above it, so one greedy pass in raster order works.
 """
@@ -16,10 +16,12 @@ _AREA = 32 * 32
 
 
 class _Step(Struct):
+    """A block's quantiser: a level is reconstructed as level * scale >> shift, rounded."""
+
     scale: int
     shift: int
-    weight: int
-    bdpcm: int
+    weight: int  # of the squared error, << FRACTION_BITS
+    bdpcm: int  # the direction of BDPCM, or 0
 
 
 @inline
@@ -31,7 +33,8 @@ def _error(step: _Step, sample: int, level: int) -> int:
 @inline
 def _level_bits(models: Models, size: int, left: int, above: int, bdpcm: int) -> int:
     """Return about the bits of a level, given its size and those of its neighbours."""
-    beside, expected = int(left != 0) + int(above != 0), 0 if bdpcm else max(left, above)
+    beside = int(left != 0) + int(above != 0)
+    expected = 0 if bdpcm else max(left, above)
     if not size:
         return bin_cost(models, TS_SIG_COEFF_FLAG + beside, 0)
     coded = 1 if size == expected else size + int(size < expected)
@@ -47,7 +50,8 @@ def _level_bits(models: Models, size: int, left: int, above: int, bdpcm: int) ->
 @kernel
 def _best_level(search: Search, step: _Step, sample: int, base: int, left: int, above: int) -> int:
     """Return the cheapest of the two levels around a sample, and of the one that costs no bits; less `base`."""
-    below, best, best_cost = (sample << step.shift) // step.scale - base, 0, NO_COST
+    below = (sample << step.shift) // step.scale - base
+    best, best_cost = 0, NO_COST
     for option in range(3):
         level = below + option if option < 2 else 0
         error = _error(step, sample, base + level) * step.weight >> FRACTION_BITS
@@ -59,11 +63,14 @@ def _best_level(search: Search, step: _Step, sample: int, base: int, left: int, 
 
 @inline
 def _choose_levels(search: Search, step: _Step, block: TransformBlock, residual: Ptr[Int16], sums: Ptr[Int16]) -> None:
-    """`sums` gets the levels with BDPCM undone."""
-    width, levels = block.width, block.levels
+    """Choose the block's levels in raster order. `sums` gets them with BDPCM undone."""
+    width = block.width
+    levels = block.levels
     for y in range(block.height):
         for x in range(width):
-            at, base, level = y * width + x, 0, 0
+            at = y * width + x
+            base = 0
+            level = 0
             if step.bdpcm == BDPCM_HORIZONTAL and x:
                 base = sums[at - 1]
             elif step.bdpcm == BDPCM_VERTICAL and y:
@@ -73,7 +80,8 @@ def _choose_levels(search: Search, step: _Step, block: TransformBlock, residual:
             elif abs((residual[at] << step.shift) - base * step.scale) * 2 > step.scale:
                 left, above = abs(levels[at - 1]) if x else 0, abs(levels[at - width]) if y else 0
                 level = _best_level(search, step, residual[at], base, left, above)
-            levels[at], sums[at] = level, base + level
+            levels[at] = level
+            sums[at] = base + level
 
 
 @inline
@@ -96,20 +104,27 @@ def quantise_skipped(
     search: Search, cu: CodingUnit, tu: TransformUnit, component: int, residual: Ptr[Int16], weight: int
 ) -> tuple[int, int]:
     """Return the weighted error and the bits of a block's levels; the error is NO_COST if all are zero."""
-    context, cabac, block = search.coder.context, search.coder.cabac, tu.blocks[component]
-    step, sums, count = local(_Step), local(Int16, _AREA), block.width * block.height
+    context = search.coder.context
+    cabac = search.coder.cabac
+    block = tu.blocks[component]
+    step = local(_Step)
+    sums = local(Int16, _AREA)
+    count = block.width * block.height
     step.scale, step.shift = level_scale(context, block, block_qp(context, cu, tu, component))
-    step.weight, step.bdpcm = weight, cu.bdpcm[min(component, 1)]
+    step.weight = weight
+    step.bdpcm = cu.bdpcm[min(component, 1)]
     _choose_levels(search, step, block, residual, sums)
     if not step.bdpcm and not search.settings.lossless and min(block.width, block.height) >= 4:
         _empty_weak_subblocks(search, step, block, residual)
         copy(sums, block.levels, count)
     error = any_level = 0
     for at in range(count):
-        error, any_level = error + _error(step, residual[at], sums[at]), any_level | sums[at]
+        error = error + _error(step, residual[at], sums[at])
+        any_level = any_level | sums[at]
     if not any_level:
         return NO_COST, 0
-    cabac.bits, block.columns, block.rows = 0, block.width, block.height
+    cabac.bits = 0
+    block.columns, block.rows = block.width, block.height
     if context.slice.ts_residual_coding_disabled:
         code_residual(cabac, context, cu, component, block)
     else:

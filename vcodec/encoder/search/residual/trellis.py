@@ -1,6 +1,6 @@
-"""Dependent quantisation: the cheapest path through its four states, which sit in the lanes of a vector.
+"""The trellis (Viterbi) search of dependent quantisation, with its four states in the lanes of a vector.
 
-Within a sub-block each path keeps its own neighbourhoods. Across sub-blocks all paths borrow those of the best one,
+Within a sub-block each path keeps its own context templates. Across sub-blocks all paths borrow those of the best one,
 which changes only the estimate of their rates.
 """
 
@@ -67,7 +67,7 @@ from vcodec.tables.scan import DIAGONAL_SCAN
 START_THRESHOLD = 5 * STEP // 4
 """A smaller magnitude seldom pays for being the last level."""
 _SUBBLOCK_THRESHOLD = STEP
-"""Sub-blocks with only smaller ones are left out. It is lower, since in states 2 and 3 a level of 1 is one step."""
+"""Sub-blocks with only smaller magnitudes are not coded. It is lower, as in states 2 and 3 a level of 1 is one step."""
 
 # A step's eight lanes: into states 0 to 3 from states 0, 2, 0, 2, and then from states 1, 3, 1, 3.
 _ODD_QUANTISER = table(Int32, [0, 1, 0, 1, 0, 1, 0, 1])
@@ -93,10 +93,12 @@ _NEIGHBOURS = table(Int8, _neighbour_masks())
 
 
 class _Paths(Struct):
-    costs: Ptr[Int32] = array(4)
+    """The surviving path into each of the four states. Costs are in 1/256 bit, as in `ScanBlock`."""
+
+    costs: Ptr[Int32] = array(4)  # by state
     uncoded_cost: int  # of the path that has had only zeros
-    skipped: Ptr[Uint8] = array(64)  # a bit for each state whose path left the sub-block out
-    choices: Ptr[Ptr[Ptr[Int16]]] = array(64, 16, 4)  # the level that led to each state; negative if it is the last one
+    skipped: Ptr[Uint8] = array(64)  # by sub-block, a bit for each state whose path left it uncoded
+    choices: Ptr[Ptr[Ptr[Int16]]] = array(64, 16, 4)  # [sub-block][position][state]: its level, negated if the last
 
 
 def _origins(lane: int, _lanes: int) -> int:
@@ -122,7 +124,8 @@ def _candidates(scan: ScanBlock, magnitude: int) -> tuple[Vec, Vec]:
 
 @inline
 def _rates(scan: ScanBlock, diagonal: int, tallies: Vec, levels: Vec, first_pass: Vec) -> Vec:
-    region, sums = scan.rates.regions[REGION_OF_DIAGONAL[scan.chroma][diagonal]], tallies & 31
+    region = scan.rates.regions[REGION_OF_DIAGONAL[scan.chroma][diagonal]]
+    sums = tallies & 31
     significance = load(_SIGNIFICANCE_ROW, 0, 8) + minimum(levels, 1) + (minimum(sums + 1, 6) & 6)
     size = first_pass + LEVELS_PER_CONTEXT * minimum(sums - (tallies >> 5), 4)
     remainders = clip((levels >> 1) - 1, 0, 3) << RATE_BITS
@@ -134,8 +137,10 @@ def _rates(scan: ScanBlock, diagonal: int, tallies: Vec, levels: Vec, first_pass
 @inline
 def _start_costs(scan: ScanBlock, x: int, y: int, magnitude: int, uncoded_cost: int) -> tuple[Vec, Vec]:
     """Return the costs and levels of making this the last level, which leads to state 0 or 2."""
-    below, base = magnitude >> (STEP_BITS + 1), uncoded_cost + scan.last_x[x] + scan.last_y[y]
-    even, odd, rates = max((below + 1) & ~1, 2), below | 1, scan.rates.last_levels[scan.chroma]
+    below = magnitude >> (STEP_BITS + 1)
+    base = uncoded_cost + scan.last_x[x] + scan.last_y[y]
+    even, odd = max((below + 1) & ~1, 2), below | 1
+    rates = scan.rates.last_levels[scan.chroma]
     even_cost = (
         base + rates[first_pass_level(even)] + remainder_rate(even) + error_cost(scan, 2 * STEP * even - magnitude)
     )
@@ -150,7 +155,8 @@ def _advance(scan: ScanBlock, paths: _Paths, subblock: int, first: int) -> None:
     """Extend the paths through a sub-block, from position `first` down."""
     left, top = subblock_origin(scan, subblock)
     neighbours = _NEIGHBOURS[5 if scan.sub_width + scan.sub_height == 2 else scan.sub_width]
-    costs, uncoded_cost = load(paths.costs, 0, 4), paths.uncoded_cost
+    costs = load(paths.costs, 0, 4)
+    uncoded_cost = paths.uncoded_cost
     nothing = splat(0, Int8, 64)
     ahead = nothing  # the tallies of the coming positions, a byte for each state
     for position in range(first, -1, -1):
@@ -174,7 +180,8 @@ def _advance(scan: ScanBlock, paths: _Paths, subblock: int, first: int) -> None:
             start_costs, start_levels = _start_costs(scan, x, y, magnitude, uncoded_cost)
             starts = start_costs < costs
             costs, chosen = minimum(costs, start_costs), select(starts, start_levels, chosen)
-            recorded, ahead = select(starts, -chosen, chosen), select(tile(starts, 16), nothing, ahead)
+            recorded = select(starts, -chosen, chosen)
+            ahead = select(tile(starts, 16), nothing, ahead)
         store(paths.choices[subblock][position], 0, recorded)
         amounts = narrow(minimum(chosen, (chosen & 1) + 4) + ONE_SIGNIFICANT * minimum(chosen, 1))
         ahead += tile(amounts, 16) & load(neighbours[position], 0, 64)
@@ -211,7 +218,8 @@ def _share_neighbourhood(scan: ScanBlock, paths: _Paths, subblock: int, first: i
 @inline
 def _trace_back(scan: ScanBlock, paths: _Paths, last_subblock: int, block: TransformBlock) -> int:
     """Store the best path's levels, and return how much of the error's cost they remove."""
-    state, gain = _best_state(paths), 0
+    state = _best_state(paths)
+    gain = 0
     for subblock in range(last_subblock + 1):
         if paths.skipped[subblock] >> state & 1:
             continue
@@ -221,7 +229,8 @@ def _trace_back(scan: ScanBlock, paths: _Paths, last_subblock: int, block: Trans
             state = 0 if level < 0 else _PREVIOUS_STATE[state][level & 1]
             if level:
                 x, y = position_in(scan, left, top, position)
-                size, magnitude = 2 * abs(level) - (state >> 1), scan.magnitudes[subblock][position]
+                size = 2 * abs(level) - (state >> 1)
+                magnitude = scan.magnitudes[subblock][position]
                 put_level(scan, x, y, size)
                 block.columns, block.rows = max(block.columns, x + 1), max(block.rows, y + 1)
                 gain += error_cost(scan, magnitude) - error_cost(scan, magnitude - STEP * size)
@@ -233,18 +242,21 @@ def _trace_back(scan: ScanBlock, paths: _Paths, last_subblock: int, block: Trans
 @kernel
 def quantise_dependent(scan: ScanBlock, last_subblock: int, block: TransformBlock) -> tuple[int, int]:
     """Choose levels, of which at least one is not zero. Return the error's cost that they remove, and their rate."""
-    paths, beside_coded = local(_Paths), 0
+    paths = local(_Paths)
+    beside_coded = 0
     store(paths.costs, 0, splat(NO_PATH, Int32, 4))
     paths.uncoded_cost = 0
     start_tallies(scan, last_subblock)
     for subblock in range(last_subblock, -1, -1):
-        first, entering = (1 << (scan.sub_width + scan.sub_height)) - 1, load(paths.costs, 0, 4)
+        first = (1 << (scan.sub_width + scan.sub_height)) - 1
+        entering = load(paths.costs, 0, 4)
         own_mark, marks = subblock_marks(scan.grid[subblock])
         flag_rates = scan.rates.subblock[2 * scan.chroma + (beside_coded & own_mark != 0)]
         left_out = entering + (flag_rates[0] + scan.zero_costs[subblock])
         if subblock and scan.peaks[subblock] < _SUBBLOCK_THRESHOLD:
             store(paths.costs, 0, left_out)
-            paths.skipped[subblock], paths.uncoded_cost = 15, paths.uncoded_cost + scan.zero_costs[subblock]
+            paths.skipped[subblock] = 15
+            paths.uncoded_cost = paths.uncoded_cost + scan.zero_costs[subblock]
             continue
         while subblock == last_subblock and scan.magnitudes[subblock][first] < START_THRESHOLD:
             first -= 1

@@ -1,1 +1,1 @@
-"""The searches for text and graphics: intra block copy and palettes."""
+"""The searches for screen content: intra block copy (IBC) and palette mode."""

@@ -1,4 +1,4 @@
-"""Searches intra block copy: the candidates, exact matches in the source, and the block's own row and column."""
+"""Searches intra block copy (IBC): merge candidates, hash matches in the source, and the block's row and column."""
 
 from vcodec.coding.inter.ibc import predict_ibc
 from vcodec.coding.motion.ibc import MAX_IBC_CANDIDATES, build_ibc_list, derive_block_vector
@@ -17,24 +17,29 @@ from vcodec.entropy.cabac import ONE_BIT
 from vcodec.entropy.inter import WHOLE_SAMPLE
 from vcodec.jit import Ptr, Sample, Struct, array, assign, floor_log2, inline, kernel, local
 
-_EXPLICIT = MAX_IBC_CANDIDATES
-_MOST_MATCHES, _LONGEST_CHAIN = 32, 256
-_LINE_REACH, _LARGEST_LINE_AREA = 64, 256
-_TRIALS = 2
+_EXPLICIT = MAX_IBC_CANDIDATES  # the choice of a vector with a coded difference; lower choices are merge indices
+_MOST_MATCHES = 32  # valid hash matches that are tried
+_LONGEST_CHAIN = 256  # places of a hash chain that are looked at
+_LINE_REACH = 64  # of the search to the left and upward, in samples
+_LARGEST_LINE_AREA = 256  # of a block that gets that search
+_TRIALS = 2  # candidates that get an RD cost
 
 
 class _Vectors(Struct):
-    """The candidates in 1/16 samples, and the best vector to code as a difference, in whole ones."""
+    """The state of one block's search for a block vector."""
 
-    candidates: Ptr[Mv] = array(MAX_IBC_CANDIDATES)
-    best: Mv
-    best_predictor: int
-    best_cost: int
+    candidates: Ptr[Mv] = array(MAX_IBC_CANDIDATES)  # the merge list, in 1/16 samples; the first two are the predictors
+    best: Mv  # the best vector to code with a difference, in whole samples
+    best_predictor: int  # mvp_l0_flag for it
+    best_cost: int  # its cost by SAD, or NO_COST
 
 
 @inline
 def _has_left_the_buffer(context: Context, cu: CodingUnit, x: int, y: int) -> bool:
-    """A sample goes when coding begins in the 64x64 area, or smaller CTU, that takes its place."""
+    """Tell whether a sample is gone from the IBC reference buffer.
+
+    It goes when coding begins in the 64x64 area, or smaller CTU, that takes its place.
+    """
     size = min(1 << context.sps.log2_ctb_size, PIPELINE_SIZE)
     left, top = (x & -size) + vector_reach(context.sps.log2_ctb_size), y & -size
     if left >= context.ctu.x + (1 << context.sps.log2_ctb_size):
@@ -49,7 +54,8 @@ def _has_left_the_buffer(context: Context, cu: CodingUnit, x: int, y: int) -> bo
 @kernel
 def is_valid_source(context: Context, cu: CodingUnit, x: int, y: int) -> bool:
     """Tell whether a unit may copy the block at a position. The picture is one slice and one tile."""
-    right, bottom, ctu = x + cu.width - 1, y + cu.height - 1, context.ctu
+    right, bottom = x + cu.width - 1, y + cu.height - 1
+    ctu = context.ctu
     size = 1 << context.sps.log2_ctb_size
     if x < 0 or y < ctu.y or right >= ctu.x + size or bottom >= min(ctu.y + size, context.pps.height):
         return False
@@ -61,7 +67,8 @@ def is_valid_source(context: Context, cu: CodingUnit, x: int, y: int) -> bool:
 
 @kernel
 def _cost_of(search: Search, cu: CodingUnit, dx: int, dy: int, bits: int) -> int:
-    context, planes = search.coder.context, search.coder.context.picture.planes
+    context = search.coder.context
+    planes = search.coder.context.picture.planes
     if not is_valid_source(context, cu, cu.x + dx, cu.y + dy):
         return NO_COST
     source, copied = sample_at(search.source, Y, cu.x, cu.y), sample_at(planes, Y, cu.x + dx, cu.y + dy)
@@ -76,24 +83,29 @@ def _difference_bits(predictor: Mv, dx: int, dy: int) -> int:
 
 @kernel
 def _try_vector(search: Search, cu: CodingUnit, vectors: _Vectors, dx: int, dy: int) -> bool:
-    """Tell whether the vector is valid."""
+    """Keep a block vector if it is the best so far, and tell whether it is valid."""
     first, second = _difference_bits(vectors.candidates[0], dx, dy), _difference_bits(vectors.candidates[1], dx, dy)
     cost = _cost_of(search, cu, dx, dy, min(first, second))
     if cost < vectors.best_cost:
-        vectors.best.x, vectors.best.y, vectors.best_predictor, vectors.best_cost = dx, dy, int(second < first), cost
+        vectors.best.x, vectors.best.y = dx, dy
+        vectors.best_predictor = int(second < first)
+        vectors.best_cost = cost
     return cost < NO_COST
 
 
 @inline
 def _try_matches(search: Search, cu: CodingUnit, vectors: _Vectors) -> None:
     """Try the places that share the block's rarest 4x4."""
-    index, anchor_x, anchor_y, rarest = search.block_index, cu.x, cu.y, -1
+    index = search.block_index
+    anchor_x, anchor_y = cu.x, cu.y
+    rarest = -1
     for y in range(cu.y, cu.y + cu.height, 4):
         for x in range(cu.x, cu.x + cu.width, 4):
             bucket = bucket_at(search.source, x, y)
             if index.counts[bucket] > 1 and (rarest < 0 or index.counts[bucket] < index.counts[rarest]):
                 anchor_x, anchor_y, rarest = x, y, bucket
-    place, matches = index.latest[rarest] if rarest >= 0 else 0, 0
+    place = index.latest[rarest] if rarest >= 0 else 0
+    matches = 0
     for _ in range(_LONGEST_CHAIN):
         if not place or matches == _MOST_MATCHES:
             return
@@ -118,13 +130,15 @@ def _find_vector(search: Search, cu: CodingUnit, vectors: _Vectors) -> None:
 
 @kernel
 def _offer(search: Search, vectors: _Vectors, choice: int) -> None:
-    cu, prediction = local(CodingUnit), local(Planes)
+    cu = local(CodingUnit)
+    prediction = local(Planes)
     assign(cu, search.leaf.undecided)
     cu.pred_mode = MODE_IBC
     if choice == _EXPLICIT:
         predictor = vectors.candidates[vectors.best_predictor]
         cu.mvd[0][0].x, cu.mvd[0][0].y = vectors.best.x - (predictor.x >> 4), vectors.best.y - (predictor.y >> 4)
-        cu.mvp_idx[0], cu.amvr_shift = vectors.best_predictor, WHOLE_SAMPLE
+        cu.mvp_idx[0] = vectors.best_predictor
+        cu.amvr_shift = WHOLE_SAMPLE
     else:
         cu.merge, cu.merge_idx[0] = MERGE_REGULAR, choice
     derive_block_vector(search.coder.context, cu)
@@ -136,7 +150,10 @@ def _offer(search: Search, vectors: _Vectors, choice: int) -> None:
 @kernel
 def search_ibc(search: Search) -> None:
     """Offer the best copies for a leaf of up to 64x64 that has luma."""
-    context, cu, vectors, shortlist = search.coder.context, search.leaf.undecided, local(_Vectors), local(Shortlist)
+    context = search.coder.context
+    cu = search.leaf.undecided
+    vectors = local(_Vectors)
+    shortlist = local(Shortlist)
     build_ibc_list(context, cu, vectors.candidates, MAX_IBC_CANDIDATES)
     start_shortlist(shortlist, _TRIALS)
     for choice in range(MAX_IBC_CANDIDATES):

@@ -1,4 +1,9 @@
-"""Searches a palette for a 4:4:4 block: cluster its colours, reuse the predictor's, and favour runs of one index."""
+"""Searches palette mode for a 4:4:4 block.
+
+It follows the method of the reference software (VTM): cluster the block's colours, replace a cluster's mean by an entry
+of the palette predictor where that is cheaper, and code the samples far from every entry as escapes. Indices are then
+chosen to favour runs.
+"""
 
 from vcodec.coding.intra.palette import escape_scale
 from vcodec.coding.state.blocks import MODE_PALETTE, CodingUnit
@@ -23,26 +28,29 @@ from vcodec.jit.simd import Vec, load, ramp, smallest, store
 LARGEST_PALETTE_AREA = 32 * 32
 _MOST_CLUSTERS = 48
 _FAR = 2048  # a colour that no sample is near
-_ESCAPE_BITS, _NEW_RUN_BITS = 8, 4
+_ESCAPE_BITS = 8  # about the bits of one component of an escape value
+_NEW_RUN_BITS = 4  # about the bits of starting a run
 
 
 class _Colours(Struct):
-    """Components that the tree lacks are zero throughout."""
+    """A list of colours. Components that the tree lacks are zero throughout."""
 
-    values: Ptr[Ptr[Int32]] = array(3, 64)
+    values: Ptr[Ptr[Int32]] = array(3, 64)  # [component][entry]
     count: int
 
 
 class _Block(Struct):
-    samples: Ptr[Ptr[Int32]] = array(3, LARGEST_PALETTE_AREA)
-    area: int
-    first: int
-    end: int
+    """The state of one block's palette search."""
+
+    samples: Ptr[Ptr[Int32]] = array(3, LARGEST_PALETTE_AREA)  # the source, by component, row after row
+    area: int  # samples in each component
+    first: int  # the tree's first component
+    end: int  # the one after its last
     bit_error: int  # the squared error that is worth a bit; 0 if none is allowed
-    clusters: _Colours
-    members: Ptr[Int32] = array(_MOST_CLUSTERS)
-    predictor: _Colours
-    palette: _Colours
+    clusters: _Colours  # the mean colour of each cluster
+    members: Ptr[Int32] = array(_MOST_CLUSTERS)  # the number of samples in each cluster
+    predictor: _Colours  # the palette predictor
+    palette: _Colours  # the chosen palette
 
 
 @inline
@@ -55,7 +63,8 @@ def _empty(colours: _Colours) -> None:
 @inline
 def _append(colours: _Colours, first: int, second: int, third: int) -> None:
     at = colours.count
-    colours.values[0][at], colours.values[1][at], colours.values[2][at], colours.count = first, second, third, at + 1
+    colours.values[0][at], colours.values[1][at], colours.values[2][at] = first, second, third
+    colours.count = at + 1
 
 
 @inline
@@ -80,10 +89,8 @@ def _nearest(colours: _Colours, first: int, second: int, third: int) -> tuple[in
 @inline
 def _load_block(search: Search, cu: CodingUnit, block: _Block) -> None:
     block.first, block.end = palette_components(search.coder.context.sps, cu)
-    block.area, block.bit_error = (
-        cu.width * cu.height,
-        0 if search.settings.lossless else search.lambda_ >> FRACTION_BITS,
-    )
+    block.area = cu.width * cu.height
+    block.bit_error = 0 if search.settings.lossless else search.lambda_ >> FRACTION_BITS
     _empty(block.predictor)
     block.predictor.count = search.coder.palette.size[block.first]
     for component in range(3):
@@ -99,7 +106,10 @@ def _load_block(search: Search, cu: CodingUnit, block: _Block) -> None:
 @kernel
 def _cluster(block: _Block) -> bool:
     """Group the samples by colour; tell whether there are few enough groups for a palette."""
-    clusters, samples, sums, strays = block.clusters, block.samples, local(Int32, 3 * _MOST_CLUSTERS), 0
+    clusters = block.clusters
+    samples = block.samples
+    sums = local(Int32, 3 * _MOST_CLUSTERS)
+    unclustered = 0
     _empty(clusters)
     clear(sums, 3 * _MOST_CLUSTERS)
     clear(block.members, _MOST_CLUSTERS)
@@ -107,7 +117,7 @@ def _cluster(block: _Block) -> bool:
         index, error = _nearest(clusters, samples[0][at], samples[1][at], samples[2][at])
         if error > _NEW_RUN_BITS * block.bit_error or not clusters.count:
             if clusters.count == _MOST_CLUSTERS:
-                strays += 1
+                unclustered += 1
                 continue
             index = clusters.count
             _append(clusters, samples[0][at], samples[1][at], samples[2][at])
@@ -118,30 +128,38 @@ def _cluster(block: _Block) -> bool:
         for component in range(3):
             members = block.members[index]
             clusters.values[component][index] = (sums[3 * index + component] + (members >> 1)) // members
-    return 2 * (clusters.count + strays) <= block.area
+    return 2 * (clusters.count + unclustered) <= block.area
 
 
 @inline
 def _take_largest(block: _Block) -> tuple[int, int]:
+    """Return the largest cluster left and its number of samples, and mark it as taken."""
     largest = 0
     for index in range(block.clusters.count):
         largest = index if block.members[index] > block.members[largest] else largest
-    members, block.members[largest] = block.members[largest], 0
+    members = block.members[largest]
+    block.members[largest] = 0
     return largest, members
 
 
 @kernel
 def _choose_colours(block: _Block, capacity: int, bit_depth: int) -> None:
-    """The predictor's entries must come first, and in its order."""
-    values, known, palette = block.clusters.values, block.predictor.values, block.palette
-    reused, new, taken = 0, 0, 0
+    """Build the palette from the largest clusters. Reused predictor entries must come first, in their order."""
+    values = block.clusters.values
+    known = block.predictor.values
+    palette = block.palette
+    reused = 0
+    new = 0
+    taken = 0
     for _ in range(block.clusters.count):
         index, members = _take_largest(block)
         entry, error = _nearest(block.predictor, values[0][index], values[1][index], values[2][index])
         if block.predictor.count and error * members <= bit_depth * (block.end - block.first) * block.bit_error:
-            taken, reused = taken + (~reused >> entry & 1), reused | 1 << entry
+            taken = taken + (~reused >> entry & 1)
+            reused = reused | 1 << entry
         elif members > 1:
-            taken, new = taken + 1, new | 1 << index
+            taken = taken + 1
+            new = new | 1 << index
         if taken == capacity:
             break
     _empty(palette)
@@ -164,20 +182,26 @@ def _error_with(block: _Block, at: int, index: int) -> int:
 
 @inline
 def _escape(search: Search, cu: CodingUnit, block: _Block, at: int) -> int:
-    """Quantise one sample's components, and return their squared error."""
-    sps, error = search.coder.context.sps, 0
+    """Quantise one sample's components as escape values, and return their squared error."""
+    sps = search.coder.context.sps
+    error = 0
     for component in range(block.first, block.end):
-        scale, sample = escape_scale(sps, cu, component), block.samples[component][at]
+        scale = escape_scale(sps, cu, component)
+        sample = block.samples[component][at]
         level = ((sample << 6) + (scale >> 1)) // scale
         difference = sample - min((level * scale + 32) >> 6, (1 << sps.bit_depth) - 1)
-        escapes_of(sps, cu, component)[at], error = level, error + difference * difference
+        escapes_of(sps, cu, component)[at] = level
+        error = error + difference * difference
     return error
 
 
 @kernel
 def _assign_indices(search: Search, cu: CodingUnit, block: _Block) -> int:
-    """Fill the unit's maps and return the squared error."""
-    indices, samples, size, distortion = cu.palette + INDICES, block.samples, block.palette.count, 0
+    """Fill the unit's index map and escape values, and return the squared error."""
+    indices = cu.palette + INDICES
+    samples = block.samples
+    size = block.palette.count
+    distortion = 0
     for at in range(block.area):
         index, error = _nearest(block.palette, samples[0][at], samples[1][at], samples[2][at])
         limit = error + _NEW_RUN_BITS * block.bit_error // 2
@@ -187,28 +211,35 @@ def _assign_indices(search: Search, cu: CodingUnit, block: _Block) -> int:
             if other < size and _error_with(block, at, other) <= limit:
                 index, error = other, _error_with(block, at, other)
         if not size or error > _ESCAPE_BITS * (block.end - block.first) * block.bit_error:
-            index, error, cu.palette[ESCAPES_PRESENT] = size, _escape(search, cu, block, at), 1
-        indices[at], distortion = index, distortion + error
+            index, error = size, _escape(search, cu, block, at)
+            cu.palette[ESCAPES_PRESENT] = 1
+        indices[at] = index
+        distortion = distortion + error
     return distortion
 
 
 @kernel
 def search_palette(search: Search) -> None:
     """Offer a palette unit, scanned each way, for a leaf of 32 to LARGEST_PALETTE_AREA samples."""
-    sps, trial, block = search.coder.context.sps, local(Trial), local(_Block)
+    sps = search.coder.context.sps
+    trial = local(Trial)
+    block = local(_Block)
     cu = start_trial(search, trial)
     _load_block(search, cu, block)
     if not _cluster(block):
         return
     _choose_colours(block, max_palette_size(cu), sps.bit_depth)
-    cu.pred_mode, cu.palette = MODE_PALETTE, trial.levels
+    cu.pred_mode = MODE_PALETTE
+    cu.palette = trial.levels
     lay_out_trial(search, trial)
     clear(cu.palette, colours_offset(sps, cu, block.end))
-    cu.palette[LENGTH], cu.palette[SIZE] = colours_offset(sps, cu, block.end), block.palette.count
+    cu.palette[LENGTH] = colours_offset(sps, cu, block.end)
+    cu.palette[SIZE] = block.palette.count
     for component in range(block.first, block.end):
         for entry in range(block.palette.count):
             colours_of(sps, cu, component)[entry] = block.palette.values[component][entry]
     distortion = _assign_indices(search, cu, block) * search.weights[block.first] >> FRACTION_BITS
     for transposed in range(2):
-        cu.palette[TRANSPOSED], cu.qp = transposed, search.leaf.undecided.qp
+        cu.palette[TRANSPOSED] = transposed
+        cu.qp = search.leaf.undecided.qp
         offer(search, cu, distortion)
