@@ -1,4 +1,4 @@
-"""The QP, the lambda and the chroma weights of the area being searched."""
+"""Sets the QP, the lambda and the chroma distortion weights of the quantisation group being searched (adaptive QP)."""
 
 import numpy as np
 
@@ -19,17 +19,18 @@ _SQRT_LAMBDA_SCALES = table(Int32, np.rint(2.0 ** (_SCALE_BITS + _OFFSETS / (6 *
 
 
 class PictureQuality(Struct):
-    """Lambda doubles with every three QP of offset."""
+    """A picture's lambda and its map of QP offsets. Lambda doubles with every three QP of offset."""
 
-    lambda_: int
-    sqrt_lambda: int
-    offsets: Ptr[Int32]  # null if there are none
-    offsets_stride: int
-    log2_offset_size: int
+    lambda_: int  # at an offset of 0, << FRACTION_BITS
+    sqrt_lambda: int  # its square root, << FRACTION_BITS
+    offsets: Ptr[Int32]  # one for each square of the picture, in 1 / OFFSET_STEPS QP; null if there are none
+    offsets_stride: int  # squares in a row
+    log2_offset_size: int  # of a square's side, in luma samples
 
 
 @inline
 def _scaled(value: int, offset: int) -> int:
+    """Multiply by 2 ** (QP offset / 6), as the quantisation step and the square root of lambda grow."""
     factor: int = _SQRT_LAMBDA_SCALES[clip(offset, -2 * LARGEST_OFFSET, 2 * LARGEST_OFFSET) + 2 * LARGEST_OFFSET]
     return max(value * factor >> _SCALE_BITS, 1)
 
@@ -43,21 +44,26 @@ def starts_area(search: Search, node: Node) -> bool:
 
 @kernel
 def area_offset(search: Search, quality: PictureQuality, node: Node) -> int:
-    """Return the mean offset over a block."""
+    """Return the mean QP offset over a block, in 1 / OFFSET_STEPS QP."""
     if not quality.offsets:
         return 0
     width, height = visible_size(search.coder.context, node)
-    log2_size, total, count = quality.log2_offset_size, 0, 0
+    log2_size = quality.log2_offset_size
+    total = 0
+    count = 0
     for row in range(node.y >> log2_size, ((node.y + height - 1) >> log2_size) + 1):
         for column in range(node.x >> log2_size, ((node.x + width - 1) >> log2_size) + 1):
-            total, count = total + quality.offsets[row * quality.offsets_stride + column], count + 1
+            total = total + quality.offsets[row * quality.offsets_stride + column]
+            count = count + 1
     return (2 * total + count) // (2 * count)
 
 
 @kernel
 def set_quality(search: Search, quality: PictureQuality, offset: int) -> None:
+    """Set the search's lambdas for a QP offset, and its QP too if the PPS allows QP deltas."""
     context = search.coder.context
-    search.lambda_, search.sqrt_lambda = _scaled(quality.lambda_, 2 * offset), _scaled(quality.sqrt_lambda, offset)
+    search.lambda_ = _scaled(quality.lambda_, 2 * offset)
+    search.sqrt_lambda = _scaled(quality.sqrt_lambda, offset)
     search.qp = context.slice.qp
     if context.pps.cu_qp_delta:
         search.qp = clip(search.qp + (offset + OFFSET_STEPS // 2) // OFFSET_STEPS, 0, MAX_QP)

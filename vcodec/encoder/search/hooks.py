@@ -23,19 +23,19 @@ def _attached(context: Context) -> SearchHooks:
 
 @hook
 def search_luma_intra(search: Search, cu: CodingUnit, modes: LumaModes) -> None:
-    """A luma mode has won: set fields of `cu.extension` and call `try_luma_variant`, any number of times."""
+    """Called once a luma mode has won: set fields of `cu.extension` and call `try_luma_variant`, as often as needed."""
     call_each(_attached(search.coder.context).search_luma_intra, search_luma_intra, (search, cu, modes))
 
 
 @hook
 def search_chroma_intra(search: Search, cu: CodingUnit, outcome: Outcome) -> None:
-    """A chroma mode has won: call `try_chroma_variant` for each value of a field that deserves a try."""
+    """Called once a chroma mode has won: call `try_chroma_variant` for each value of a field that deserves a try."""
     call_each(_attached(search.coder.context).search_chroma_intra, search_chroma_intra, (search, cu, outcome))
 
 
 @hook
 def search_inter_variants(inter: InterSearch) -> None:
-    """The standard's candidates are in the shortlist: `enter` more, with fields of `cu.extension` set."""
+    """Called once the standard's candidates are in the shortlist: `enter` more, with fields of `cu.extension` set."""
     call_each(_attached(inter.context).search_inter_variants, search_inter_variants, (inter,))
 
 
@@ -48,14 +48,20 @@ def search_ciip(inter: InterSearch) -> bool:
 def choose_slice_values(
     sequence: Sequence, header: SliceHeader, source: PictureBuffer, references: ReferenceLists
 ) -> None:
-    """Before an inter slice is searched. A tool's is plain Python: it takes the last three, and returns its values."""
+    """Let each tool choose its slice header values, before an inter slice is searched.
+
+    A tool's function of this name is plain Python: it takes the last three arguments, and returns the values.
+    """
     for name, module in loaded_files(sequence.extensions, "search").items():
         if hasattr(module, "choose_slice_values"):
             header.extension_values[name] = module.choose_slice_values(header, source, references)
 
 
 def revise_slice_values(header: SliceHeader, coded: CodedPicture, slice_: Slice) -> None:
-    """Before a finished inter slice is written. A tool's takes `coded`, and returns values that change no sample."""
+    """Let each tool revise its slice header values, before a finished inter slice is written.
+
+    A tool's function of this name takes `coded`, and returns values that change no sample.
+    """
     for name, module in loaded_files(coded.sps.extensions, "search").items():
         if hasattr(module, "revise_slice_values"):
             header.extension_values[name] = module.revise_slice_values(coded)

@@ -1,4 +1,4 @@
-"""Finds the best way to code a block as one unit."""
+"""The mode decision for a block as one coding unit: inter, then IBC, intra and palette."""
 
 from vcodec.coding.partition import INTER_ONLY, INTRA_ONLY, PIPELINE_SIZE, Node, start_unit
 from vcodec.coding.state.blocks import CHROMA_TREE, MODE_INTER, SINGLE_TREE
@@ -18,6 +18,7 @@ _CHEAPEST_INTRA_BITS = 16
 
 @inline
 def _intra_may_win(search: Search, leaf: Leaf) -> bool:
+    """Terminate early if inter won this block before, leads without a residual, or costs less than any intra unit."""
     if leaf.cost == NO_COST:
         return True
     if leaf.earlier and leaf.earlier.pred_mode == MODE_INTER:
@@ -28,7 +29,7 @@ def _intra_may_win(search: Search, leaf: Leaf) -> bool:
 
 
 @inline
-def _search_within_picture(search: Search, leaf: Leaf, node: Node) -> None:
+def _search_ibc_intra_palette(search: Search, leaf: Leaf, node: Node) -> None:
     sps = search.coder.context.sps
     if sps.ibc and node.tree != CHROMA_TREE and _intra_may_win(search, leaf):
         search_ibc(search)
@@ -42,7 +43,8 @@ def _search_within_picture(search: Search, leaf: Leaf, node: Node) -> None:
 def search_leaf(search: Search, leaf: Leaf, node: Node) -> None:
     """Fill `leaf`, whose `parent` and `earlier` are set. Its cost stays NO_COST if no mode fits the block."""
     context = search.coder.context
-    search.leaf, search.coder.cabac.mode = leaf, ESTIMATE
+    search.leaf = leaf
+    search.coder.cabac.mode = ESTIMATE
     leaf.cost = leaf.satd_cost = NO_COST
     leaf.mode_type = node.mode_type
     start_unit(context, node, leaf.undecided)
@@ -50,8 +52,8 @@ def search_leaf(search: Search, leaf: Leaf, node: Node) -> None:
     save_coder(leaf.before, search.coder)
     make_planes(leaf.prediction, leaf.samples, node.width, node.height)
 
-    may_move = context.slice.slice_type != I_SLICE and node.tree == SINGLE_TREE and node.mode_type != INTRA_ONLY
-    if may_move and node.width * node.height > 16:
+    inter_allowed = context.slice.slice_type != I_SLICE and node.tree == SINGLE_TREE and node.mode_type != INTRA_ONLY
+    if inter_allowed and node.width * node.height > 16:
         search_inter(search)
     if node.mode_type != INTER_ONLY and max(node.width, node.height) <= PIPELINE_SIZE:
-        _search_within_picture(search, leaf, node)
+        _search_ibc_intra_palette(search, leaf, node)

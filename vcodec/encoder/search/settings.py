@@ -1,54 +1,58 @@
-"""The config's search groups, as kernels read them. A field takes its value from the key of the same name."""
+"""The config's search groups, as kernels read them.
+
+A field takes its value from the key of the same name, which vcodec/config/coding.py describes. A margin says how far
+above the best candidate's cost another may lie and still be tried, in percent.
+"""
 
 from vcodec.config import Config
 from vcodec.jit import Int32, Struct
 
 
 class TransformSettings(Struct):
-    """From the `transform` group."""
+    """The effort of the transform search, from the config's `transform` group."""
 
-    sbt_trials: Int32
-    inter_mts: bool
+    sbt_trials: Int32  # SBT shapes that are tried
+    inter_mts: bool  # try explicit MTS in inter units
 
 
 class IntraSettings(Struct):
-    """From the `intra` group."""
+    """The effort of the intra search, from the config's `intra` group."""
 
-    angle_step: Int32
-    refined_angles: Int32
-    modes: Int32
-    mode_margin: Int32
-    mts_modes: Int32
-    trials: Int32
-    trial_margin: Int32
-    isp_modes: Int32
-    variant_modes: Int32
-    variants: Int32
-    variant_margin: Int32
-    chroma_modes: Int32
-    chroma_trials: Int32
-    mrl_margin: Int32
-    mip_margin: Int32
-    dct8_modes: Int32
-    reuse: bool
-    patience: Int32
+    angle_step: Int32  # distance between the angular modes of the first pass
+    refined_angles: Int32  # best angular modes whose neighbours are tried
+    modes: Int32  # luma modes that get a cost estimate
+    mode_margin: Int32  # on their SATD cost, and on that of chroma modes
+    mts_modes: Int32  # best modes that get an estimate with DST-VII
+    trials: Int32  # pairs of a luma mode and a transform that are quantised
+    trial_margin: Int32  # on the estimates of such pairs
+    isp_modes: Int32  # modes tried with ISP
+    variant_modes: Int32  # luma modes that each extended tool varies
+    variants: Int32  # variants that get an estimate
+    variant_margin: Int32  # on their SATD cost, over the best plain mode
+    chroma_modes: Int32  # chroma modes that get an estimate
+    chroma_trials: Int32  # pairs of a chroma mode and an LFNST index that are quantised
+    mrl_margin: Int32  # on a mode's SATD cost, for MRL to be tried
+    mip_margin: Int32  # on planar's SATD cost, for MIP to be tried
+    dct8_modes: Int32  # best modes that get an estimate with DCT-VIII too
+    reuse: bool  # start from `Leaf.earlier`, and skip the full mode search
+    patience: Int32  # the SATD cost at which intra terminates early, in percent of inter's
 
 
 class InterSettings(Struct):
-    """From the `inter` group."""
+    """The effort of the inter search, from the config's `inter` group."""
 
-    search_range: Int32
-    effort: float
-    trials: Int32
-    margin: Int32
-    bi_rounds: Int32
-    gpm_trials: Int32
-    affine_rounds: Int32
-    scroll_range: Int32
+    search_range: Int32  # of motion estimation, in luma samples
+    effort: float  # a step runs if its promise is above minus this; see inter/promise.py
+    trials: Int32  # candidates that get an RD cost, besides the best regular merge
+    margin: Int32  # on their SATD cost
+    bi_rounds: Int32  # iterations of bi-prediction refinement
+    gpm_trials: Int32  # GPM partitions that are blended and ranked
+    affine_rounds: Int32  # gradient steps for each affine model
+    scroll_range: Int32  # of the purely horizontal and vertical search, in luma samples; 0 for none
 
 
 class Settings(Struct):
-    """One member for each group."""
+    """All of the search's settings, with one member for each config group."""
 
     transform: TransformSettings
     intra: IntraSettings

@@ -1,4 +1,4 @@
-"""The cheapest few of many candidates."""
+"""A sorted list that keeps the N cheapest of many candidates."""
 
 from vcodec.jit import Ptr, Struct, array, inline
 
@@ -7,21 +7,23 @@ _CHOICE_BITS = 12
 
 
 class Shortlist(Struct):
-    """Candidates in order of rising cost. A choice is a number of 12 bits, whose meaning is the user's."""
+    """Candidates in order of rising cost. Each has a choice: a number of 12 bits that identifies it to the caller."""
 
-    count: int
-    capacity: int
-    entries: Ptr[int] = array(LONGEST_SHORTLIST + 1)
+    count: int  # candidates held
+    capacity: int  # the most that are kept, up to LONGEST_SHORTLIST
+    entries: Ptr[int] = array(LONGEST_SHORTLIST + 1)  # cost << _CHOICE_BITS | choice
 
 
 @inline
 def start_shortlist(shortlist: Shortlist, capacity: int) -> None:
-    shortlist.count, shortlist.capacity = 0, capacity
+    shortlist.count = 0
+    shortlist.capacity = capacity
 
 
 @inline
 def shortlist_add(shortlist: Shortlist, cost: int, choice: int) -> None:
-    entry, rank = cost << _CHOICE_BITS | choice, shortlist.count
+    entry = cost << _CHOICE_BITS | choice
+    rank = shortlist.count
     while rank and shortlist.entries[rank - 1] > entry:
         shortlist.entries[rank] = shortlist.entries[rank - 1]
         rank -= 1

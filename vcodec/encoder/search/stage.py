@@ -32,12 +32,12 @@ from vcodec.entropy.cabac import Models, initialise_models
 from vcodec.jit import Ptr, allocate, assign, clear, kernel, local, null, pointer
 
 _idle_searches: queue.LifoQueue[TreeSearch] = queue.LifoQueue()
-"""Their memory is large, and slow to touch for the first time."""
+"""Finished searches are pooled for reuse, since their memory is large and slow to touch for the first time."""
 
 
 @kernel
 def _reconstruct_ctu(context: Context) -> None:
-    """Do as the decoder will. The search may thus take short cuts without the two ever drifting apart."""
+    """Reconstruct the decided CTU as the decoder will, so that the search's short cuts cannot cause drift."""
     for index in range(context.ctu.unit_count):
         cu = context.ctu.units[index]
         if cu.pred_mode in (MODE_INTER, MODE_IBC):
@@ -47,7 +47,7 @@ def _reconstruct_ctu(context: Context) -> None:
 
 
 @kernel
-def _equip(
+def _attach_picture(
     tree: TreeSearch,
     source: Planes,
     unmapped: Planes,
@@ -56,14 +56,17 @@ def _equip(
     least_yield: int,
     log: SplitLog,
 ) -> None:
-    """In a kernel, because what Python stored would keep the picture alive for as long as the search."""
-    tree.search.source, tree.search.unmapped_source, tree.search.settings = source, unmapped, settings
-    tree.quality, tree.least_yield, tree.log = quality, least_yield, log
+    """Point a search at a picture. This is a kernel because a reference that Python stored would keep it alive."""
+    tree.search.source, tree.search.unmapped_source = source, unmapped
+    tree.search.settings = settings
+    tree.quality = quality
+    tree.least_yield = least_yield
+    tree.log = log
 
 
 @kernel
 def _start_row(tree: TreeSearch, slice_: Slice, row: int, row_models: Ptr[Models]) -> None:
-    """Bits are counted with the models of the CTU above, as the end of that row is not known yet."""
+    """Reset the search for a CTU row. CABAC contexts come from the start of the row above, whose end is not known."""
     coder = tree.search.coder
     if row:
         assign(coder.cabac.models, row_models[row - 1])
@@ -78,12 +81,16 @@ def _start_row(tree: TreeSearch, slice_: Slice, row: int, row_models: Ptr[Models
 
 @kernel
 def _search_ctu(tree: TreeSearch, coded: CodedPicture, row: int, column: int, row_models: Ptr[Models]) -> None:
-    coder, context, address = tree.search.coder, tree.search.coder.context, row * coded.pps.width_in_ctbs + column
+    coder = tree.search.coder
+    context = tree.search.coder.context
+    address = row * coded.pps.width_in_ctbs + column
     begin_ctu(coded, address)
     enter_ctu(context, coded, address)
     if column == 0:
         _start_row(tree, context.slice, row, row_models)
-    root, history, ibc_history = local(Node), local(History), local(History)
+    root = local(Node)
+    history = local(History)
+    ibc_history = local(History)
     make_root(context, root)
     for kind in range(LUMA_TREE, CHROMA_TREE + 1):
         mark_area(coded, kind, root.x, root.y, root.width, root.height, null(CodingUnit))
@@ -103,10 +110,14 @@ def _search_ctu(tree: TreeSearch, coded: CodedPicture, row: int, column: int, ro
 
 
 class PictureSearch:
-    """`lambda_` is the squared error that a bit is worth. `qp_offsets` has one for each square of `offset_size`."""
+    """The RD search of one picture.
+
+    `lambda_` is the SSE that one bit is worth. `qp_offsets` has a QP offset for each square of `offset_size` luma
+    samples, by default for each CTU.
+    """
 
     log: ClassVar[SplitLog | None] = None
-    """Set while the split model is trained."""
+    """Records the splits that are tried; set only while the split model is trained."""
 
     def __init__(
         self,
@@ -118,7 +129,9 @@ class PictureSearch:
         qp_offsets: ArrayLike | None = None,
         offset_size: int | None = None,
     ) -> None:
-        self._coded, self._source, self._settings = coded, source, settings_of(config)
+        self._coded = coded
+        self._source = source
+        self._settings = settings_of(config)
         self._mapped = mapped_source(coded, source) if slice_.lmcs_used else source
         effort = config.partition.intra_effort if slice_.slice_type == I_SLICE else config.partition.inter_effort
         self._least_yield = round(-ONE * effort)
@@ -129,7 +142,8 @@ class PictureSearch:
             size = offset_size or 1 << coded.sps.log2_ctb_size
             steps = np.rint(np.multiply(qp_offsets, OFFSET_STEPS)).clip(-LARGEST_OFFSET, LARGEST_OFFSET)
             quality.offsets = pointer(np.ascontiguousarray(steps, np.int32))
-            quality.offsets_stride, quality.log2_offset_size = -(-coded.pps.width // size), size.bit_length() - 1
+            quality.offsets_stride = -(-coded.pps.width // size)
+            quality.log2_offset_size = size.bit_length() - 1
         self._row_models = allocate(Models, coded.pps.height_in_ctbs)
         self._rows: dict[int, TreeSearch] = {}
 
@@ -148,5 +162,5 @@ class PictureSearch:
         except queue.Empty:
             tree = TreeSearch()
             tree.search.motion_memory = MotionMemory()
-        _equip(tree, self._mapped, self._source, self._settings, self._quality, self._least_yield, self.log)  # type: ignore[arg-type]
+        _attach_picture(tree, self._mapped, self._source, self._settings, self._quality, self._least_yield, self.log)  # type: ignore[arg-type]
         return tree

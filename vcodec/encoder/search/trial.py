@@ -1,4 +1,4 @@
-"""The one way to try a candidate for the current leaf and keep the best."""
+"""Builds candidates for the current leaf, counts their bits, and keeps the one with the lowest RD cost (`offer`)."""
 
 from vcodec.coding.state.blocks import MAX_CODED_SIZE, MODE_PALETTE, CodingUnit, TransformBlock, TransformUnit
 from vcodec.coding.state.palette import LENGTH
@@ -10,24 +10,28 @@ from vcodec.entropy.coding_unit import code_coding_unit, code_prediction
 from vcodec.jit import Int16, Ptr, assign, copy, inline, kernel
 
 UNCODABLE_BITS = 1 << 32
+"""The bit count of a choice that the syntax cannot express."""
 
 
 @inline
 def save_coder(state: CoderState, coder: SliceCoder) -> None:
-    state.models, state.group = coder.cabac.models, coder.group
+    state.models = coder.cabac.models
+    state.group = coder.group
     if coder.context.sps.palette:
         state.palette = coder.palette
 
 
 @inline
 def load_coder(coder: SliceCoder, state: CoderState) -> None:
-    coder.cabac.models, coder.group = state.models, state.group
+    coder.cabac.models = state.models
+    coder.group = state.group
     if coder.context.sps.palette:
         coder.palette = state.palette
 
 
 @inline
 def level_count(block: TransformBlock) -> int:
+    """Return how many levels a block stores, which leaves out the zeroed-out high frequencies."""
     return min(block.width, MAX_CODED_SIZE) * min(block.height, MAX_CODED_SIZE)
 
 
@@ -41,7 +45,8 @@ def start_trial(search: Search, trial: Trial) -> CodingUnit:
 @kernel
 def lay_out_trial(search: Search, trial: Trial) -> None:
     """Give the trial's unit its transform units, all uncoded, and each block room for levels."""
-    trial.cu.transforms, levels = trial.transforms, trial.levels
+    trial.cu.transforms = trial.transforms
+    levels = trial.levels
     lay_out_transforms(search.coder.context.sps, trial.cu)
     for index in range(trial.cu.transform_count):
         for component in range(3):
@@ -59,9 +64,11 @@ def copy_unit(
     Unless `packed`, uncoded blocks get room too.
     """
     assign(target, cu)
-    target.transforms, used = transforms, 0
+    target.transforms = transforms
+    used = 0
     if cu.pred_mode == MODE_PALETTE:
-        target.palette, used = levels, cu.palette[LENGTH]
+        target.palette = levels
+        used = cu.palette[LENGTH]
         copy(levels, cu.palette, used)
     for index in range(cu.transform_count):
         transforms[index] = cu.transforms[index]
@@ -91,11 +98,15 @@ def prediction_bits(search: Search, cu: CodingUnit) -> int:
 
 @kernel
 def offer(search: Search, cu: CodingUnit, distortion: int) -> bool:
-    """Count a finished unit's bits and keep it if it is the best so far; tell whether it is."""
-    leaf, coder, cabac = search.leaf, search.coder, search.coder.cabac
+    """Count a finished unit's CABAC bits and keep it if its RD cost is the leaf's lowest; tell whether it is."""
+    leaf = search.leaf
+    coder = search.coder
+    cabac = search.coder.cabac
     if rd_cost(search, distortion, 0) >= leaf.cost or (distortion and search.settings.lossless):
         return False
-    cabac.mode, cabac.bits, cabac.error = COUNT, 0, 0
+    cabac.mode = COUNT
+    cabac.bits = 0
+    cabac.error = 0
     code_coding_unit(coder, cu, leaf.mode_type)
     cost = rd_cost(search, distortion, cabac.bits)
     better = cost < leaf.cost and not cabac.error

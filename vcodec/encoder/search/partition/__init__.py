@@ -1,1 +1,1 @@
-"""The search for a CTU's coding tree, and the model that guesses which splits are worth trying."""
+"""The search for a CTU's coding tree (QT, BT and TT splits), and the model that predicts which are worth trying."""

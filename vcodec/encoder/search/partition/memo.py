@@ -1,4 +1,4 @@
-"""What was found for each block of the current CTU, since other orders of splits may reach it again."""
+"""A cache of the result for each block of the current CTU, since other orders of splits may reach it again."""
 
 from vcodec.coding.partition import Node
 from vcodec.coding.state.blocks import CodingUnit
@@ -8,17 +8,17 @@ _SLOTS = 4096
 
 
 class Visit(Struct):
-    """The last search of a block."""
+    """The result of the latest search of a block."""
 
     cu: CodingUnit  # the best leaf, without its residual
-    tried: Int8  # a bit for each split
-    winner: Int8
+    tried: Int8  # a bit for each split that was tried
+    winner: Int8  # the best split, or NO_SPLIT
 
 
 class Memo(Struct):
-    """A hash table in which a new block replaces an old one."""
+    """A hash table of visits, in which a new block replaces an old one."""
 
-    keys: Ptr[Int32] = array(_SLOTS)
+    keys: Ptr[Int32] = array(_SLOTS)  # each slot's block, by size, tree and position in the CTU; 0 if empty
     visits: Ptr[Visit] = array(_SLOTS)
 
 
@@ -47,4 +47,7 @@ def recall_visit(memo: Memo, node: Node, visit: Visit) -> bool:
 def note_visit(memo: Memo, node: Node, cu: CodingUnit, tried: int, winner: int) -> None:
     key, slot = _key_and_slot(node)
     visit = memo.visits[slot]
-    memo.keys[slot], visit.cu, visit.tried, visit.winner = key, cu, tried, winner
+    memo.keys[slot] = key
+    visit.cu = cu
+    visit.tried = tried
+    visit.winner = winner

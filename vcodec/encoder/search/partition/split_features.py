@@ -1,6 +1,6 @@
-"""Describes a split that has not been tried yet, for the model that guesses what it would gain.
+"""Computes the features of a split that has not been tried yet, from which split_model.py predicts its gain.
 
-Features are told relative to the split's direction, so that horizontal and vertical splits share what is learnt.
+Features are relative to the split's direction, so that horizontal and vertical splits share what is learnt.
 """
 
 from vcodec.coding.neighbours import unit_above, unit_left_of
@@ -42,16 +42,22 @@ def _advantage(cost: int, reference: int) -> int:
 
 @inline
 def _describe_shape(search: Search, node: Node, split: int, vertical: bool, out: Ptr[Int16]) -> None:
-    context, chroma = search.coder.context, node.tree == CHROMA_TREE
+    """Write 11 features of the block, the split, the slice and the neighbouring units."""
+    context = search.coder.context
+    chroma = node.tree == CHROMA_TREE
     cut, uncut = (node.width, node.height) if vertical else (node.height, node.width)
-    out[0], out[1] = ONE * (floor_log2(cut) - 4), ONE * (floor_log2(uncut) - 4)
-    out[2], out[3] = ONE * (split == QUAD), ONE * (split >= TERNARY_HORIZONTAL)
-    out[4], out[5] = ONE * node.mtt_depth, ONE * (context.slice.limits[chroma].max_mtt_depth - node.mtt_depth)
+    out[0] = ONE * (floor_log2(cut) - 4)
+    out[1] = ONE * (floor_log2(uncut) - 4)
+    out[2] = ONE * (split == QUAD)
+    out[3] = ONE * (split >= TERNARY_HORIZONTAL)
+    out[4] = ONE * node.mtt_depth
+    out[5] = ONE * (context.slice.limits[chroma].max_mtt_depth - node.mtt_depth)  # MTT levels left
     out[6] = ONE * (search.qp - 32) >> 3
     if context.slice.slice_type == I_SLICE:
         out[7] = ONE * chroma
     else:
-        out[7] = _log2(abs(context.slice.references[0][0].poc - context.picture.poc)) - 2 * ONE >> 1
+        out[7] = _log2(abs(context.slice.references[0][0].poc - context.picture.poc)) - 2 * ONE >> 1  # POC distance
+    # The neighbours' relative sizes: 8 in the dimension that is cut, 9 in the other, 10 away from the block.
     left = unit_left_of(context, node.x, node.y + (node.height >> 1), chroma)
     above = unit_above(context, node.x + (node.width >> 1), node.y, chroma)
     if left:
@@ -64,25 +70,32 @@ def _describe_shape(search: Search, node: Node, split: int, vertical: bool, out:
 
 @inline
 def leaf_bits(search: Search, branch: Branch) -> int:
+    """Return the rate of a block's best unsplit coding, in whole bits."""
     return (branch.leaf_cost - (branch.leaf.distortion << BIT_SHIFT) >> (BIT_SHIFT - FRACTION_BITS)) // search.lambda_
 
 
 @inline
 def _describe_leaf(search: Search, branch: Branch, cu: CodingUnit, vertical: bool, out: Ptr[Int16]) -> None:
+    """Write 6 features of the best unsplit unit: its distortion, its rate and its mode."""
     error_bits = (branch.leaf.distortion << FRACTION_BITS) // search.lambda_
-    out[0], out[1] = _log2(error_bits) - 5 * ONE >> 1, _log2(leaf_bits(search, branch)) - 4 * ONE >> 1
+    out[0] = _log2(error_bits) - 5 * ONE >> 1
+    out[1] = _log2(leaf_bits(search, branch)) - 4 * ONE >> 1
     if cu.pred_mode == MODE_INTER:
-        out[2], out[3] = ONE * cu.has_residual, ONE * (cu.merge != 0)
+        out[2] = ONE * cu.has_residual
+        out[3] = ONE * (cu.merge != 0)
         out[4] = ONE * ((cu.merge == MERGE_GPM) - (cu.merge == MERGE_SUBBLOCK or cu.affine != 0))
-        out[5] = ONE * (2 * (cu.sbt_horizontal != vertical) - 1) if cu.sbt else 0
+        out[5] = ONE * (2 * (cu.sbt_horizontal != vertical) - 1) if cu.sbt else 0  # SBT divides the same way
     else:
         block = cu.transforms[0].blocks[cu.tree == CHROMA_TREE]
-        out[2], out[3], out[4] = ONE * block.coded, -ONE, ONE * (cu.mip or cu.intra_mode < 2)
-        out[5] = ONE * (2 * (cu.isp - 1 == vertical) - 1) if cu.isp else 0
+        out[2] = ONE * block.coded
+        out[3] = -ONE
+        out[4] = ONE * (cu.mip or cu.intra_mode < 2)
+        out[5] = ONE * (2 * (cu.isp - 1 == vertical) - 1) if cu.isp else 0  # ISP divides the same way
 
 
 @inline
 def _describe_tried(branch: Branch, split: int, out: Ptr[Int16]) -> None:
+    """Write 2 features of another split, if it has been tried: its gain over the leaf, and its number of units."""
     cost = branch.split_costs[split]
     if cost:
         out[0] = -2 * ONE if cost == NO_COST else _advantage(cost, branch.leaf_cost)
@@ -90,7 +103,7 @@ def _describe_tried(branch: Branch, split: int, out: Ptr[Int16]) -> None:
 
 
 @kernel
-def _contrast(cells: Ptr[Int32], split: int) -> tuple[int, int]:
+def _part_extremes(cells: Ptr[Int32], split: int) -> tuple[int, int]:
     """Return the least and the most that a measure has in the parts of a split, as if each filled the block."""
     parts = local(int, 4)
     clear(parts, 4)
@@ -108,32 +121,34 @@ def _contrast(cells: Ptr[Int32], split: int) -> tuple[int, int]:
 
 @inline
 def _unevenness(texture: Texture, measure: int, split: int, floor: int) -> int:
-    least, most = _contrast(texture.cells[measure], split)
+    """Return the log2 ratio of a measure between the parts of a split that have most and least of it."""
+    least, most = _part_extremes(texture.cells[measure], split)
     return _log2(most + floor) - _log2(least + floor)
 
 
 @inline
 def _describe_texture(search: Search, texture: Texture, split: int, vertical: bool, out: Ptr[Int16]) -> None:
+    """Write 8 features of how the parts differ in error, gradient and mean, and of how much detail there is."""
     floor = max(texture.area * search.sqrt_lambda >> (FRACTION_BITS + 5), 1)  # what the quantiser cannot see
     along, beside = (STEPS_ACROSS, STEPS_DOWN) if vertical else (STEPS_DOWN, STEPS_ACROSS)
-    out[0], out[1] = _unevenness(texture, ERROR, split, floor), _unevenness(texture, along, split, floor)
+    out[0] = _unevenness(texture, ERROR, split, floor)
+    out[1] = _unevenness(texture, along, split, floor)
     out[2] = _unevenness(texture, ERROR, BINARY_VERTICAL - vertical, floor)
     out[3] = _unevenness(texture, ERROR, QUAD if split != QUAD else BINARY_HORIZONTAL, floor)
-    least, most = _contrast(texture.cells[SUM], split)
-    out[4] = _log2(most - least + floor) - _log2(floor) - 3 * ONE >> 1
-    detail = _log2(_contrast(texture.cells[along], QUAD)[1] + floor)
-    out[5], out[6] = (
-        detail - _log2(floor) - 3 * ONE,
-        2 * (detail - _log2(_contrast(texture.cells[beside], QUAD)[1] + floor)),
-    )
-    out[7] = _log2(_contrast(texture.cells[ERROR], QUAD)[1] + floor) - _log2(floor) - 3 * ONE
+    least, most = _part_extremes(texture.cells[SUM], split)
+    out[4] = _log2(most - least + floor) - _log2(floor) - 3 * ONE >> 1  # the spread of the parts' means
+    detail = _log2(_part_extremes(texture.cells[along], QUAD)[1] + floor)
+    out[5] = detail - _log2(floor) - 3 * ONE  # gradient across the cut
+    out[6] = 2 * (detail - _log2(_part_extremes(texture.cells[beside], QUAD)[1] + floor))
+    out[7] = _log2(_part_extremes(texture.cells[ERROR], QUAD)[1] + floor) - _log2(floor) - 3 * ONE  # error
 
 
 @inline
 def _describe_descent(descent: Descent, branch: Branch, node: Node, best_cost: int, out: Ptr[Int16]) -> None:
-    """A gain matters only if the splits above end up winning."""
+    """Write 5 features of how the enclosing split is going, since a gain matters only if that split wins."""
     area = node.width * node.height
-    out[0], out[1] = descent.promise + 4 * ONE >> 1, descent.least_promise + 4 * ONE >> 1
+    out[0] = descent.promise + 4 * ONE >> 1
+    out[1] = descent.least_promise + 4 * ONE >> 1
     out[2] = ONE * descent.area_done // descent.area
     if descent.leaf_cost < NO_COST:
         out[3] = _advantage(descent.spent + best_cost, descent.budget // descent.area * (descent.area_done + area))
@@ -163,9 +178,7 @@ def describe_split(
     _describe_texture(search, texture, split, vertical, out + 24)
     _describe_descent(descent, branch, node, best_cost, out + 32)
     if branch.leaf.earlier:
-        out[37], out[38], out[39] = (
-            ONE,
-            ONE * (branch.earlier.tried >> split & 1),
-            ONE * (branch.earlier.winner == split),
-        )
+        out[37] = ONE
+        out[38] = ONE * (branch.earlier.tried >> split & 1)
+        out[39] = ONE * (branch.earlier.winner == split)
     store(out, 0, clip(load(out, 0, FEATURE_COUNT), -8 * ONE, 8 * ONE))

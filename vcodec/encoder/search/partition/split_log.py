@@ -12,24 +12,27 @@ _WORK_PER_PART = 96
 
 
 class SplitRecord(Struct):
-    features: Ptr[Int16] = array(FEATURE_COUNT)
-    intra: bool
-    work: Int32
-    saved_bits: float
+    """One training sample: a split that was tried."""
+
+    features: Ptr[Int16] = array(FEATURE_COUNT)  # see split_features.py
+    intra: bool  # it was in an I slice
+    work: Int32  # the estimated effort of trying it, as a number of samples
+    saved_bits: float  # the fall in RD cost, divided by lambda
 
 
 class SplitLog(Struct):
-    """For one thread. A split that the model would pass over is tried once in `exploration` times."""
+    """The training samples of an encode, which must run on one thread."""
 
     records: Ptr[SplitRecord]
-    capacity: int
-    count: int
-    exploration: int
-    random: int
+    capacity: int  # records that there is room for
+    count: int  # records written
+    exploration: int  # a split that the model would pass over is tried once in this many times
+    random: int  # the state of the random number generator
 
 
 @inline
 def is_explored(log: SplitLog) -> bool:
+    """Draw whether to try a split against the advice of the model. Without a log, the answer is no."""
     if not log:
         return False
     log.random = (log.random * 1103515245 + 12345) & 0x7FFFFFFF

@@ -1,4 +1,4 @@
-"""A small network that guesses how many bits a split would save for the work of trying it.
+"""A small neural network that predicts a split's yield: the bits that it would save for the work of trying it.
 
 It has two hidden layers and runs in integers. `python -m vcodec_bench.training.splits` makes its weights.
 """
@@ -13,7 +13,7 @@ from vcodec.jit import Int16, Int32, Ptr, inline, kernel, local, table, view_as
 from vcodec.jit.simd import Vec, dot_pairs, load, maximum, reinterpret, saturate, splat, store, total, widen
 
 WEIGHTS_FILE = Path(__file__).with_name("split_weights.txt")
-WIDTH = 32
+WIDTH = 32  # neurons in a hidden layer
 WEIGHT_BITS = 10
 
 # For inter and for intra slices: each hidden layer has a row for each input and one of biases; then come the

@@ -1,4 +1,4 @@
-"""Where in a block its detail and its prediction error lie, on a grid of up to 4x4 cells."""
+"""Measures where a block's detail and prediction error lie, on a grid of up to 4x4 cells, for the split model."""
 
 from vcodec.coding.partition import Node
 from vcodec.coding.state.blocks import CHROMA_TREE, MODE_INTER
@@ -8,15 +8,16 @@ from vcodec.jit import Const, Int32, Ptr, Sample, Struct, array, clear, inline, 
 from vcodec.jit.simd import load, splat, total, widen
 
 SUM, STEPS_ACROSS, STEPS_DOWN, ERROR = 0, 1, 2, 3
+"""The measures: the sums of samples, of absolute horizontal and vertical gradients, and the prediction's SAD."""
 
 
 class Texture(Struct):
-    """Sums of samples, of differences between neighbours, and of differences from the prediction.
+    """The four measures of each cell of a block, over every other row.
 
-    An intra block has no prediction to hand, so its error is its detail.
+    An intra block has no prediction to hand, so its ERROR is the sum of its gradients.
     """
 
-    area: int
+    area: int  # samples measured, in all cells together
     cells: Ptr[Ptr[Int32]] = array(4, 16)  # [measure][cell, row after row]
 
 
@@ -42,15 +43,18 @@ def _measure_cell(
             down += widen(abs(load(source, (y + 1) * stride + x, lanes) - samples))
             errors += widen(abs(load(other, y * other_stride + x, lanes) - samples))
     cells = texture.cells
-    cells[SUM][cell], cells[ERROR][cell] = total(sums), total(errors)
+    cells[SUM][cell] = total(sums)
+    cells[ERROR][cell] = total(errors)
     cells[STEPS_ACROSS][cell], cells[STEPS_DOWN][cell] = total(across), total(down)
 
 
 @kernel
 def measure_texture(search: Search, leaf: Leaf, node: Node, texture: Texture) -> None:
     """Measure a block inside the picture. Where it has fewer than four cells a side, they repeat."""
-    sps, component = search.coder.context.sps, int(node.tree == CHROMA_TREE)
-    shift_x, shift_y, stride = sps.shift_x[component], sps.shift_y[component], search.source.stride[component]
+    sps = search.coder.context.sps
+    component = int(node.tree == CHROMA_TREE)
+    shift_x, shift_y = sps.shift_x[component], sps.shift_y[component]
+    stride = search.source.stride[component]
     width, height = node.width >> shift_x, node.height >> shift_y
     source = sample_at(search.source, component, node.x >> shift_x, node.y >> shift_y)
     predicted = leaf.cost < NO_COST and leaf.best.cu.pred_mode == MODE_INTER

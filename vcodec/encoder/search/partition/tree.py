@@ -1,4 +1,9 @@
-"""Searches the coding tree: a block as one unit, then its splits in order of promise while they seem worth trying."""
+"""The recursive RD search of the coding tree.
+
+A block is tried as one coding unit, and then with its splits in the order of their expected yield (split_model.py). Two
+rules terminate early: a split whose yield is below a threshold is not tried, and one whose parts reach its budget, the
+best RD cost so far, is abandoned.
+"""
 
 from vcodec.coding.partition import (
     ANY_MODE,
@@ -42,30 +47,31 @@ from vcodec.entropy.coding_tree import code_mode_type, code_split
 from vcodec.entropy.qp import start_groups
 from vcodec.jit import Int16, Ptr, Ref, Struct, array, clear, copy, inline, kernel, local, null, trailing_zeros
 
-_DEEPEST = 18
+_DEEPEST = 18  # levels of recursion
 _MOST_UNSPLIT_BITS = 250
-"""A dearer leaf always has one split tried: on content unlike its training, the model must not stop at the top."""
+"""A leaf with more bits always has one split tried, lest the model stop at the top on content unlike its training."""
 _RATES_AREA = 32 * 32
 """Blocks at least this large bring the quantisers' rate tables up to date."""
 
 
 class TreeSearch(Struct):
-    """A search with the memory that its recursion needs."""
+    """The search of a CTU row, with the memory that its recursion over the coding tree needs."""
 
-    search: Search
-    quality: PictureQuality
-    offset: int  # the QP offset in force
-    least_yield: int
+    search: Search  # what the mode decisions see
+    quality: PictureQuality  # the picture's lambda and QP offsets
+    offset: int  # the QP offset in force, in 1 / OFFSET_STEPS QP
+    least_yield: int  # a split is tried if its `expected_yield` is above this
     log: Ref[SplitLog]  # null unless training the split model
-    memo: Memo
-    branches: Ptr[Branch] = array(_DEEPEST)
+    memo: Memo  # earlier results for the blocks of this CTU
+    branches: Ptr[Branch] = array(_DEEPEST)  # one for each level of the recursion, from 1 on
 
 
 @inline
-def _side_cost(search: Search, node: Node, allowed: int, split: int, mode_type: int) -> int:
-    """Count the flags of a split, adapting their models."""
+def _split_flags_cost(search: Search, node: Node, allowed: int, split: int, mode_type: int) -> int:
+    """Return the RD cost of a split's flags, adapting their CABAC contexts."""
     cabac = search.coder.cabac
-    cabac.mode, cabac.bits = COUNT, 0
+    cabac.mode = COUNT
+    cabac.bits = 0
     code_split(search.coder, node, allowed, split)
     if split != NO_SPLIT:
         code_mode_type(search.coder, node, split, mode_type == INTRA_ONLY)
@@ -74,7 +80,7 @@ def _side_cost(search: Search, node: Node, allowed: int, split: int, mode_type: 
 
 @inline
 def _mode_type_to_try(search: Search, branch: Branch, node: Node, split: int) -> int:
-    """Where the parts must be all intra or all inter, follow what won the whole block."""
+    """Return the modeType of the parts. Where it is signalled, follow what won the whole block: intra or inter."""
     mode_type = mode_type_after(search.coder.context, node, split)
     if mode_type != SIGNALLED:
         return mode_type
@@ -84,16 +90,18 @@ def _mode_type_to_try(search: Search, branch: Branch, node: Node, split: int) ->
 @kernel
 def _try_split(tree: TreeSearch, level: int, node: Node, allowed: int, split: int, budget: int) -> int:
     """Place the parts of a split and return their cost; give up with NO_COST once that reaches `budget`."""
-    search, branch, descent, child = tree.search, tree.branches[level], tree.branches[level].descent, local(Node)
+    search = tree.search
+    branch = tree.branches[level]
+    descent = tree.branches[level].descent
+    child = local(Node)
     mode_type = _mode_type_to_try(search, branch, node, split)
     rewind(search, branch, node)
-    descent.spent, branch.is_dirty = _side_cost(search, node, allowed, split, mode_type), True
-    descent.budget, descent.leaf_cost, descent.area, descent.area_done = (
-        budget,
-        branch.leaf_cost,
-        node.width * node.height,
-        0,
-    )
+    descent.spent = _split_flags_cost(search, node, allowed, split, mode_type)
+    branch.is_dirty = True
+    descent.budget = budget
+    descent.leaf_cost = branch.leaf_cost
+    descent.area = node.width * node.height
+    descent.area_done = 0
     parent = branch.leaf.best.cu if branch.leaf_cost < NO_COST else branch.leaf.parent
     for index in range(part_count(split)):
         make_child(search.coder.context, node, split, mode_type, index, child)
@@ -112,10 +120,13 @@ def _next_split(
     tree: TreeSearch, level: int, node: Node, texture: Texture, untried: int, best_cost: int, features: Ptr[Int16]
 ) -> int:
     """Return the most promising split, with its features, or NO_SPLIT if none is worth trying."""
-    branch, above, other = tree.branches[level], tree.branches[level - 1].descent, local(Int16, FEATURE_COUNT)
+    branch = tree.branches[level]
+    above = tree.branches[level - 1].descent
+    other = local(Int16, FEATURE_COUNT)
     is_first = not branch.is_dirty
     if branch.leaf_cost == NO_COST:
-        branch.descent.promise, branch.descent.least_promise = 0, above.least_promise
+        branch.descent.promise = 0
+        branch.descent.least_promise = above.least_promise
         return trailing_zeros(untried)
     best, best_yield = NO_SPLIT, tree.least_yield
     if is_first and leaf_bits(tree.search, branch) > _MOST_UNSPLIT_BITS:
@@ -134,10 +145,11 @@ def _next_split(
 
 @inline
 def _try_leaf(tree: TreeSearch, branch: Branch, node: Node, allowed: int, parent: CodingUnit) -> None:
-    branch.leaf_cost, branch.leaf.parent = NO_COST, parent
+    branch.leaf_cost = NO_COST
+    branch.leaf.parent = parent
     if allowed & 1 << NO_SPLIT:
         branch.leaf.earlier = branch.earlier.cu if recall_visit(tree.memo, node, branch.earlier) else null(CodingUnit)
-        flag_cost = _side_cost(tree.search, node, allowed, NO_SPLIT, ANY_MODE)
+        flag_cost = _split_flags_cost(tree.search, node, allowed, NO_SPLIT, ANY_MODE)
         search_leaf(tree.search, branch.leaf, node)
         branch.leaf_cost = min(branch.leaf.cost + flag_cost, NO_COST)
 
@@ -145,8 +157,12 @@ def _try_leaf(tree: TreeSearch, branch: Branch, node: Node, allowed: int, parent
 @inline
 def _try_splits(tree: TreeSearch, level: int, node: Node, allowed: int, best_cost: int) -> tuple[int, int, int]:
     """Return the split that beat `best_cost` by most, its cost, and the split that was tried last."""
-    search, branch, log = tree.search, tree.branches[level], tree.log
-    untried, texture, features = allowed & ~(1 << NO_SPLIT), local(Texture), local(Int16, FEATURE_COUNT)
+    search = tree.search
+    branch = tree.branches[level]
+    log = tree.log
+    untried = allowed & ~(1 << NO_SPLIT)
+    texture = local(Texture)
+    features = local(Int16, FEATURE_COUNT)
     if untried and branch.leaf_cost < NO_COST:
         measure_texture(search, branch.leaf, node, texture)
     clear(branch.split_costs, SPLIT_COUNT)
@@ -171,7 +187,8 @@ def _try_splits(tree: TreeSearch, level: int, node: Node, allowed: int, best_cos
                 log_split(log, search, node, split, features, max(best_cost - cost, 0))
         if cost < best_cost:
             best, best_cost = split, cost
-        untried, last = untried & ~(1 << split), split
+        untried = untried & ~(1 << split)
+        last = split
     if branch.leaf_cost < NO_COST:
         note_visit(tree.memo, node, branch.leaf.best.cu, allowed & ~untried, best)
     return best, best_cost, last
@@ -180,7 +197,8 @@ def _try_splits(tree: TreeSearch, level: int, node: Node, allowed: int, best_cos
 @kernel
 def _search_node(tree: TreeSearch, level: int, node: Node, parent: CodingUnit, budget: int) -> int:
     """Place the best coding of a block and return its cost, or NO_COST if none is below `budget`."""
-    search, branch = tree.search, tree.branches[level]
+    search = tree.search
+    branch = tree.branches[level]
     start_groups(search.coder, node)
     if node.width * node.height >= _RATES_AREA:
         refresh_rates(search.rates, search.coder.cabac.models)
@@ -200,20 +218,23 @@ def _search_node(tree: TreeSearch, level: int, node: Node, parent: CodingUnit, b
 
 
 @inline
-def _convert(cost: int, from_lambda: int, to_lambda: int) -> int:
+def _rescale_cost(cost: int, from_lambda: int, to_lambda: int) -> int:
+    """Return the RD cost that is as many bits under another lambda."""
     return cost if from_lambda == to_lambda or cost >= NO_COST // 2 else int(cost / from_lambda * to_lambda)
 
 
 @kernel
 def _search_area(tree: TreeSearch, level: int, node: Node, parent: CodingUnit, budget: int) -> int:
     """Search a block at its own QP, if it has one. Costs under different lambdas compare as numbers of bits."""
-    search, outer_offset, outer_lambda = tree.search, tree.offset, tree.search.lambda_
+    search = tree.search
+    outer_offset = tree.offset
+    outer_lambda = tree.search.lambda_
     if not starts_area(search, node):
         return _search_node(tree, level, node, parent, budget)
     tree.offset = area_offset(search, tree.quality, node)
     set_quality(search, tree.quality, tree.offset)
-    cost = _search_node(tree, level, node, parent, _convert(budget, outer_lambda, search.lambda_))
-    cost = _convert(cost, search.lambda_, outer_lambda)
+    cost = _search_node(tree, level, node, parent, _rescale_cost(budget, outer_lambda, search.lambda_))
+    cost = _rescale_cost(cost, search.lambda_, outer_lambda)
     tree.offset = outer_offset
     set_quality(search, tree.quality, outer_offset)
     return cost
@@ -221,11 +242,13 @@ def _search_area(tree: TreeSearch, level: int, node: Node, parent: CodingUnit, b
 
 @kernel
 def search_tree(tree: TreeSearch, node: Node) -> None:
-    """Decide a CTU from its root, or a part of one in which luma and chroma have yet to part."""
-    context, part = tree.search.coder.context, local(Node)
+    """Decide a CTU from its root. Under a dual tree, decide luma and then chroma for each area of up to 64x64."""
+    context = tree.search.coder.context
+    part = local(Node)
     if not awaits_dual_tree(context, node):
         top = tree.branches[0].descent  # stands for what lies above the root
-        top.area, top.leaf_cost = 1, NO_COST
+        top.area = 1
+        top.leaf_cost = NO_COST
         _search_area(tree, 1, node, null(CodingUnit), NO_COST)
         return
     if starts_area(tree.search, node):
