@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from vcodec.decoder.left_out import LeftOut
 
 __all__ = ["DecodedFrame", "Decoder", "LeftOut"]
-# What reads only headers then imports no kernel.
+# The names are lazy, so that code which reads only headers imports no kernel.
 __getattr__ = lazy_names(
     __name__,
     {

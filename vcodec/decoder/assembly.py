@@ -1,4 +1,4 @@
-"""Gathers NAL units into coded pictures, with their headers parsed."""
+"""Gathers NAL units into picture units, with their headers parsed, by the order of NAL units (7.4.2)."""
 
 import logging
 from collections.abc import Callable
@@ -18,14 +18,18 @@ from vcodec.syntax.sei.source_timing import is_rate_message
 from vcodec.syntax.slice_header import SliceHeader, read_slice_header
 
 log = logging.getLogger("vcodec")
-_MAX_LAYER_ID = 55
-_MAX_MESSAGES = 4096  # kept for one picture
+_MAX_LAYER_ID = 55  # higher values of nuh_layer_id are reserved
+_MAX_MESSAGES = 4096  # SEI messages kept for one picture
 _RESERVED_SLICE_TYPES = frozenset({4, 5, 6, 11})
-_TRAILING_TYPES = frozenset({NalType.SUFFIX_APS, NalType.SUFFIX_SEI, NalType.FILLER, 27, 31})
-_CLOSING_TYPES = frozenset({NalType.PH, NalType.AUD, NalType.EOS, NalType.EOB})
+# These may follow the last slice in a picture unit; 27 is reserved and 31 unspecified.
+_SUFFIX_TYPES = frozenset({NalType.SUFFIX_APS, NalType.SUFFIX_SEI, NalType.FILLER, 27, 31})
+# These end the picture before them, even if it lacks slices.
+_BOUNDARY_TYPES = frozenset({NalType.PH, NalType.AUD, NalType.EOS, NalType.EOB})
 
 
 class CodedSlice(NamedTuple):
+    """A VCL NAL unit, its parsed slice header, and the APSs that it refers to."""
+
     nal: NalUnit
     header: SliceHeader
     aps: SliceAps
@@ -33,17 +37,17 @@ class CodedSlice(NamedTuple):
 
 @dataclass(slots=True)
 class PictureUnit:
-    """A picture unit. If it is damaged, `error` says how, and it may lack slices."""
+    """A coded picture with its SEI messages. If it is damaged, `error` says how, and it may lack slices."""
 
-    follows_end_of_sequence: bool = False
+    follows_end_of_sequence: bool = False  # an EOS or EOB NAL unit precedes it
     slices: list[CodedSlice] = field(default_factory=list)
     messages: list[SeiMessage] = field(default_factory=list)
     slice_types: set[int] = field(default_factory=set)  # the NAL unit types of its slices, even of unreadable ones
     is_mixed: bool = False  # pps_mixed_nalu_types_in_pic_flag
     size: int = 0  # bytes of all its NAL units
     first_slice_unit: int = 0  # ordinal in the stream of its first slice, or of a picture header just ahead of that
-    last_unit: int = 0
-    ctu_count: int = 0
+    last_unit: int = 0  # ordinal in the stream of its last NAL unit
+    ctu_count: int = 0  # CTUs in the slices that could be read
     error: str | None = None
 
     @property
@@ -56,21 +60,24 @@ class PictureUnit:
 
 
 class PictureAssembler:
-    """`push` and `flush` return finished pictures, and the damage that belongs to no picture."""
+    """Finds the boundaries of picture units, and keeps the parameter sets.
+
+    `push` and `flush` return finished pictures, and the damage that belongs to no picture.
+    """
 
     def __init__(self, on_left_out: Callable[[LeftOut], None] = lambda _: None) -> None:
         self._on_left_out = on_left_out
         self._sets = ParameterSets()
         self._picture = PictureUnit()
         self._header: PictureHeader | None = None
-        self._header_unit: int | None = None
-        self._suffix_sets: dict[bytes, NalUnit] = {}  # they must not change the picture that carries them
+        self._header_unit: int | None = None  # ordinal of the latest PH NAL unit
+        self._suffix_sets: dict[bytes, NalUnit] = {}  # suffix APSs, held back: they must not change their own picture
         self._layer_id: int | None = None
-        self._units = 0
+        self._units = 0  # NAL units so far
         self._finished: list[PictureUnit | StreamError] = []
 
     def push(self, unit: bytes) -> list[PictureUnit | StreamError]:
-        """Raises UnsupportedError, but no other."""
+        """Take one NAL unit, without its start code. Only UnsupportedError is raised; other errors are returned."""
         try:
             self._take(NalUnit.parse(unit))
         except UnsupportedError:
@@ -97,8 +104,8 @@ class PictureAssembler:
             nal = unwrap_slice(nal)
         if (
             _is_slice_with_picture_header(nal)
-            or nal.type in _CLOSING_TYPES
-            or (self._picture.is_complete and nal.type not in _TRAILING_TYPES)
+            or nal.type in _BOUNDARY_TYPES
+            or (self._picture.is_complete and nal.type not in _SUFFIX_TYPES)
         ):
             self._close_picture()
         if nal.type in SLICE_TYPES:
@@ -167,7 +174,8 @@ class PictureAssembler:
         except StreamError as error:
             picture.error = picture.error or str(error)
         self._finished.append(picture)
-        self._picture, self._header = PictureUnit(), None
+        self._picture = PictureUnit()
+        self._header = None
         while self._suffix_sets:
             try:
                 self._sets.add(self._suffix_sets.popitem()[1])
@@ -181,6 +189,7 @@ def _is_slice_with_picture_header(nal: NalUnit) -> bool:
 
 
 def _check_slices(picture: PictureUnit) -> None:
+    """Require that the slices cover the picture exactly once, and agree on what a picture's slices share."""
     require(picture.slices, "it has a picture header but no slice")
     first = picture.slices[0]
     layout = first.header.layout

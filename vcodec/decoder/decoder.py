@@ -1,4 +1,4 @@
-"""The streaming decoder."""
+"""The streaming decoder: it hands the reader's pictures to the threads, and gives out the finished frames."""
 
 import weakref
 from collections import Counter, deque
@@ -50,7 +50,7 @@ class Decoder:
         workers = Workers(threads)
         self._pipeline = Pipeline(workers, check_hashes, self._report, self._observe)
         weakref.finalize(self, workers.close)  # for a decoder that is dropped, or still open at exit
-        self._due: deque[Picture] = deque()
+        self._due: deque[Picture] = deque()  # bumped from the DPB, in output order, but perhaps still being decoded
         self._closed = False
 
     @property
@@ -64,13 +64,13 @@ class Decoder:
         return self._left_out[LeftOut.DAMAGE] + self._left_out[LeftOut.NO_RANDOM_ACCESS_POINT]
 
     def push(self, data: bytes) -> Iterator[DecodedFrame]:
-        """The data is taken at once, and decoded as the result is iterated. Some frames come with later calls."""
+        """Take the data at once, and decode it as the result is iterated. Some frames come with later calls."""
         self._require_open()
         self._reader.feed(data)
         return self._decode(self._reader.events(), drain=False)
 
     def flush(self) -> Iterator[DecodedFrame]:
-        """The frames that remain at the end of the stream."""
+        """End the stream, and give the frames that remain."""
         self._require_open()
         yield from self._decode(self._reader.final_events(), drain=True)
         if self._first_damage:
@@ -89,7 +89,7 @@ class Decoder:
         self.close()
 
     def _observe(self, picture: Picture, coded: CodedPicture) -> None:
-        """For subclasses: the coding units of each good picture, in decoding order, before their memory is reused."""
+        """Let a subclass see the coding units of each good picture, in decoding order, before they are overwritten."""
 
     def _leave_out(self, reason: LeftOut) -> None:
         self._left_out[reason] += 1
@@ -126,6 +126,7 @@ class Decoder:
         yield from self._finished_frames(drain)
 
     def _finished_frames(self, drain: bool) -> Iterator[DecodedFrame]:
+        """Give the due frames that are decoded. With `drain`, wait for every picture in flight."""
         pipeline = self._pipeline
         while True:
             while self._due and self._due[0].number <= pipeline.settled:

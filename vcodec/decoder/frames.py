@@ -14,7 +14,10 @@ from vcodec.syntax.presentation import video_format
 
 @dataclass(frozen=True, eq=False)
 class DecodedFrame(Frame):
-    """Its planes are read-only, as later pictures may be predicted from them. They stay valid while they are held."""
+    """An output picture, cropped to its conformance window.
+
+    Its planes are read-only, as later pictures may be predicted from them. They stay valid while they are held.
+    """
 
     poc: int
     temporal_id: int
@@ -26,7 +29,10 @@ def format_of(picture: Picture) -> VideoFormat:
 
 
 def cropped_frame(picture: Picture, planes: Sequence[NDArray[np.int16]]) -> DecodedFrame:
-    format, window, sps = format_of(picture), picture.layout.conf_win, picture.layout.sps
+    """Crop a picture's planes to the conformance window."""
+    format = format_of(picture)
+    window = picture.layout.conf_win
+    sps = picture.layout.sps
     cropped = []
     for component, (plane, (rows, columns)) in enumerate(zip(planes, format.plane_shapes, strict=True)):
         left = window.left_offset * (1 if component else sps.sub_width_c)

@@ -7,26 +7,26 @@ rise by one, and go on doing so after it. A stream that stops inside a group of 
 from vcodec.decoder.picture import Picture
 from vcodec.errors import StreamError
 
-_STEPS_AFTER = 2
+_STEPS_AFTER = 2  # POC steps of one that must follow a gap before it is reported
 _MAX_OPEN_GAPS = 32
 
 
 class GapFinder:
-    """For one coded video sequence."""
+    """Watches the POCs that one coded video sequence outputs."""
 
     def __init__(self) -> None:
         self._active = True
         self._last_poc: int | None = None
         self._lead = 0  # steps of one, less two for each gap
         self._run = 0  # steps of one since the latest gap
-        self._open: list[tuple[int, int]] = []
+        self._open: list[tuple[int, int]] = []  # the first and last missing POC of each gap not yet reported
 
     def give_up(self) -> None:
-        """Something else explains the gaps."""
+        """Report no more gaps in this sequence, because something else explains them."""
         self._active = False
 
     def see(self, picture: Picture) -> None:
-        """Takes the pictures in decoding order."""
+        """Take the next picture in decoding order, and give up if it makes gaps legitimate or already reported."""
         timing = picture.layout.sps.timing
         references = (entry.picture for lists in picture.references for entries in lists for entry in entries)
         has_fixed_rate = timing is not None and timing.sublayers[-1].fixed_pic_rate_within_cvs_flag
@@ -34,6 +34,7 @@ class GapFinder:
             self.give_up()
 
     def see_output(self, picture: Picture) -> None:
+        """Take the next picture in output order."""
         last, self._last_poc = self._last_poc, picture.poc
         if last is None:
             return
@@ -44,6 +45,7 @@ class GapFinder:
             self._open = [*self._open[-_MAX_OPEN_GAPS:], (last + 1, picture.poc - 1)]
 
     def take_errors(self) -> list[StreamError]:
+        """Return an error for each gap that has become certain since the last call."""
         if not (self._active and self._open and self._run >= _STEPS_AFTER and self._lead > 0):
             return []
         gaps, self._open = self._open, []

@@ -19,18 +19,22 @@ _MAX_WARNINGS = 20
 
 @dataclass(slots=True)
 class PictureMessages:
-    names: list[str] = field(default_factory=list)
-    notes: FormatNotes = FormatNotes()
-    period: BufferingPeriod | None = None  # the one in force
-    starts_period: bool = False
-    timing: PictureTiming | None = None
-    hash: PictureHash | None = None
+    """What the SEI messages of a picture say, with what persists from earlier pictures."""
+
+    names: list[str] = field(default_factory=list)  # of all the messages in its picture unit
+    notes: FormatNotes = FormatNotes()  # what the messages in force add to the video format
+    period: BufferingPeriod | None = None  # the buffering period (BP) message in force
+    starts_period: bool = False  # that message came with this picture
+    timing: PictureTiming | None = None  # the picture timing (PT) message
+    hash: PictureHash | None = None  # the decoded picture hash message
     source_timing: SourcePictureTiming | None = None
     rate_details: RateDetails | None = None
-    rate: SourceRate | None = None  # what the two above say
+    rate: SourceRate | None = None  # the original rate that the two above state
 
 
 class MessageReader:
+    """Takes the pictures in decoding order, and carries persistent messages to the end of their sequence."""
+
     def __init__(self) -> None:
         self._notes = FormatNotes()
         self._period: BufferingPeriod | None = None
@@ -40,7 +44,8 @@ class MessageReader:
         self, messages: list[SeiMessage], where: str, sps: Sps, temporal_id: int, starts_sequence: bool
     ) -> PictureMessages:
         if starts_sequence:
-            self._notes, self._period = FormatNotes(), None
+            self._notes = FormatNotes()
+            self._period = None
         found = PictureMessages([message.name for message in messages], self._notes, self._period)
         for message in messages:
             try:
@@ -49,7 +54,8 @@ class MessageReader:
                 self._warn(where, f"an SEI message ({message.name}) is ignored: {error}")
         if found.source_timing:
             found.rate = source_rate(found.source_timing, found.rate_details, sps)
-        self._notes, self._period = found.notes, found.period
+        self._notes = found.notes
+        self._period = found.period
         return found
 
     def _warn(self, where: str, complaint: str) -> None:
@@ -63,7 +69,8 @@ def _take(found: PictureMessages, message: SeiMessage, temporal_id: int) -> None
     if kind == SeiType.DECODED_PICTURE_HASH:
         found.hash = found.hash or PictureHash.parse(payload)  # a second one may be that of a lost picture
     elif kind == SeiType.BUFFERING_PERIOD:
-        found.period, found.starts_period = BufferingPeriod.parse(payload), True
+        found.period = BufferingPeriod.parse(payload)
+        found.starts_period = True
     elif kind == SeiType.PICTURE_TIMING and found.period:
         found.timing = PictureTiming.parse(payload, found.period, temporal_id)
     elif kind == SeiType.SOURCE_PICTURE_TIMING:

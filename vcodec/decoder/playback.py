@@ -13,17 +13,18 @@ Rate = Literal["coded", "original"] | Fraction | int
 
 
 class Sublayer(NamedTuple):
-    """What playing the sublayers up to this one takes."""
+    """The picture rate and the level (Annex A) of the sublayers up to and including this one."""
 
     temporal_id: int
     fps: Fraction | None
-    level_idc: int
+    level_idc: int  # as general_level_idc
 
     def __str__(self) -> str:
         return f"level {level_name(self.level_idc)}" + (f" at {self.fps} fps" if self.fps else "")
 
 
 def sublayers(sps: Sps, source: SourceRate | None, rate: Rate) -> list[Sublayer]:
+    """Return what each choice of the highest sublayer takes when the stream is played at `rate`, lowest first."""
     count = sps.max_sublayers_minus1 + 1
     stated = source if source and len(source.sublayer_fps) == count else None
     if stated:
@@ -50,7 +51,7 @@ def sublayers(sps: Sps, source: SourceRate | None, rate: Rate) -> list[Sublayer]
 
 
 def _estimate_level(sps: Sps, temporal_id: int, fps: Fraction | None, at_coded_rate: bool) -> int:
-    """The SPS's level where it applies; else the one that the size and the picture rate need."""
+    """Return the SPS's level where it applies; else the one that the size and the picture rate need (Annex A)."""
     ptl = sps.ptl
     is_stated = temporal_id == sps.max_sublayers_minus1 or ptl.sublayer_level_present_flag[temporal_id]
     if fps is None or (at_coded_rate and is_stated):
@@ -61,6 +62,8 @@ def _estimate_level(sps: Sps, temporal_id: int, fps: Fraction | None, at_coded_r
 
 @dataclass(frozen=True)
 class Playback:
+    """The rate that a player asks for, and its limits. None is no limit."""
+
     rate: Rate = "coded"
     max_temporal_id: int | None = None
     max_level: str | None = None
@@ -76,7 +79,7 @@ class Playback:
         self._max_level_idc()
 
     def choose(self, offered: list[Sublayer]) -> int:
-        """The highest sublayer that fits, together with all below it."""
+        """Return the highest TemporalId to decode (Htid): that sublayer and all below it fit the limits."""
         if self.max_fps is not None and offered[0].fps is None:
             raise InputError("the stream states no rate to hold against the highest allowed; give a rate")
         fitting = 0

@@ -12,6 +12,8 @@ _MAX_KINDS = 2  # resampling alternates between sizes
 
 
 class Pool(Generic[T]):
+    """Free lists of one type of buffer, for the latest few picture formats."""
+
     def __init__(self, make: Callable[[Layout], T]) -> None:
         self._make = make
         self._free: dict[tuple[int, ...], list[T]] = {}
@@ -24,7 +26,7 @@ class Pool(Generic[T]):
         return free.pop() if free else self._make(layout)
 
     def give_back(self, item: T, layout: Layout) -> None:
-        """Any thread may call this."""
+        """Make `item` free for reuse. Any thread may call this."""
         self._free.get(memory_key(layout), []).append(item)
 
     def give_back_after(self, holder: object, item: T, layout: Layout) -> None:

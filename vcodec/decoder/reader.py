@@ -21,10 +21,14 @@ from vcodec.syntax.original_rate import SourceRate
 
 
 class Decode(NamedTuple):
+    """The event that a picture is next in decoding order, with its reference picture lists built."""
+
     picture: Picture
 
 
 class Output(NamedTuple):
+    """The event that a picture is next in output order."""
+
     picture: Picture
 
 
@@ -32,7 +36,9 @@ Event = Decode | Output | StreamError
 
 
 class StreamReader:
-    """Damage that leaves no picture to blame comes as a StreamError event; other damage is in `Picture.error`.
+    """Turns an Annex B byte stream into events, by the high-level decoding process (8.1, 8.3) and C.5.2.
+
+    Damage that leaves no picture to blame comes as a StreamError event; other damage is in `Picture.error`.
 
     `on_left_out` is called once for each picture that the headers alone keep from being a frame.
     """
@@ -50,20 +56,23 @@ class StreamReader:
         self._dpb = DecodedPictureBuffer()
         self._messages = MessageReader()
         self._coded_hrd, self._original_hrd = HrdSchedule(), HrdSchedule()
-        self._clock, self._gaps = OutputClock(), GapFinder()
-        self._rate: SourceRate | None = None  # the latest in decoding order
+        self._clock = OutputClock()
+        self._gaps = GapFinder()
+        self._rate: SourceRate | None = None  # the latest original rate, in decoding order
         self._offered: list[Sublayer] = []
-        self._fitting = self._top = self._top_of_leading = 0  # the highest sublayer that fits, and that is decoded
+        self._fitting = 0  # the highest sublayer that fits the playback limits
+        self._top = 0  # the highest that is decoded (Htid)
+        self._top_of_leading = 0  # the same for leading pictures, which may refer to pictures ahead of their IRAP
         self._skipped_radl_subpicture = False  # since the latest IRAP picture
-        self._damaged_unit = False
-        self._last_unreadable: int | None = None
+        self._damaged_unit = False  # a damaged NAL unit has been reported since the last readable picture
+        self._last_unreadable: int | None = None  # a picture number
         self.picture_count = 0
 
     def feed(self, data: bytes) -> None:
         self._units += self._splitter.push(data)
 
     def events(self) -> Iterator[Event]:
-        """Those of the data fed so far. What an abandoned iterator leaves, the next one gives."""
+        """Give the events of the data fed so far. What an abandoned iterator leaves, the next one gives."""
         while self._events or self._units:
             if self._events:
                 yield self._events.popleft()
@@ -71,7 +80,7 @@ class StreamReader:
                 self._take_all(self._assembler.push(self._units.popleft()))
 
     def final_events(self) -> Iterator[Event]:
-        """Those that remain at the end of the stream."""
+        """End the stream, and give the events that remain."""
         self._units += self._splitter.flush()
         yield from self.events()
         self._take_all(self._assembler.flush())
@@ -82,7 +91,7 @@ class StreamReader:
         yield from self.events()
 
     def read_all(self, chunks: Iterable[bytes]) -> Iterator[Event]:
-        """The events of a whole stream, for a caller that decodes no samples."""
+        """Give the events of a whole stream, for a caller that decodes no samples."""
         for chunk in chain(chunks, [None]):
             self.feed(chunk or b"")
             for event in self.final_events() if chunk is None else self.events():
@@ -132,6 +141,7 @@ class StreamReader:
         yield from self._admit(picture, messages)
 
     def _admit(self, picture: Picture, messages: PictureMessages) -> Iterator[Event]:
+        """Put a picture into the DPB, and give its Decode event among the Output events that it causes."""
         picture.messages = messages
         self._select_sublayers(picture, messages)
         picture.times = self._removal_times(picture, messages)
@@ -152,12 +162,14 @@ class StreamReader:
         yield from map(self._output, due)
 
     def _select_sublayers(self, picture: Picture, messages: PictureMessages) -> None:
+        """Decide whether the picture is skipped for its TemporalId, and at what rate the output runs."""
         rate = messages.rate or (None if picture.starts_sequence else self._rate)
         if picture.starts_sequence or rate != self._rate:
             playback = self._playback
             # Once a stream has stated its original rate, a part that states none was shot at the coded rate.
             wanted = "coded" if playback.rate == "original" and self._offered and not rate else playback.rate
-            self._rate, self._offered = rate, sublayers(picture.layout.sps, rate, wanted)
+            self._rate = rate
+            self._offered = sublayers(picture.layout.sps, rate, wanted)
             self._fitting = playback.choose(self._offered)
         # A sublayer can be dropped anywhere, but taken up again only where nothing refers to the pictures dropped.
         if picture.starts_sequence or picture.nal_type in IRAP_TYPES:
@@ -174,6 +186,7 @@ class StreamReader:
         picture.fps = self._offered[top].fps
 
     def _removal_times(self, picture: Picture, messages: PictureMessages) -> PictureTimes:
+        """Step the HRD (Annex C) at the coded and at the original rate."""
         hrd = picture.layout.sps.timing
         if hrd is None or messages.timing is None:
             return PictureTimes()

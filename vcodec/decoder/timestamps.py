@@ -16,7 +16,7 @@ TIMESTAMP_COLUMNS = (
 
 
 def timestamp_row(index: int, frame: DecodedFrame) -> list[str]:
-    """Times are in seconds, and empty where the stream does not give them."""
+    """Return the TIMESTAMP_COLUMNS of a frame. Times are in seconds, and empty where the stream does not give them."""
     times = frame.times
     removals = (hrd.removal if hrd else None for hrd in (times.coded_hrd, times.original_hrd))
     seconds = map(_decimal, (times.coded, times.original, *removals))

@@ -1,4 +1,4 @@
-"""When each picture is removed from the coded picture buffer and output, at the coded and at the original rate."""
+"""HRD timing (Annex C): when each picture leaves the CPB and is output, at the coded and at the original rate."""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -8,24 +8,24 @@ from vcodec.decoder.messages import PictureMessages
 from vcodec.syntax.hrd import TimingHrd
 from vcodec.syntax.original_rate import SourceRate
 
-_HRD_CLOCK = 90_000
+_HRD_CLOCK = 90_000  # Hz, the unit of the initial CPB removal delay and offset
 
 
 class HrdTimes(NamedTuple):
-    """Seconds since the first bit of the stream arrived."""
+    """An access unit's times in the HRD, in seconds since the first bit of the stream arrived."""
 
-    initial_arrival: Fraction
-    final_arrival: Fraction
-    removal: Fraction
-    output: Fraction
+    initial_arrival: Fraction  # of its first bit in the CPB
+    final_arrival: Fraction  # of its last bit
+    removal: Fraction  # the nominal CPB removal time
+    output: Fraction  # the DPB output time
 
 
 @dataclass(frozen=True)
 class PictureTimes:
-    """Seconds, exactly. None where the stream does not say."""
+    """A picture's times, in exact seconds. Each is None where the stream does not say."""
 
-    coded: Fraction | None = None  # when the picture is output
-    original: Fraction | None = None
+    coded: Fraction | None = None  # when the picture is output, at the coded rate
+    original: Fraction | None = None  # the same at the original rate
     coded_hrd: HrdTimes | None = None  # from the buffering period and picture timing messages
     original_hrd: HrdTimes | None = None
     rate: SourceRate | None = None  # the original rate in force
@@ -39,15 +39,19 @@ class HrdSchedule:
         self._last_delay = 0  # clock ticks from the start of the buffering period to the last picture's removal
 
     def step(self, hrd: TimingHrd, messages: PictureMessages, size: int, scale: Fraction) -> HrdTimes | None:
-        """Takes the pictures in decoding order; `size` is in bytes."""
-        period, timing = messages.period, messages.timing
+        """Derive the CPB arrival and removal times (C.2) and the DPB output time (C.3) of the next picture.
+
+        Pictures come in decoding order, and `size` is in bytes.
+        """
+        period = messages.period
+        timing = messages.timing
         if period is None or timing is None or not period.schedule_count:
             return None
         initial = period.initial_delays[-1][0]
-        lead = Fraction(initial.initial_cpb_removal_delay, _HRD_CLOCK) / scale
+        initial_delay = Fraction(initial.initial_cpb_removal_delay, _HRD_CLOCK) / scale
         tick = hrd.clock_tick / scale
         if self._last is None:
-            removal, arrival = lead, Fraction(0)
+            removal, arrival = initial_delay, Fraction(0)
         else:
             ticks = timing.cpb_removal_delay_minus1[-1] + 1 - self._last_delay
             if messages.starts_period and period.concatenation_flag:
@@ -56,9 +60,9 @@ class HrdSchedule:
             self._last_delay += ticks
             removal, arrival = self._last.removal + ticks * tick, self._last.final_arrival
             if not messages.starts_period:
-                lead += Fraction(initial.initial_cpb_removal_offset, _HRD_CLOCK) / scale
+                initial_delay += Fraction(initial.initial_cpb_removal_offset, _HRD_CLOCK) / scale
             if not hrd.constant_bit_rate:
-                arrival = max(arrival, removal - lead)
+                arrival = max(arrival, removal - initial_delay)
         if messages.starts_period:
             self._last_delay = 0
         transfer = Fraction(8 * size, hrd.bit_rate) / scale if hrd.bit_rate else 0
@@ -67,7 +71,7 @@ class HrdSchedule:
 
 
 class OutputClock:
-    """Takes the pictures in output order. The original time is the sum of the scaled intervals."""
+    """Gives each picture its output times. The original time is the sum of the scaled intervals."""
 
     def __init__(self) -> None:
         self._last: PictureTimes | None = None
@@ -75,10 +79,11 @@ class OutputClock:
         self._persistent: SourceRate | None = None
 
     def restart(self, rate: SourceRate | None) -> None:
-        """A sequence starts. Its first message also serves the pictures that are output ahead of it."""
+        """Set the rate that persists. A sequence's first message also serves the pictures output ahead of it."""
         self._persistent = rate if rate and rate.persistent else None
 
     def step(self, times: PictureTimes, messages: PictureMessages, coded_fps: Fraction | None) -> PictureTimes:
+        """Take the next picture in output order, and return `times` with its output times and rate filled in."""
         rate = messages.rate if messages.source_timing else self._persistent
         if messages.source_timing:
             self.restart(rate)
@@ -98,7 +103,7 @@ class OutputClock:
 
 
 def _original_after(last: PictureTimes, coded: Fraction | None, rate: SourceRate | None) -> Fraction | None:
-    """Where a stream states no original rate, it is the coded one."""
+    """Return the original time of the picture after `last`. Where no original rate is stated, it is the coded one."""
     if last.original is None:
         return coded or Fraction(0)
     pace = last.rate if last.rate and last.rate.forward else rate

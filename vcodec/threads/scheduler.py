@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 
 from vcodec.threads.cores import available_cores, start_threads
 
-DONE = sys.maxsize
+DONE = sys.maxsize  # the value of a Progress that has ended
 
 
 class Progress:
@@ -22,26 +22,33 @@ class Progress:
         self.value = value
 
 
-Need = tuple[Progress, int]
+Need = tuple[Progress, int]  # a task can go on once the progress has reached the value
 Task = Iterator[Need]
-NOTHING: Need = (Progress(), 0)
+NOTHING: Need = (Progress(), 0)  # always met: yielding it only gives other tasks a turn
 
 
 def until(progresses: Iterable[Progress], value: int) -> Task:
-    """For `yield from`: wait until all have reached `value`, with no visit to the scheduler for those that have."""
+    """Wait, by `yield from`, until all have reached `value`. Those that have cost no visit to the scheduler."""
     for progress in progresses:
         if progress.value < value:
             yield progress, value
 
 
 class _Entry:
+    """A task, and what it waits for."""
+
     __slots__ = ("group", "need", "running", "task")
 
     def __init__(self, task: Task, group: "_Group") -> None:
-        self.task, self.group, self.need, self.running = task, group, NOTHING, False
+        self.task = task
+        self.group = group
+        self.need = NOTHING
+        self.running = False
 
 
 class _Group:
+    """The unfinished tasks of one call to `add`, and how many threads are running them."""
+
     __slots__ = ("entries", "threads")
 
     def __init__(self) -> None:
@@ -50,7 +57,7 @@ class _Group:
 
 
 class Scheduler:
-    """The calling thread counts as one of `threads`: it works while it is inside `wait`.
+    """A pool of threads for tasks. The calling thread counts as one of `threads`: it works while it is inside `wait`.
 
     Tasks come in groups, such as the stages of a picture. A thread stays with its group, whose data is in its cache,
     for as long as it can. Then it takes the oldest group that has no thread, and failing that it joins another.
@@ -94,13 +101,15 @@ class Scheduler:
         self._groups.clear()
 
     def _work(self, progress: Progress, value: int) -> None:
-        entry, need = None, None
+        entry = None
+        need = None
         while entry := self._exchange(entry, need, progress, value):
             try:
                 need = next(entry.task, None)
             except BaseException as failure:
                 with self._changed:
-                    self._failure, self._closed = self._failure or failure, True
+                    self._failure = self._failure or failure
+                    self._closed = True
                     self._changed.notify_all()
 
     def _exchange(self, last: _Entry | None, need: Need | None, progress: Progress, value: int) -> _Entry | None:
@@ -126,7 +135,8 @@ class Scheduler:
         group = entry.group
         group.threads -= 1
         if need:
-            entry.need, entry.running = need, False
+            entry.need = need
+            entry.running = False
         else:
             group.entries.remove(entry)
             if not group.entries:

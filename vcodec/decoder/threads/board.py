@@ -1,4 +1,7 @@
-"""Shares the pieces of the pictures in flight among threads. It is all kernels, so no thread waits for the GIL."""
+"""The decoder's work queue: it shares the pieces of the pictures in flight among threads.
+
+It is all kernels, so no thread waits for the GIL.
+"""
 
 from vcodec.decoder.threads.stages import CHECK, Job, Piece, claim_piece, publish_piece, run_piece
 from vcodec.jit import Ptr, Ref, Struct, array, kernel
@@ -6,7 +9,7 @@ from vcodec.jit.locks import Lock, acquire, release
 
 MAX_JOBS = 16
 _SAMPLES_PER_CALL = 1 << 24
-"""Python sees Ctrl-C only between calls."""
+"""The calling thread returns from `work` after about this many, as Python sees Ctrl-C only between calls."""
 
 
 class WorkerState(Struct):
@@ -18,17 +21,21 @@ class WorkerState(Struct):
 
 
 class Board(Struct):
-    lock: Ref[Lock]
+    """The queue of unfinished pictures, and the threads that work on them."""
+
+    lock: Ref[Lock]  # guards all of this, and the progress counts of every job
     jobs: Ptr[Ref[Job]] = array(MAX_JOBS)  # oldest first
     job_count: int
     workers: Ptr[WorkerState]
     worker_count: int
-    closed: bool
+    closed: bool  # the threads are to stop
 
 
 @kernel
 def take_piece(board: Board, worker: WorkerState) -> bool:
-    """A thread stays with its picture, whose data is in its cache, for as long as it can.
+    """Claim a piece of work for a thread, and tell whether any was ready.
+
+    A thread stays with its picture, whose data is in its cache, for as long as it can.
 
     Then it takes the oldest picture that has no thread, and failing that it joins another.
     """
@@ -43,6 +50,7 @@ def take_piece(board: Board, worker: WorkerState) -> bool:
 
 @kernel
 def finish_piece(board: Board, worker: WorkerState) -> None:
+    """Publish a thread's piece, and take finished jobs off the queue. The caller holds the lock."""
     publish_piece(worker.piece)
     kept = 0
     for index in range(board.job_count):
@@ -61,7 +69,7 @@ def _wake(worker: WorkerState) -> None:
 
 @kernel
 def _wake_another(board: Board) -> None:
-    """One is enough: if it finds work, it wakes the next."""
+    """Wake one sleeping thread. One is enough: if it finds work, it wakes the next."""
     for index in range(board.worker_count - 1, -1, -1):
         if board.workers[index].asleep:
             _wake(board.workers[index])
@@ -69,7 +77,7 @@ def _wake_another(board: Board) -> None:
 
 
 @kernel
-def _hand_in(board: Board, worker: WorkerState) -> None:
+def _finish_and_notify(board: Board, worker: WorkerState) -> None:
     finish_piece(board, worker)
     if worker.piece.job.done:
         _wake(board.workers[0])
@@ -81,10 +89,12 @@ def work(board: Board, index: int, awaited: Job, checked: bool) -> int:
 
     Returns the number of a job whose hash to compare, after which the next call has `checked` set; otherwise -1.
     """
-    worker, budget, to_check = board.workers[index], _SAMPLES_PER_CALL, -1
+    worker = board.workers[index]
+    budget = _SAMPLES_PER_CALL
+    to_check = -1
     acquire(board.lock)
     if checked:
-        _hand_in(board, worker)
+        _finish_and_notify(board, worker)
     while to_check < 0 and not board.closed and not (awaited and (awaited.done or budget <= 0)):
         if not take_piece(board, worker):
             worker.asleep = True
@@ -100,7 +110,7 @@ def work(board: Board, index: int, awaited: Job, checked: bool) -> int:
             coded = worker.piece.job.coded
             budget -= coded.pps.width << coded.sps.log2_ctb_size
             acquire(board.lock)
-            _hand_in(board, worker)
+            _finish_and_notify(board, worker)
     _wake_another(board)
     release(board.lock)
     return to_check
@@ -108,6 +118,7 @@ def work(board: Board, index: int, awaited: Job, checked: bool) -> int:
 
 @kernel
 def post(board: Board, job: Job) -> None:
+    """Add a job to the queue, which must have room."""
     acquire(board.lock)
     board.jobs[board.job_count] = job
     board.job_count += 1
@@ -117,7 +128,7 @@ def post(board: Board, job: Job) -> None:
 
 @kernel
 def is_done(board: Board, job: Job) -> bool:
-    """Under the lock, so that whoever sees a job done also sees its samples."""
+    """Tell whether a job is done. It takes the lock, so that whoever sees a job done also sees its samples."""
     acquire(board.lock)
     done = job.done
     release(board.lock)
@@ -126,6 +137,7 @@ def is_done(board: Board, job: Job) -> bool:
 
 @kernel
 def hold_wake_locks(board: Board) -> None:
+    """Acquire every wake lock once, before the threads start, so that the next acquisition sleeps."""
     for index in range(board.worker_count):
         acquire(board.workers[index].wake_lock)
 

@@ -26,6 +26,7 @@ class Samples:
         self.advance = Advance()
 
     def finish(self) -> None:
+        """Mark the whole picture as decoded, so that nothing waits for it."""
         self.advance.reconstructed_rows = self.advance.final_lines = COMPLETE
 
 
@@ -37,12 +38,14 @@ def _advances(pictures: Collection[Samples]) -> tuple[Ptr[Advance], int]:
 
 
 class PictureJob:
-    """Keeps alive all that its `job` points to, and its references' buffers from being used again."""
+    """The Python side of a `Job`. It keeps alive all that the job points to, its references' buffers included."""
 
     def __init__(
         self, picture: Picture, coded: CodedPicture, samples_of: Callable[[Picture], Samples], check_hash: bool
     ) -> None:
-        self.picture, self.coded, self.samples = picture, coded, samples_of(picture)
+        self.picture = picture
+        self.coded = coded
+        self.samples = samples_of(picture)
         self.hash_mismatch: str | None = None
         self._references: set[Samples] = set()
         self._collocated: set[Samples] = set()
@@ -63,10 +66,11 @@ class PictureJob:
 
     @property
     def fault(self) -> str | None:
-        """What stopped the parser."""
+        """The error that stopped the parser, if any."""
         return f"{MESSAGES[self.job.fault]}, in CTU row {self.job.fault_row}" if self.job.fault else None
 
     def compare_hash(self) -> None:
+        """Check the samples against the decoded picture hash SEI message, and set `hash_mismatch` if they differ."""
         expected = self.picture.messages.hash
         assert expected is not None
         found = PictureHash.of_planes(self.samples.planes, self.picture.layout.sps.bit_depth, expected.hash_type)
@@ -75,14 +79,17 @@ class PictureJob:
             self.hash_mismatch = f"its picture hash ({expected.hash_type.name}) does not match in {', '.join(planes)}"
 
     def _add_slice(self, index: int, samples_of: Callable[[Picture], Samples]) -> None:
-        (nal, header, aps), lists = self.picture.slices[index], self.picture.references[index]
+        nal, header, aps = self.picture.slices[index]
+        lists = self.picture.references[index]
         buffers = [[(samples_of(other).buffer, long_term) for other, long_term in entries] for entries in lists]
         self._references.update(samples_of(entry.picture) for entries in lists for entry in entries)
         if header.slice_type != I_SLICE and header.picture_header.temporal_mvp_enabled_flag:
             collocated = lists[not header.collocated_from_l0_flag][header.collocated_ref_idx]
             self._collocated.add(samples_of(collocated.picture))
-        source, addresses = self.job.slices[index], ctu_addresses(header)
+        source = self.job.slices[index]
+        addresses = ctu_addresses(header)
         source.slice = new_slice(header, aps, self.picture.poc, buffers, index, nal.temporal_id)
         source.data = pointer(np.frombuffer(nal.rbsp[header.data_offset :] + _READ_AHEAD, np.uint8))
         source.size = len(nal.rbsp) - header.data_offset
-        source.addresses, source.ctu_count = pointer(addresses), len(addresses)
+        source.addresses = pointer(addresses)
+        source.ctu_count = len(addresses)

@@ -20,15 +20,21 @@ Observer = Callable[[Picture, CodedPicture], None]
 
 
 class Pipeline:
-    """`observe` sees the coding units of each good picture, before their memory is used again."""
+    """Starts pictures on the threads and settles them, both in decoding order. It is true while any is in flight.
+
+    `observe` sees the coding units of each good picture, before their memory is used again.
+    """
 
     def __init__(
         self, workers: Workers, check_hashes: bool, report: Callable[[StreamError], None], observe: Observer
     ) -> None:
         self._workers = workers
-        self._check_hashes, self._report, self._observe = check_hashes, report, observe
+        self._check_hashes = check_hashes
+        self._report = report
+        self._observe = observe
         self._capacity = min(2 * self._workers.threads - 1, MAX_JOBS)
-        self._buffers, self._coded = Pool(PictureBuffer), Pool(new_coded_picture)
+        self._buffers = Pool(PictureBuffer)
+        self._coded = Pool(new_coded_picture)
         self._samples: WeakKeyDictionary[Picture, Samples] = WeakKeyDictionary()
         self._in_flight: deque[tuple[Picture, PictureJob | None]] = deque()
         self._sequence: tuple[Sps, Sequence] | None = None
@@ -57,6 +63,7 @@ class Pipeline:
             self._workers.add(job)
 
     def settle_oldest(self) -> None:
+        """Wait for the oldest picture in flight, decide whether it is damaged, and report that."""
         picture, job = self._in_flight[0]
         if job:
             self._workers.wait(job)
@@ -77,7 +84,10 @@ class Pipeline:
             self._report(StreamError(f"{picture.name} is damaged: {picture.error}"))
 
     def samples(self, picture: Picture) -> Samples:
-        """A generated picture is grey. One that is lost keeps any content, which then costs no memory."""
+        """Return a picture's samples, making them for one that is not decoded.
+
+        A generated picture (8.3.4) is grey. One that is lost keeps any content, which then costs no memory.
+        """
         if picture not in self._samples:
             samples = self._allocate(picture)
             if not picture.error:
@@ -93,16 +103,19 @@ class Pipeline:
         self._coded.clear()
 
     def _prepare(self, picture: Picture) -> PictureJob:
-        layout, first = picture.layout, picture.slices[0]
+        layout = picture.layout
+        first = picture.slices[0]
         if self._sequence is None or self._sequence[0] is not layout.sps:
             self._sequence = layout.sps, new_sequence(layout.sps)
-        coded, buffer = self._coded.take(layout), self._allocate(picture).buffer
+        coded = self._coded.take(layout)
+        buffer = self._allocate(picture).buffer
         begin_picture(coded, buffer, self._sequence[1], first.header.picture_header, first.aps, picture.poc)
         return PictureJob(picture, coded, self.samples, self._check_hashes)
 
     def _allocate(self, picture: Picture) -> Samples:
         buffer = self._buffers.take(picture.layout)
-        buffer.layout, buffer.picture.poc = picture.layout, picture.poc
+        buffer.layout = picture.layout
+        buffer.picture.poc = picture.poc
         samples = self._samples[picture] = Samples(buffer)
         self._buffers.give_back_after(samples.planes[0].base, buffer, picture.layout)  # frames hold that array too
         return samples

@@ -13,65 +13,74 @@ from vcodec.entropy.slice_data import code_ctus, start_slice
 from vcodec.jit import Int32, Ptr, Ref, Struct, Uint8, array, kernel
 
 PARSE, DERIVE, RECONSTRUCT, FILTER, CHECK = range(5)
-COMPLETE = 1 << 62
+COMPLETE = 1 << 62  # in an `Advance`: above any count of rows or lines
 _UNFILTERED_LINES = 4  # at the bottom of a filtered row, until the next one is filtered
-_WAVEFRONT_SAMPLES = 384
+_WAVEFRONT_SAMPLES = 384  # the luma width of one piece of reconstruction
 
 
 class Advance(Struct):
-    """How far down a picture has been decoded."""
+    """How far down a picture has been decoded, for the pictures that refer to it."""
 
-    reconstructed_rows: int
-    final_lines: int
+    reconstructed_rows: int  # CTU rows, whose motion can serve as collocated motion
+    final_lines: int  # luma lines that have been through all in-loop filters
 
 
 class SliceData(Struct):
+    """The slice_data() of one slice, and the CTUs that it codes."""
+
     slice: Ref[Slice]
-    data: Ptr[Uint8]
-    size: int
-    addresses: Ptr[Int32]
-    ctu_count: int
+    data: Ptr[Uint8]  # without emulation prevention bytes
+    size: int  # in bytes
+    addresses: Ptr[Int32]  # CtbAddrInCurrSlice
+    ctu_count: int  # NumCtusInCurrSlice
 
 
 class Row(Struct):
-    lowest_line: int  # that it reads in its references
+    """The progress of one CTU row's reconstruction. Rows run as a wavefront."""
+
+    lowest_line: int  # how many final luma lines it needs of its references
     reconstructed_ctus: int
-    claimed: bool
+    claimed: bool  # a thread is reconstructing part of it
 
 
 class Job(Struct):
-    """After a fault the stages stop early, and the picture's remaining samples are stale but safe to refer to."""
+    """The decoding of one picture: its inputs, and how far each stage has come.
 
-    number: int
+    After a fault the stages stop early, and the picture's remaining samples are stale but safe to refer to.
+    """
+
+    number: int  # the picture's, in decoding order
     coded: Ref[CodedPicture]
-    advance: Ref[Advance]
-    references: Ptr[Ref[Advance]]
+    advance: Ref[Advance]  # its own progress
+    references: Ptr[Ref[Advance]]  # the progress of each active reference picture
     reference_count: int
-    collocated: Ptr[Ref[Advance]]
+    collocated: Ptr[Ref[Advance]]  # the progress of each slice's collocated picture
     collocated_count: int
     slices: Ptr[SliceData]
     slice_count: int
-    rows: Ptr[Row]
+    rows: Ptr[Row]  # one for each CTU row
     in_step: bool  # motion depends on samples, so it is derived unit by unit as they are reconstructed
     unchecked: bool  # it has a hash to compare, which is Python's to do
-    reader: SliceCoder
+    reader: SliceCoder  # the CABAC parser, within the slice after the `parsed_slices`
     parsed_slices: int
-    parsed_rows: int
-    derived_rows: int
+    parsed_rows: int  # this and the next two count CTU rows
+    derived_rows: int  # whose motion vectors have been derived
     filtered_rows: int
-    claimed: Ptr[bool] = array(CHECK + 1)
-    threads: int
-    fault: int
-    fault_row: int
-    done: bool
+    claimed: Ptr[bool] = array(CHECK + 1)  # by stage: a thread is in it. RECONSTRUCT is claimed by `Row` instead
+    threads: int  # how many are running a piece of it
+    fault: int  # 0, or a code from `entropy.faults`
+    fault_row: int  # the CTU row of that fault
+    done: bool  # all stages have ended, the hash check included
 
 
 class Piece(Struct):
+    """The unit of work of a thread: one stage, over a CTU row or a run of CTUs in it."""
+
     job: Ref[Job]
-    stage: int
-    row: int
+    stage: int  # PARSE, DERIVE, RECONSTRUCT, FILTER or CHECK
+    row: int  # the CTU row
     end: int  # the CTU column at which it stops
-    fault: int
+    fault: int  # what parsing it returned
 
 
 @kernel
@@ -80,7 +89,9 @@ def _claim(piece: Piece, job: Job, stage: int, row: int) -> bool:
         return False
     job.claimed[stage] = stage != RECONSTRUCT
     job.threads += 1
-    piece.job, piece.stage, piece.row = job, stage, row
+    piece.job = job
+    piece.stage = stage
+    piece.row = row
     return True
 
 
@@ -102,6 +113,7 @@ def _can_derive(job: Job) -> bool:
 
 @kernel
 def _claim_reconstruction(piece: Piece, job: Job) -> bool:
+    """Claim the next CTUs of the first row whose above-right CTU and reference lines are ready."""
     columns = job.coded.pps.width_in_ctbs
     step = columns if job.in_step else _WAVEFRONT_SAMPLES >> job.coded.sps.log2_ctb_size
     for index in range(job.advance.reconstructed_rows, job.derived_rows):
@@ -109,14 +121,18 @@ def _claim_reconstruction(piece: Piece, job: Job) -> bool:
         end = min(row.reconstructed_ctus + step, columns)
         follows = index == 0 or job.rows[index - 1].reconstructed_ctus >= min(end + 1, columns)
         if follows and not row.claimed and _references_reach(job, row.lowest_line):
-            row.claimed, piece.end = True, end
+            row.claimed = True
+            piece.end = end
             return _claim(piece, job, RECONSTRUCT, index)
     return False
 
 
 @kernel
 def claim_piece(piece: Piece, job: Job) -> bool:
-    """The last stage comes first, so that a row goes through them all while it is in the cache."""
+    """Set `piece` to work of `job` that is ready, and tell whether there is any.
+
+    The last stage comes first, so that a row goes through them all while it is in the cache.
+    """
     if job.advance.final_lines == COMPLETE:
         return job.unchecked and _claim(piece, job, CHECK, 0)
     if job.fault:
@@ -134,11 +150,14 @@ def claim_piece(piece: Piece, job: Job) -> bool:
 def _parse(piece: Piece) -> None:
     """Parse as far as the slice's CTUs follow each other in one row."""
     job = piece.job
-    reader, source, columns = job.reader, job.slices[job.parsed_slices], job.coded.pps.width_in_ctbs
+    reader = job.reader
+    source = job.slices[job.parsed_slices]
+    columns = job.coded.pps.width_in_ctbs
     if reader.ctus_done == reader.ctu_count:
         start_slice(reader, job.coded, source.slice, source.data, source.size, source.addresses, source.ctu_count)
     addresses = source.addresses + reader.ctus_done
-    most, count = min(source.ctu_count - reader.ctus_done, columns - addresses[0] % columns), 1
+    most = min(source.ctu_count - reader.ctus_done, columns - addresses[0] % columns)
+    count = 1
     while count < most and addresses[count] == addresses[0] + count:
         count += 1
     piece.row, piece.end = addresses[0] // columns, addresses[0] % columns + count
@@ -147,7 +166,9 @@ def _parse(piece: Piece) -> None:
 
 @kernel
 def run_piece(piece: Piece) -> None:
-    job, row = piece.job, piece.row
+    """Do the work of a claimed piece. CHECK is left to Python."""
+    job = piece.job
+    row = piece.row
     if piece.stage == PARSE:
         _parse(piece)
     elif piece.stage == DERIVE:
@@ -164,7 +185,8 @@ def run_piece(piece: Piece) -> None:
 def _publish_parsing(piece: Piece) -> None:
     job = piece.job
     if piece.fault:
-        job.fault, job.fault_row, job.unchecked = piece.fault, piece.row, False
+        job.fault, job.fault_row = piece.fault, piece.row
+        job.unchecked = False
         return
     job.parsed_slices += job.reader.ctus_done == job.reader.ctu_count
     if job.parsed_slices == job.slice_count:
@@ -176,8 +198,10 @@ def _publish_parsing(piece: Piece) -> None:
 @kernel
 def publish_piece(piece: Piece) -> None:
     """Let other pieces build on one that has run."""
-    job, row = piece.job, piece.row
-    advance, pps = job.advance, job.coded.pps
+    job = piece.job
+    row = piece.row
+    advance = job.advance
+    pps = job.coded.pps
     job.claimed[piece.stage] = False
     job.threads -= 1
     if piece.stage == PARSE:
@@ -185,7 +209,8 @@ def publish_piece(piece: Piece) -> None:
     elif piece.stage == DERIVE:
         job.derived_rows = row + 1
     elif piece.stage == RECONSTRUCT:
-        job.rows[row].reconstructed_ctus, job.rows[row].claimed = piece.end, False
+        job.rows[row].reconstructed_ctus = piece.end
+        job.rows[row].claimed = False
         advance.reconstructed_rows += piece.end == pps.width_in_ctbs
     elif piece.stage == FILTER:
         job.filtered_rows = row + 1

@@ -1,4 +1,4 @@
-"""The decoder's threads."""
+"""The decoder's threads, which run the kernels of `board` and compare picture hashes."""
 
 import threading
 
@@ -11,7 +11,10 @@ from vcodec.threads.cores import available_cores, start_threads
 
 
 class Workers:
-    """The calling thread counts as one of `threads`: it works while it is inside `wait`."""
+    """A pool of threads that decode pictures.
+
+    The calling thread counts as one of `threads`: it works while it is inside `wait`.
+    """
 
     def __init__(self, threads: int | None = None) -> None:
         self.threads = threads or available_cores()
