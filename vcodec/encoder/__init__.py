@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from vcodec.encoder.stream.access_units import Packet
 
 __all__ = ["Encoder", "Packet"]
-# A process that compiles one of this package's modules then does not load them all.
+# The names are lazy, so that a process which compiles one of this package's modules does not load them all.
 __getattr__ = lazy_names(
     __name__, {"Encoder": "vcodec.encoder.encoder", "Packet": "vcodec.encoder.stream.access_units"}
 )

@@ -40,7 +40,8 @@ class Encoder:
     def __init__(self, format: VideoFormat, config: Config | None = None) -> None:
         config = config or Config()
         self.config = config = lossless_config(config, format) if config.lossless else config
-        self._input_format, fps = format, format.fps or DEFAULT_FPS
+        self._input_format = format
+        fps = format.fps or DEFAULT_FPS
         self.format = replace(format, fps=fps, bit_depth=config.internal_bit_depth or format.bit_depth)
         self._period = intra_period_of(config, fps)
         self._structure = Structure(config, self._period)
@@ -48,9 +49,9 @@ class Encoder:
         self._qp = expected_qp(config, self.format)
         self._window = Window(config, self._structure, self._scheduler, self._qp)
         self._rate_control = RateControl(config, self.format) if config.bitrate else None
-        self._waiting: deque[SourcePicture] = deque()
-        self._under_way: deque[PictureCoder] = deque()
-        self._reconstructions: dict[int, Reconstruction] = {}
+        self._waiting: deque[SourcePicture] = deque()  # out of the look-ahead, and not yet started
+        self._under_way: deque[PictureCoder] = deque()  # started, in coding order
+        self._reconstructions: dict[int, Reconstruction] = {}  # the DPB, by display index
         self._filter_sets = FilterSetHistory(self._structure.is_hierarchical)
         self._fades = Fades(self._structure.is_hierarchical)
         self._started = 0
@@ -108,6 +109,7 @@ class Encoder:
         self._packer.check_bit_rate()
 
     def _advance(self, finish: bool) -> Iterator[Packet]:
+        """Start the pictures that the look-ahead releases. Give packets to make room, or with `finish` all."""
         for picture in self._window.analyse_new():
             if self._rate_control:
                 self._rate_control.foresee(picture)
@@ -122,12 +124,15 @@ class Encoder:
             yield self._next_packet()
 
     def _most_under_way(self) -> int:
+        """Return how many pictures may be unfinished when the next one starts."""
         if self._rate_control:
             return min(self._started // 2, _RATE_CONTROL_LAG)
         return min(3 * (self._scheduler.threads - 1), GROUP_SIZE)
 
     def _begin_stream(self, first_pictures: list[SourcePicture]) -> None:
-        config, window = config_for_content(self.config, [picture.frame for picture in first_pictures]), self._window
+        """Make the parameter sets. The first pictures decide the screen content tools and the level."""
+        config = config_for_content(self.config, [picture.frame for picture in first_pictures])
+        window = self._window
         run_length = min(self._period or 1 << 30, window.frame_count if window.is_closed else 1 << 30)
         bit_rate = expected_bit_rate(config, self.format, first_pictures)
         sets = ParameterSets(config, self.format, self._structure, self._qp, bit_rate, run_length)

@@ -1,4 +1,4 @@
-"""Picture structures: the order in which pictures are coded, their types and sublayers, and their references."""
+"""GOP structures: the order in which pictures are coded, their types and sublayers, and their references."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -7,12 +7,12 @@ from fractions import Fraction
 from vcodec.config import Config
 from vcodec.syntax.nal import IRAP_TYPES, NalType
 
-GROUP_SIZE = 32
+GROUP_SIZE = 32  # the GOP size of random access (hierarchical B)
 TOP_SUBLAYER = GROUP_SIZE.bit_length() - 1
-LOW_DELAY_CYCLE = 8
+LOW_DELAY_CYCLE = 8  # the period of low delay's QP cascade
 _DEFAULT_INTRA_SECONDS = 2
 
-References = tuple[tuple[int, ...], tuple[int, ...]]
+References = tuple[tuple[int, ...], tuple[int, ...]]  # for list 0 and list 1
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,9 @@ class PicturePlan:
     nal_type: NalType
     temporal_id: int = 0
     rank: int = 0  # the step of the QP cascade; 0 has the best quality
-    references: References = ((), ())
-    kept: tuple[int, ...] = ()  # not referred to by this picture, but by later ones
-    is_reference: bool = True
+    references: References = ((), ())  # the active entries of each list
+    kept: tuple[int, ...] = ()  # inactive entries: not referred to by this picture, but by later ones
+    is_reference: bool = True  # a later picture may refer to it
     parent: int | None = None  # in a hierarchy, the reference that was coded last
 
     @property
@@ -65,13 +65,14 @@ def intra_period_of(config: Config, fps: Fraction) -> int:
 
 
 class Structure:
-    """Plans a video group by group. A group is a run of pictures that are reordered among themselves."""
+    """Plans a video group by group. A group (GOP) is a run of pictures that are reordered among themselves."""
 
     def __init__(self, config: Config, period: int) -> None:
         self.is_hierarchical = config.gop == "random-access" and period != 1
-        self._candidates, self._period = config.candidates, period
+        self._candidates = config.candidates
+        self._period = period
         self._key_frames = frozenset((0, *config.key_frames))
-        self.next_index = 0
+        self.next_index = 0  # of the first picture not yet planned
         self._idr = self._random_access_point = 0
 
     @property
@@ -104,12 +105,12 @@ class Structure:
         if start in self._key_frames:
             self._idr = self._random_access_point = start
             return [PicturePlan(start, 0, NalType.IDR_N_LP)]
-        opens = self._is_periodic_intra(end - 1)
+        ends_on_cra = self._is_periodic_intra(end - 1)
         if self.is_hierarchical:
-            plans = self._hierarchy(start - 1, end - 1, opens)
+            plans = self._hierarchy(start - 1, end - 1, ends_on_cra)
         else:
-            plans = [PicturePlan(start, start - self._idr, NalType.CRA) if opens else self._low_delay(start)]
-        if opens:
+            plans = [PicturePlan(start, start - self._idr, NalType.CRA) if ends_on_cra else self._low_delay(start)]
+        if ends_on_cra:
             self._random_access_point = end - 1
         return plans
 
@@ -125,22 +126,29 @@ class Structure:
         rank = 0 if offset % LOW_DELAY_CYCLE == 0 else 1 + offset % 2
         return PicturePlan(index, index - self._idr, NalType.TRAIL, 0, rank, (references, references))
 
-    def _hierarchy(self, anchor: int, last: int, opens: bool) -> list[PicturePlan]:
-        """Sublayers follow the distance from `anchor`, in a short group too, so dropping one halves the rate."""
+    def _hierarchy(self, anchor: int, last: int, ends_on_cra: bool) -> list[PicturePlan]:
+        """Plan the hierarchical B pictures after `anchor`, up to `last`, which is a CRA picture if `ends_on_cra`.
+
+        Sublayers follow the distance from `anchor`, in a short group too, so dropping one halves the rate.
+        """
         older = [anchor - GROUP_SIZE] if anchor > self._random_access_point else []
-        plans, ancestors = [], [anchor]
-        if opens or last - anchor == GROUP_SIZE:
-            references = ((), ()) if opens else self._lists(last, [anchor, *older], 0)
-            plans.append(PicturePlan(last, last - self._idr, NalType.CRA if opens else NalType.TRAIL, 0, 0, references))
+        plans = []
+        ancestors = [anchor]
+        if ends_on_cra or last - anchor == GROUP_SIZE:
+            references = ((), ()) if ends_on_cra else self._lists(last, [anchor, *older], 0)
+            last_type = NalType.CRA if ends_on_cra else NalType.TRAIL
+            plans.append(PicturePlan(last, last - self._idr, last_type, 0, 0, references))
             ancestors.append(last)
-        ends_on_anchor, nal_type = bool(plans), NalType.RASL if opens else NalType.TRAIL
+        ends_on_anchor = bool(plans)
+        nal_type = NalType.RASL if ends_on_cra else NalType.TRAIL
         for index, layer, usable in _halves(anchor, GROUP_SIZE, last + (not ends_on_anchor), ancestors):
             references = self._lists(index, usable if max(usable) > index else usable + older, layer)
             plans.append(PicturePlan(index, index - self._idr, nal_type, layer, layer, references, parent=usable[-1]))
-        needed_later = {last, anchor} if self._candidates.references > 1 and not opens else {last}
+        needed_later = {last, anchor} if self._candidates.references > 1 and not ends_on_cra else {last}
         return _with_kept(plans, needed_later if ends_on_anchor else set())
 
     def _lists(self, index: int, usable: Iterable[int], layer: int) -> References:
+        """Order the usable pictures by distance: list 0 has the past ones first, and list 1 the future ones."""
         count = self._candidates.top_references if layer == TOP_SUBLAYER else self._candidates.references
         nearest = sorted(usable, key=lambda other: abs(other - index))
         past, future = [other for other in nearest if other < index], [other for other in nearest if other > index]
@@ -160,9 +168,12 @@ def _halves(start: int, size: int, end: int, ancestors: list[int]) -> Iterator[t
 
 
 def _with_kept(plans: list[PicturePlan], needed_later: set[int]) -> list[PicturePlan]:
-    needed, result = set(needed_later), []
+    """Fill in `kept` and `is_reference` of plans in coding order. `needed_later` is what the next group refers to."""
+    needed = set(needed_later)
+    result = []
     for plan in reversed(plans):
-        is_reference, active = plan.index in needed, plan.held
+        is_reference = plan.index in needed
+        active = plan.held
         needed.discard(plan.index)
         result.append(replace(plan, kept=tuple(sorted(needed - active)), is_reference=is_reference))
         needed |= active

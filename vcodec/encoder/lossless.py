@@ -16,7 +16,7 @@ _LOSSY_TOOLS = (
     "deblocking", "sao", "alf", "ccalf", "lmcs", "mctf", "dep_quant", "sign_hiding", "joint_cbcr", "isp", "sbt", "mts",
     "implicit_mts", "lfnst",
 )  # fmt: skip
-_LARGEST_SKIPPED_BLOCK = 32
+_MAX_TRANSFORM_SKIP_SIZE = 32
 _MORE_EFFORT = 8
 
 
@@ -27,7 +27,7 @@ def lossless_config(config: Config, format: VideoFormat) -> Config:
     tools = dict.fromkeys(_LOSSY_TOOLS, False) | {"transform_skip": True}
     rate = {"lossless": True, "qp": 0, "bitrate": None}
     return with_more_splits(config, _MORE_EFFORT).updated(
-        rate | {"tools": tools, "partition.ctu_size": _LARGEST_SKIPPED_BLOCK}
+        rate | {"tools": tools, "partition.ctu_size": _MAX_TRANSFORM_SKIP_SIZE}
     )
 
 
@@ -37,5 +37,6 @@ def lossless_quality(bit_depth: int) -> Quality:
 
 
 def check_lossless(source: Frame, recon: Frame, index: int) -> None:
+    """Raise unless the reconstruction equals the source."""
     if not all(map(np.array_equal, source.with_bit_depth(recon.format.bit_depth).planes, recon.planes)):
         raise Error(f"frame {index} was not coded losslessly; this is a fault in vcodec")

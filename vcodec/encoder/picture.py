@@ -39,7 +39,7 @@ from vcodec.syntax.sei.picture_hash import HashType, PictureHash
 from vcodec.syntax.slice_header import write_slice
 from vcodec.threads.scheduler import DONE, NOTHING, Progress, Task
 
-REFERENCE_PADDING = 160
+REFERENCE_PADDING = 160  # luma samples on every side of a reference picture
 
 
 @dataclass(frozen=True)
@@ -61,13 +61,16 @@ class Reconstruction:
 
 
 @kernel
-def _cover(coded: CodedPicture, slice_: Slice) -> None:
+def _assign_slice(coded: CodedPicture, slice_: Slice) -> None:
     for address in range(coded.pps.width_in_ctbs * coded.pps.height_in_ctbs):
         coded.ctus[address].slice = slice_
 
 
 class PictureCoder:
-    """Once its `tasks` have run and `done` is, `units`, `recon`, `tool_usage` and `fetches` hold the result."""
+    """Codes one picture as one slice, in tasks for the scheduler.
+
+    Once its `tasks` have run and `done` is, `units`, `recon`, `tool_usage` and `fetches` hold the result.
+    """
 
     units: list[NalUnit]
     recon: Frame
@@ -83,10 +86,17 @@ class PictureCoder:
         filter_sets: FilterSets,
         fades: Fades,
     ) -> None:
-        config, layout, plan = stream.config, stream.layout, picture.plan
-        self.plan, self.frame, self.done = plan, picture.frame, Progress()
+        config = stream.config
+        layout = stream.layout
+        plan = picture.plan
+        self.plan = plan
+        self.frame = picture.frame
+        self.done = Progress()
         self.reconstruction = Reconstruction(PictureBuffer(layout, REFERENCE_PADDING))
-        self._stream, self._picture, self._filter_sets, self.units = stream, picture, filter_sets, []
+        self._stream = stream
+        self._picture = picture
+        self._filter_sets = filter_sets
+        self.units = []
         self._quality = (
             lossless_quality(layout.sps.bit_depth) if config.lossless else picture_quality(config, base_qp, picture)
         )
@@ -99,7 +109,8 @@ class PictureCoder:
             self.units += fades.weigh(plan, picture.frame, self.header)
         self._target = Target(picture, layout, base_qp, filter_strength(config, plan))
         self._references = [[earlier[index] for index in entries] for entries in plan.references]
-        self._started, self._parallel = Progress(), ParallelPass(layout.ctu_count)
+        self._started = Progress()
+        self._parallel = ParallelPass(layout.ctu_count)
         self._searched = [Progress() for _ in range(layout.ctu_rows)]  # CTUs of each row
 
     def tasks(self) -> list[Task]:
@@ -107,6 +118,7 @@ class PictureCoder:
         return [*self._target.tasks(), self._code(), *rows, *self._parallel.tasks()]
 
     def _code(self) -> Task:
+        """Run the picture's steps in order. The rows' own tasks search them, between `_start` and `_filter`."""
         yield self._target.ready, DONE
         for entries in self._references:
             for reference in entries:
@@ -121,20 +133,23 @@ class PictureCoder:
         self.done.value = DONE
 
     def _start(self) -> None:
-        stream, poc, aps = self._stream, self.plan.poc, SliceAps(lmcs=self._choose_mapping())
+        stream = self._stream
+        poc = self.plan.poc
+        aps = SliceAps(lmcs=self._choose_mapping())
         self._coded = coded = new_coded_picture(stream.layout)
         begin_picture(coded, self.reconstruction.buffer, stream.sequence, self.header.picture_header, aps, poc)
         buffers = [[(reference.buffer, False) for reference in entries] for entries in self._references]
         if stream.sequence.extensions and not self.plan.is_intra:
             self._choose_slice_values(buffers)
         self._slice = new_slice(self.header, aps, poc, buffers, temporal_id=self.plan.temporal_id)
-        _cover(coded, self._slice)
+        _assign_slice(coded, self._slice)
         source = self._target.buffer.picture.planes
         self._search = PictureSearch(
             stream.config, coded, source, self._slice, self._lambda, self._quality.offsets, AREA_SIZE
         )
 
     def _search_row(self, row: int) -> Task:
+        """Search a CTU row, each CTU after its above-right neighbour."""
         yield self._started, DONE
         for column in range(self._stream.layout.ctu_columns):
             yield (self._searched[row - 1], column + 2) if row else NOTHING
@@ -143,6 +158,7 @@ class PictureCoder:
         self._searched[row].value = DONE
 
     def _filter(self) -> Task:
+        """Deblock each row once the row below it is searched, then choose and apply SAO and ALF."""
         rows = self._stream.layout.ctu_rows
         for row in range(rows):
             yield self._searched[min(row + 1, rows - 1)], DONE
@@ -156,6 +172,7 @@ class PictureCoder:
             self._send(search.aps)
 
     def _choose_slice_values(self, references: ReferenceLists) -> None:
+        """Let the extended tools set their values in the slice header."""
         header = self.header
         choose_slice_values(self._stream.sequence, header, self._target.buffer, references)
         if header.pred_weight_table and not header.layout.pps.weighted_bipred_flag:
@@ -175,7 +192,8 @@ class PictureCoder:
         self.units.append(NalUnit(NalType.PREFIX_APS, write_aps(aps), self.plan.temporal_id))
 
     def _pad(self) -> None:
-        buffer, sequence = self.reconstruction.buffer, self._stream.sequence
+        buffer = self.reconstruction.buffer
+        sequence = self._stream.sequence
         if not self.plan.is_reference:
             return
         for component, plane in enumerate(buffer.planes()):
@@ -184,7 +202,10 @@ class PictureCoder:
             extend_edges(pointer(plane), buffer.picture.planes.stride[component], width, height, *margins)
 
     def _finish(self) -> None:
-        stream, plan, planes = self._stream, self.plan, self.reconstruction.buffer.planes()
+        """Write the slice and its picture hash, set the results, and free the working memory."""
+        stream = self._stream
+        plan = self.plan
+        planes = self.reconstruction.buffer.planes()
         if stream.sequence.extensions and not plan.is_intra:
             revise_slice_values(self.header, self._coded, self._slice)
         self.units.append(NalUnit(plan.nal_type, self._write_slice(), plan.temporal_id))
@@ -203,12 +224,13 @@ class PictureCoder:
         del self._coded, self._search, self._slice, self._target, self._references, self._picture
 
     def _write_slice(self) -> bytes:
-        """An inter slice may start from either of two sets of context models; keep the one that writes less."""
+        """Return the slice's RBSP. An inter slice tries each sh_cabac_init_flag, and keeps the shorter."""
         addresses = ctu_addresses(self.header)
         data = write_slice_data(self._coded, self._slice, pointer(addresses), len(addresses))
         if not self.plan.is_intra:
             self._slice.cabac_init_type = 3 - self._slice.cabac_init_type
             other = write_slice_data(self._coded, self._slice, pointer(addresses), len(addresses))
             if len(other) < len(data):
-                data, self.header.cabac_init_flag = other, not self.header.cabac_init_flag
+                data = other
+                self.header.cabac_init_flag = not self.header.cabac_init_flag
         return write_slice(self.header, self.plan.nal_type, self.header.layout, [data])

@@ -30,7 +30,7 @@ def drawn_share(frame: Frame) -> float:
 
 
 def is_screen_content(config: Config, first_frames: Sequence[Frame]) -> bool:
-    """Decide once for the stream, whose SPS names the tools."""
+    """Tell whether to use the screen content tools. It is decided once for the stream, whose SPS names them."""
     if config.screen_content != "auto":
         return config.screen_content == "always"
     step = max(-(-len(first_frames) // _FRAMES_LOOKED_AT), 1)
@@ -38,7 +38,10 @@ def is_screen_content(config: Config, first_frames: Sequence[Frame]) -> bool:
 
 
 def with_more_splits(config: Config, steps: float) -> Config:
-    """The split model knows lossy camera video, and expects too little from the splits of anything else."""
+    """Return the config with a higher partition effort.
+
+    The split model knows lossy camera video, and expects too little from the splits of anything else.
+    """
     efforts = {name: min(getattr(config.partition, name) + steps, 32) for name in ("intra_effort", "inter_effort")}
     return config.updated({"partition": efforts})
 

@@ -11,12 +11,13 @@ from vcodec.threads.scheduler import DONE, NOTHING, Progress, Task
 
 
 class Target:
-    """`buffer` holds the samples once `ready` is done."""
+    """The original picture for the search. `buffer` holds the samples once its `tasks` have made `ready` done."""
 
     def __init__(self, picture: SourcePicture, layout: Layout, qp: float, filter_strength: float) -> None:
         self.buffer = PictureBuffer(layout, padding=MAX_BLOCK_SIZE)
         self.ready = Progress()
-        self._picture, self._qp = picture, qp
+        self._picture = picture
+        self._qp = qp
         self._strength = filter_strength if picture.neighbours else 0
 
     def tasks(self) -> list[Task]:
@@ -41,6 +42,7 @@ class Target:
         return buffer
 
     def _fill(self, buffer: PictureBuffer) -> None:
+        """Copy the frame in, repeating its last column and row up to the coded size."""
         frame = self._picture.frame.with_bit_depth(buffer.layout.sps.bit_depth)
         for samples, plane in zip(frame.planes, buffer.planes(), strict=True):
             rows, columns = samples.shape

@@ -5,19 +5,23 @@ from functools import partial
 
 from vcodec.threads.scheduler import DONE, NOTHING, Progress, Task, until
 
-_LEAST_CTUS = 8
+_LEAST_CTUS = 8  # for each share
 _MOST_SHARES = 32
 
 
 class ParallelPass:
-    """`tasks` must be scheduled beside the one that calls `share`, which must `close` them in the end."""
+    """A parallel loop for a task.
+
+    `tasks` must be scheduled beside the one that calls `share`, which must `close` them in the end.
+    """
 
     def __init__(self, ctu_count: int) -> None:
-        self._posted, self._jobs = Progress(), list[Callable[[], object]]()
+        self._posted = Progress()
+        self._jobs = list[Callable[[], object]]()
         self._finished = [Progress() for _ in range(min(ctu_count // _LEAST_CTUS, _MOST_SHARES) - 1)]
 
     def tasks(self) -> list[Task]:
-        return [self._help(index) for index in range(len(self._finished))]
+        return [self._run_share(index) for index in range(len(self._finished))]
 
     def share(self, count: int, job: Callable[[int, int], object]) -> Task:
         """Call `job(start, end)` on ranges that together cover `range(count)`."""
@@ -32,7 +36,7 @@ class ParallelPass:
     def close(self) -> None:
         self._posted.value = DONE
 
-    def _help(self, index: int) -> Task:
+    def _run_share(self, index: int) -> Task:
         finished = self._finished[index]
         while True:
             yield self._posted, finished.value + 1

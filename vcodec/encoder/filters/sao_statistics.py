@@ -9,16 +9,20 @@ from vcodec.jit import Int16, Int32, Ptr, Sample, Struct, array, clear, inline, 
 from vcodec.jit.simd import Vec, dot_pairs, load, ramp, select, splat, total, widen
 
 EDGE_CLASSES, BANDS = 4, 32
-_COUNT_BITS = 20
+_COUNT_BITS = 20  # a packed histogram entry has the count in these low bits, and the error sum above
 
 
 class Tally(Struct):
+    """The statistics of the samples in one edge category or band."""
+
     count: int
     error: int  # the sum of source minus reconstruction
 
 
 class SaoStatistics(Struct):
-    edges: Ptr[Ptr[Tally]] = array(EDGE_CLASSES, 4)
+    """The statistics of one CTB."""
+
+    edges: Ptr[Ptr[Tally]] = array(EDGE_CLASSES, 4)  # [SaoEoClass][edgeIdx - 1]
     bands: Ptr[Tally] = array(BANDS)
 
 
@@ -47,7 +51,7 @@ def tally_edges(
     """Fill the four tallies of one edge class, for a block of up to 128x128."""
     dx, dy = edge_direction(edge_class)
     step = dy * stride + dx
-    dips = feet = tops = peaks = (splat(0, Int16, LANES), splat(0, Int32, LANES // 2))
+    minima = concave = convex = maxima = (splat(0, Int16, LANES), splat(0, Int32, LANES // 2))
     for y in range(height):
         for x in range(0, width, LANES):
             at = samples + (y * stride + x)
@@ -55,12 +59,12 @@ def tally_edges(
             shape = edge_shape(centre, load(at, -step, LANES), load(at, step, LANES))
             shape = select(ramp(Int16, LANES) < width - x, shape, 0)
             errors = load(source, y * source_stride + x, LANES) - centre
-            dips, feet = _add(dips, shape == -2, errors), _add(feet, shape == -1, errors)
-            tops, peaks = _add(tops, shape == 1, errors), _add(peaks, shape == 2, errors)
-    _finish(tallies[0], dips)
-    _finish(tallies[1], feet)
-    _finish(tallies[2], tops)
-    _finish(tallies[3], peaks)
+            minima, concave = _add(minima, shape == -2, errors), _add(concave, shape == -1, errors)
+            convex, maxima = _add(convex, shape == 1, errors), _add(maxima, shape == 2, errors)
+    _finish(tallies[0], minima)
+    _finish(tallies[1], concave)
+    _finish(tallies[2], convex)
+    _finish(tallies[3], maxima)
 
 
 @kernel
@@ -79,7 +83,8 @@ def tally_bands(
     packed = local(int, 4 * BANDS)
     clear(packed, 4 * BANDS)
     for y in range(height):
-        row, wanted = samples + y * stride, source + y * source_stride
+        row = samples + y * stride
+        wanted = source + y * source_stride
         for x in range(0, width, 4):
             for i in range(4):
                 sample = row[x + i]
@@ -91,8 +96,10 @@ def tally_bands(
 
 @kernel
 def _gather(found: SaoStatistics, coded: CodedPicture, source: Planes, ctu: Ctu, component: int) -> None:
-    sps, planes = coded.sps, coded.picture.planes
-    shift_x, shift_y, size = sps.shift_x[component], sps.shift_y[component], 1 << sps.log2_ctb_size
+    sps = coded.sps
+    planes = coded.picture.planes
+    shift_x, shift_y = sps.shift_x[component], sps.shift_y[component]
+    size = 1 << sps.log2_ctb_size
     width, height = coded.pps.width >> shift_x, coded.pps.height >> shift_y
     left, top = ctu.x >> shift_x, ctu.y >> shift_y
     right, bottom = min(left + (size >> shift_x), width), min(top + (size >> shift_y), height)

@@ -21,16 +21,16 @@ from vcodec.threads.scheduler import Task
 
 
 def _chroma_weight(coded: CodedPicture, qp: int) -> float:
-    """Chroma's error counts as in the search for blocks: twice for every three QP that it is finer than luma."""
+    """Return the weight of chroma's error, as in the block search: it doubles for every 3 QP that chroma is finer."""
     sps = coded.sps
     chroma_qp = sps.chroma_qp_table[0][qp + sps.qp_bd_offset] + coded.ctus[0].slice.chroma_qp_offset[0]
     return round(2 ** ((qp - chroma_qp) / 3), 4) if sps.component_count > 1 else 1.0
 
 
 class FilterSearch:
-    """`run` filters in place and records its choices in the CTUs, the slice and its header.
+    """The SAO and ALF search of a picture. `run` filters in place, and records its choices in the CTUs and the slice.
 
-    After it, `aps` is the parameter set to send before the slice, if there is a new one.
+    After it, the slice header has the filters' switches, and `aps` is the new ALF APS to send, if any.
     """
 
     def __init__(
@@ -42,22 +42,27 @@ class FilterSearch:
         header: SliceHeader,
         lambda_: float,
     ) -> None:
-        self._effort, self._parallel, self._coded, self._source, self._header = effort, parallel, coded, source, header
+        self._effort = effort
+        self._parallel = parallel
+        self._coded = coded
+        self._source = source
+        self._header = header
         self._lambdas = lambda_, lambda_ / _chroma_weight(coded, header.qp)
         self.aps: Aps | None = None
 
     def run(self, sets: FilterSets, temporal_id: int) -> Task:
         sps = self._header.layout.sps
         if sps.sao_enabled_flag:
-            yield from self._offset()
+            yield from self._run_sao()
         used = (yield from self._choose_alf(sets, temporal_id)) if sps.alf_enabled_flag else SliceAps()
         set_slice_filters(self._coded.ctus[0].slice.filters, self._header, used)
         if self._header.alf.enabled_flag:
             yield from self._apply(ALF)
         self._parallel.close()
 
-    def _offset(self) -> Task:
-        header, count = self._header, self._header.layout.ctu_count
+    def _run_sao(self) -> Task:
+        header = self._header
+        count = self._header.layout.ctu_count
         found = allocate(SaoStatistics, 3 * count)
         yield from self._parallel.share(count, partial(gather_statistics, found, self._coded, self._source))
         components = choose_sao(self._coded, found, *self._lambdas)
@@ -66,7 +71,8 @@ class FilterSearch:
             yield from self._apply(SAO)
 
     def _choose_alf(self, sets: FilterSets, temporal_id: int) -> Steps[SliceAps]:
-        sps, effort = self._header.layout.sps, self._effort
+        sps = self._header.layout.sps
+        effort = self._effort
         survey = Survey(self._parallel, self._coded, self._source, effort.alf_clipping)
         search = AlfSearch(effort, self._coded, survey, *self._lambdas)
         new_id = sets.new_id if temporal_id < effort.alf_sublayers else None

@@ -11,9 +11,9 @@ from vcodec.syntax.nal import NalType, NalUnit
 from vcodec.syntax.pps import write_pps
 from vcodec.syntax.slice_header import SliceHeader
 
-_NOT_SENT = 8
+_NOT_SENT = 8  # above every TemporalId
 _EMPTY_TABLE_BITS = 1000
-"""Of some seconds of pictures. In a hierarchy few of them have weights to make up for that."""
+"""What empty weight tables cost over some seconds. In a hierarchy few pictures have weights to make up for that."""
 
 
 def allow_weights(header: SliceHeader, temporal_id: int) -> NalUnit:
@@ -26,14 +26,14 @@ def allow_weights(header: SliceHeader, temporal_id: int) -> NalUnit:
 
 
 class Fades:
-    """Takes the pictures in coding order.
+    """Decides on explicit weighted prediction for each picture, in coding order.
 
     Until one needs weights, none spends bits on saying that it has none. From then on all do, because FFmpeg keeps
     an earlier slice's weight flags for a slice without a table, and would leave out its DMVR and BDOF.
     """
 
     def __init__(self, is_hierarchical: bool) -> None:
-        self._entry_price = _EMPTY_TABLE_BITS if is_hierarchical else 0
+        self._least_first_saving = _EMPTY_TABLE_BITS if is_hierarchical else 0
         self._thumbnails: dict[int, Thumbnail] = {}
         self._has_begun = False
         self._lowest_sublayer = _NOT_SENT  # in which the second PPS has come since the last random access point
@@ -45,8 +45,9 @@ class Fades:
             references = [[self._thumbnails[index] for index in entries] for entries in plan.references]
             change = LightChange(thumbnail, references, header.qp)
             fit = change.fit() if change.may_pay() else None
-            if fit and change.pays(fit) and (self._has_begun or fit.saved_bits > self._entry_price):
-                header.pred_weight_table, self._has_begun = change.table(fit), True
+            if fit and change.pays(fit) and (self._has_begun or fit.saved_bits > self._least_first_saving):
+                header.pred_weight_table = change.table(fit)
+                self._has_begun = True
         self._thumbnails = {index: self._thumbnails[index] for index in plan.held} | {plan.index: thumbnail}
         if not self._has_begun:
             return []

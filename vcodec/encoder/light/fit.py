@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from vcodec.encoder.light.patches import Floats, Patches
 
-LOG2_DENOMINATOR = 7
+LOG2_DENOMINATOR = 7  # luma_log2_weight_denom
 UNIT_WEIGHT = 1 << LOG2_DENOMINATOR
-_ROUNDS = 3
-_CONTRAST_SHARE = 0.25
+_ROUNDS = 3  # of iteratively reweighted least squares
+_CONTRAST_SHARE = 0.25  # how much a patch's contrast counts beside its mean
 _SINGLE_SHARE = 0.05
 """About this much of a picture is predicted from one reference even where two would do."""
 
@@ -23,17 +23,19 @@ _SINGLE_SHARE = 0.05
 class Fit:
     """The best of the gradings, with a row of weights and of offsets for each reference."""
 
-    grading: int
-    weights: NDArray[np.int64]
-    offsets: NDArray[np.int64]
-    saved_bits: float
+    grading: int  # its index
+    weights: NDArray[np.int64]  # [reference][pair], where UNIT_WEIGHT is 1.0
+    offsets: NDArray[np.int64]  # [reference][pair], as at 8 bits
+    saved_bits: float  # estimated, before the cost of signalling
 
 
-def _least_squares(terms: Floats, wanted: Floats, trust: Floats) -> Floats:
+def _least_squares(terms: Floats, wanted: Floats, confidence: Floats) -> Floats:
     """Solve for the factors of `terms`, whose last two axes are the factor and the observation; they lean toward 0."""
-    trusted = terms * trust[..., None, :]
-    matrix = (trusted[..., None, :] * terms[..., None, :, :]).sum(-1) + 0.1 * np.eye(terms.shape[-2])
-    return np.asarray(np.linalg.solve(matrix, (trusted * wanted[..., None, :]).sum(-1)[..., None])[..., 0], np.float64)
+    weighted_terms = terms * confidence[..., None, :]
+    matrix = (weighted_terms[..., None, :] * terms[..., None, :, :]).sum(-1) + 0.1 * np.eye(terms.shape[-2])
+    return np.asarray(
+        np.linalg.solve(matrix, (weighted_terms * wanted[..., None, :]).sum(-1)[..., None])[..., 0], np.float64
+    )
 
 
 def _bits(patches: Patches, errors: Floats, qp: int, opposite: int) -> Floats:
@@ -52,22 +54,26 @@ def bits_without_weights(patches: Patches, qp: int, opposite: int) -> float:
 
 
 def fit_light(patches: Patches, gradings: Floats, qp: int, opposite: int) -> Fit:
-    """`gradings` has the axes (way, pair, patch). Reference 0 is mostly paired with the one numbered `opposite`."""
-    shares, pairs = gradings[:, None], gradings.shape[1]
+    """Fit luma weights and offsets for each grading, and return the fit that saves most.
+
+    `gradings` has the axes (way, pair, patch). Reference 0 is mostly paired with the one numbered `opposite`.
+    """
+    shares = gradings[:, None]
+    pairs = gradings.shape[1]
     by_level, by_contrast = shares * patches.reference_mean[:, None], shares * patches.reference_contrast[:, None]
     ones = np.broadcast_to(shares, by_level.shape)
     terms = np.block([[by_level, by_contrast], [ones, np.zeros_like(ones)]])
     change = patches.mean - patches.reference_mean
     wanted = np.concatenate([change, patches.contrast - patches.reference_contrast], -1)
     noise = 0.25 + patches.mismatch / 16
-    trust = 1 / noise
+    confidence = 1 / noise
     for _ in range(_ROUNDS):
-        factors = _least_squares(terms, wanted, np.concatenate([trust, _CONTRAST_SHARE * trust], -1))
+        factors = _least_squares(terms, wanted, np.concatenate([confidence, _CONTRAST_SHARE * confidence], -1))
         errors = change - (factors[..., None] * terms[..., : change.shape[-1]]).sum(-2)
-        trust = 1 / (noise + errors**2)
+        confidence = 1 / (noise + errors**2)
     gains = np.rint(factors[..., :pairs] * UNIT_WEIGHT).clip(1 - UNIT_WEIGHT, UNIT_WEIGHT - 1)
     rest = change - (gains[..., None] / UNIT_WEIGHT * by_level).sum(-2)
-    offsets = np.rint(_least_squares(ones, rest, trust)).clip(-128, 127)
+    offsets = np.rint(_least_squares(ones, rest, confidence)).clip(-128, 127)
     errors = rest - (offsets[..., None] * ones).sum(-2)
     saved = np.rint(bits_without_weights(patches, qp, opposite) - _bits(patches, errors, qp, opposite))
     best = int(saved.argmax())

@@ -12,22 +12,25 @@ from vcodec.jit.simd import Vec, dot_pairs, load_rows, splat, total
 
 Floats = NDArray[np.float64]
 
-_SIDE = 8
+_SIDE = 8  # of a patch, in thumbnail samples
 _AREA = _SIDE * _SIDE
-_REACH = 6
+_SEARCH_RANGE = 6
 _SMALL_SIDE = 96
 _LARGEST_SCALE = 32
-_MEASURES = 5
+_MEASURES = 5  # for each patch: its sum, its match's sum, and the scaled variances of both and of their difference
 _FEWEST_PATCHES = 6
 
 
 @dataclass(frozen=True)
 class Patches:
-    """Positions are in luma samples, and levels as at 8 bits. All but the positions have a row for each reference."""
+    """The luma statistics of a picture's patches, and of their matches in each reference.
 
-    x: Floats
+    Positions are in luma samples, and levels as at 8 bits. All but the positions have a row for each reference.
+    """
+
+    x: Floats  # of each patch's centre
     y: Floats
-    area: int
+    area: int  # of a patch, in luma samples
     mean: Floats
     reference_mean: Floats
     contrast: Floats  # the standard deviation
@@ -55,7 +58,7 @@ def _sum(values: Vec) -> int:
 
 
 @inline
-def _spread(values: Vec) -> int:
+def _scaled_variance(values: Vec) -> int:
     """Return the variance times the area squared."""
     plain = _sum(values)
     return _AREA * total(dot_pairs(values, values)) - plain * plain
@@ -63,29 +66,30 @@ def _spread(values: Vec) -> int:
 
 @kernel
 def _match(source: Ptr[Sample], reference: Ptr[Sample], width: int, height: int, measures: Ptr[int]) -> None:
+    """Find each patch's match by full search on the mean-removed squared error, and write its _MEASURES."""
     for top in range(0, height - _SIDE + 1, _SIDE):
         for left in range(0, width - _SIDE + 1, _SIDE):
-            patch, lowest, best = load_rows(source + (top * width + left), width, _SIDE, _SIDE), 1 << 60, 0
-            for y in range(max(top - _REACH, 0), min(top + _REACH, height - _SIDE) + 1):
-                for x in range(max(left - _REACH, 0), min(left + _REACH, width - _SIDE) + 1):
-                    cost = _spread(patch - load_rows(reference + (y * width + x), width, _SIDE, _SIDE))
+            patch = load_rows(source + (top * width + left), width, _SIDE, _SIDE)
+            lowest, best = 1 << 60, 0
+            for y in range(max(top - _SEARCH_RANGE, 0), min(top + _SEARCH_RANGE, height - _SIDE) + 1):
+                for x in range(max(left - _SEARCH_RANGE, 0), min(left + _SEARCH_RANGE, width - _SIDE) + 1):
+                    cost = _scaled_variance(patch - load_rows(reference + (y * width + x), width, _SIDE, _SIDE))
                     cost += (abs(x - left) + abs(y - top)) * _AREA * _AREA  # flat patches stay where they are
                     if cost < lowest:
                         lowest, best = cost, y * width + x
             found = load_rows(reference + best, width, _SIDE, _SIDE)
-            measures[0], measures[1], measures[2], measures[3] = (
-                _sum(patch),
-                _sum(found),
-                _spread(patch),
-                _spread(found),
-            )
-            measures[4] = _spread(patch - found)
+            measures[0] = _sum(patch)
+            measures[1] = _sum(found)
+            measures[2] = _scaled_variance(patch)
+            measures[3] = _scaled_variance(found)
+            measures[4] = _scaled_variance(patch - found)
             measures += _MEASURES
 
 
 def match_patches(source: Thumbnail, references: Sequence[Thumbnail]) -> Patches | None:
-    """Return None for a picture too small to tell anything from."""
-    (height, width), scale = source.luma.shape, source.scale
+    """Match the patches of `source` in each reference. Return None for a picture too small to tell anything from."""
+    height, width = source.luma.shape
+    scale = source.scale
     y, x = (np.mgrid[: height // _SIDE, : width // _SIDE].reshape(2, -1) + 0.5) * _SIDE * scale
     if len(x) < _FEWEST_PATCHES:
         return None

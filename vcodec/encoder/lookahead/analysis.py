@@ -20,8 +20,8 @@ from vcodec.jit.simd import (
 )
 
 BLOCK_SIZE = 8
-WHOLE_SHARE = 256
-OCTAVES = 12
+WHOLE_SHARE = 256  # a share of 1.0
+OCTAVES = 12  # thresholds in the histogram of coefficient magnitudes
 _REACH_IN_STEPS = 1.6
 _FLOOR_IN_STEPS = 0.2
 _AREA = BLOCK_SIZE * BLOCK_SIZE
@@ -30,34 +30,39 @@ _AREA = BLOCK_SIZE * BLOCK_SIZE
 class Inheritance(Struct):
     """For each of a block's two references: where it is predicted from, and what share of the error there it keeps."""
 
-    x: Ptr[Int16] = array(2)
+    x: Ptr[Int16] = array(2)  # the luma position of the prediction in each reference
     y: Ptr[Int16] = array(2)
-    share: Ptr[Int16] = array(2)
+    share: Ptr[Int16] = array(2)  # out of WHOLE_SHARE
     activity: Int16  # grows with the bits that the block needs
 
 
 class Analysis(Struct):
-    """Magnitudes are those of the Hadamard transform, at 16 times an orthonormal transform of 8-bit samples."""
+    """The look-ahead's measurements of one picture.
 
-    blocks: Ptr[Inheritance]
+    Magnitudes are those of the Hadamard transform, at 16 times an orthonormal transform of 8-bit samples.
+    """
+
+    blocks: Ptr[Inheritance]  # in raster order, BLOCK_SIZE luma samples a side
     columns: Int32
     rows: Int32
     step: Int32  # the quantiser's, as a magnitude
     reach: Int32  # a residual this large keeps nothing of the reference's error
     floor: Int32  # a reference spends no bits on coefficients below this
     large_coefficients: Ptr[int] = array(OCTAVES)  # how many coefficients of the residual exceed 4 << i
-    intra_cost: int  # sums of magnitudes
-    texture_cost: int  # with the references, but blind to changes of light
+    intra_cost: int  # the picture's SATD without prediction, and with one step for each DC
+    texture_cost: int  # the same with each block's best reference, if any helps; so blind to changes of light
 
 
 class _References(Struct):
+    """The luma of the nearest reference in each list, and the motion towards it."""
+
     planes: Ptr[Ref[Plane]] = array(2)
     motion: Ptr[Ref[MotionField]] = array(2)
     count: Int32
 
 
 @inline
-def _spectrum(samples: Vec) -> Vec:
+def _hadamard(samples: Vec) -> Vec:
     across = butterfly(butterfly(butterfly(samples >> 1, 1), 2), 4)
     return butterfly(butterfly(butterfly(across, 8), 16), 32)
 
@@ -68,27 +73,30 @@ def _sum(magnitudes: Vec) -> int:
 
 
 @inline
-def _without_level(analysis: Analysis, spectrum: Vec) -> Vec:
+def _without_dc(analysis: Analysis, spectrum: Vec) -> Vec:
     """Return the magnitudes, with one step for the DC, which a block's surroundings mostly give."""
     return select(ramp(Int16, _AREA) == 0, analysis.step, abs(spectrum))
 
 
 @inline
 def _predicted(references: _References, which: int, x: int, y: int, block: Inheritance) -> Vec:
-    plane, motion = references.planes[which], references.motion[which]
+    """Return the Hadamard transform of a block's prediction from one reference, and note its position in `block`."""
+    plane = references.planes[which]
+    motion = references.motion[which]
     vector: Mv = motion.vectors[y // motion.block_size * motion.columns + x // motion.block_size]
     block.x[which], block.y[which] = x + ((vector.x + 8) >> 4), y + ((vector.y + 8) >> 4)
     prediction: Ptr[Sample] = local(Int16, _AREA)
     compensate_source_block(
         plane.samples + (y * plane.stride + x), plane.stride, vector.x, vector.y, BLOCK_SIZE, prediction
     )
-    return _spectrum(load(prediction, 0, _AREA))
+    return _hadamard(load(prediction, 0, _AREA))
 
 
 @inline
 def _inherited_share(analysis: Analysis, source: Vec, residual: Vec) -> int:
-    """A coefficient whose residual is too small to code keeps its reference's error; a larger one, less and less.
+    """Return the share of its reference's error that a block keeps, out of WHOLE_SHARE.
 
+    A coefficient whose residual is too small to code keeps its reference's error; a larger one, less and less.
     Only the coefficients that the reference spends bits on count, since only they change with its quality.
     """
     matters = minimum(maximum(abs(source) - analysis.floor, 0), analysis.step)
@@ -102,14 +110,15 @@ def _inherited_share(analysis: Analysis, source: Vec, residual: Vec) -> int:
 def _analyse_block(
     analysis: Analysis, plane: Plane, references: _References, x: int, y: int, block: Inheritance
 ) -> None:
-    source = _spectrum(load_rows(plane.samples + (y * plane.stride + x), plane.stride, BLOCK_SIZE, BLOCK_SIZE))
-    residual = _without_level(analysis, source)
+    """Choose among intra, either reference and bi-prediction by SATD, and record what the residual says."""
+    source = _hadamard(load_rows(plane.samples + (y * plane.stride + x), plane.stride, BLOCK_SIZE, BLOCK_SIZE))
+    residual = _without_dc(analysis, source)
     cost = intra_cost = texture_cost = _sum(residual)
     first = source
     weights = 0, 0
     for which in range(references.count):
         prediction = _predicted(references, which, x, y, block)
-        texture_cost = min(texture_cost, _sum(_without_level(analysis, source - prediction)))
+        texture_cost = min(texture_cost, _sum(_without_dc(analysis, source - prediction)))
         if _sum(abs(source - prediction)) < cost:
             residual, weights = abs(source - prediction), (2 - 2 * which, 2 * which)
             cost = _sum(residual)
@@ -137,16 +146,18 @@ def _analyse_picture(analysis: Analysis, plane: Plane, references: _References) 
 
 
 def step_of(qp: float) -> float:
-    """The quantiser's step, as a magnitude."""
+    """Return the quantiser's step at `qp`, in the units of the magnitudes in `Analysis`."""
     return float(16 * 2 ** ((qp - 4) / 6))
 
 
 def analyse(pyramid: list[Plane], references: list[list[Plane]], qp: float, roughly: bool = False) -> Analysis:
     """Analyse a picture that has up to two references and will be coded at about `qp`."""
-    luma, step = pyramid[0], min(max(round(step_of(qp)), 16), 4096)
+    luma = pyramid[0]
+    step = min(max(round(step_of(qp)), 16), 4096)
     columns, rows = -(-luma.width // BLOCK_SIZE), -(-luma.height // BLOCK_SIZE)
     analysis = Analysis(blocks=allocate(Inheritance, columns * rows), columns=columns, rows=rows, step=step)
-    analysis.reach, analysis.floor = round(step * _REACH_IN_STEPS), round(step * _FLOOR_IN_STEPS)
+    analysis.reach = round(step * _REACH_IN_STEPS)
+    analysis.floor = round(step * _FLOOR_IN_STEPS)
     motion = [estimate_source_motion(pyramid, reference, roughly) for reference in references]
     planes = [reference[0] for reference in references]
     _analyse_picture(analysis, luma, _References(planes=planes, motion=motion, count=len(references)))

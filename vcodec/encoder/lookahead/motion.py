@@ -11,9 +11,9 @@ from vcodec.tables.interpolation import REGULAR
 MAX_BLOCK_SIZE = 16
 _COARSE_BLOCK_SIZE = 8
 _LARGE_PICTURE_SIDE = 720
-_REACH = 24
+_MOST_OUTSIDE = 24
 """How far outside the picture a block may start. With its size and the filter taps this stays within the margin."""
-_COARSEST_RANGE = 8
+_COARSEST_RANGE = 8  # of the full search at the top of the pyramid
 _MOST_STEPS = 8
 _GRADIENT_STEPS = 3
 
@@ -33,23 +33,24 @@ class _Match(Struct):
     source: Ptr[Sample]
     reference: Ptr[Sample]  # at the block's own position
     stride: int
-    side: int
-    lowest: Mv  # in whole samples
+    side: int  # the block's width and height
+    lowest: Mv  # this and `highest` bound the vector, in whole samples
     highest: Mv
-    expected: Mv
-    best: Mv
-    cost: int
+    expected: Mv  # the predictor from the coarser level, in whole samples
+    best: Mv  # in whole samples during the integer search, then in 1/16
+    cost: int  # of `best`: SAD plus a penalty during the integer search, then squared error
 
 
 @inline
-def _try_whole(match: _Match, x: int, y: int) -> None:
+def _try_integer(match: _Match, x: int, y: int) -> None:
     x, y = clip(x, match.lowest.x, match.highest.x), clip(y, match.lowest.y, match.highest.y)
     # Flat areas match anywhere, so a vector pays for straying from its neighbours'.
     cost = min(abs(x - match.expected.x) + abs(y - match.expected.y), 8) * match.side
     stride = match.stride
     cost += sad(match.source, stride, match.reference + (y * stride + x), stride, match.side, match.side)
     if cost < match.cost:
-        match.best.x, match.best.y, match.cost = x, y, cost
+        match.best.x, match.best.y = x, y
+        match.cost = cost
 
 
 @kernel
@@ -57,7 +58,7 @@ def _try_neighbour(match: _Match, field: MotionField, column: int, row: int, sca
     vector = field.vectors[clip(row, 0, field.rows - 1) * field.columns + clip(column, 0, field.columns - 1)]
     x, y = (vector.x * scale + 8) >> 4, (vector.y * scale + 8) >> 4
     if x != match.best.x or y != match.best.y:
-        _try_whole(match, x, y)
+        _try_integer(match, x, y)
 
 
 @kernel
@@ -66,11 +67,12 @@ def _try_square(match: _Match, radius: int) -> None:
     for y in range(-radius, radius + 1):
         for x in range(-radius, radius + 1):
             if x or y:
-                _try_whole(match, centre_x + x, centre_y + y)
+                _try_integer(match, centre_x + x, centre_y + y)
 
 
 @kernel
-def _match_whole(match: _Match, field: MotionField, column: int, row: int, coarser: MotionField) -> None:
+def _search_integer(match: _Match, field: MotionField, column: int, row: int, coarser: MotionField) -> None:
+    """Start from the best of the coarser level's and the neighbours' vectors, and descend by square steps."""
     match.expected.x = match.expected.y = 0
     parent_column, parent_row = (
         column * match.side // (2 * _COARSE_BLOCK_SIZE),
@@ -80,9 +82,9 @@ def _match_whole(match: _Match, field: MotionField, column: int, row: int, coars
         parent = coarser.vectors[parent_row * coarser.columns + parent_column]
         match.expected.x, match.expected.y = parent.x >> 3, parent.y >> 3
     match.cost = 1 << 30
-    _try_whole(match, match.expected.x, match.expected.y)
+    _try_integer(match, match.expected.x, match.expected.y)
     if coarser.columns:
-        _try_whole(match, 0, 0)
+        _try_integer(match, 0, 0)
         _try_neighbour(match, coarser, parent_column + 1, parent_row, 2)
         _try_neighbour(match, coarser, parent_column, parent_row + 1, 2)
     else:
@@ -115,13 +117,14 @@ def _try_fraction(match: _Match, x: int, y: int, prediction: Ptr[Sample]) -> boo
     cost = sse(match.source, match.stride, prediction, match.side, match.side, match.side)
     if cost >= match.cost:
         return False
-    match.best.x, match.best.y, match.cost = x, y, cost
+    match.best.x, match.best.y = x, y
+    match.cost = cost
     return True
 
 
 @kernel
 def _gradient_step(match: _Match, prediction: Ptr[Sample]) -> tuple[int, int]:
-    """Return the least-squares move, in 1/16 samples, that takes `prediction` to the block."""
+    """Return the least-squares (Lucas-Kanade) move, in 1/16 samples, that takes `prediction` to the block."""
     stride = match.stride
     xx = xy = yy = xe = ye = splat(0, Int32, 16)
     for y in range(0, match.side, 4):
@@ -142,7 +145,7 @@ def _gradient_step(match: _Match, prediction: Ptr[Sample]) -> tuple[int, int]:
 
 
 @kernel
-def _match_fraction(match: _Match) -> None:
+def _search_fraction(match: _Match) -> None:
     prediction = local(Int16, MAX_BLOCK_SIZE * MAX_BLOCK_SIZE)
     match.cost = 1 << 40
     _try_fraction(match, match.best.x, match.best.y, prediction)
@@ -160,18 +163,19 @@ def _match_fraction(match: _Match) -> None:
 @kernel
 def _match_level(current: Plane, reference: Plane, field: MotionField, coarser: MotionField, is_finest: bool) -> None:
     match = local(_Match)
-    match.stride, match.side = current.stride, field.block_size
+    match.stride = current.stride
+    match.side = field.block_size
     for row in range(field.rows):
         for column in range(field.columns):
             x, y = column * match.side, row * match.side
             match.source = current.samples + (y * current.stride + x)
             match.reference = reference.samples + (y * current.stride + x)
-            match.lowest.x, match.lowest.y = -_REACH - x, -_REACH - y
-            match.highest.x = current.width + _REACH - MAX_BLOCK_SIZE - x
-            match.highest.y = current.height + _REACH - MAX_BLOCK_SIZE - y
-            _match_whole(match, field, column, row, coarser)
+            match.lowest.x, match.lowest.y = -_MOST_OUTSIDE - x, -_MOST_OUTSIDE - y
+            match.highest.x = current.width + _MOST_OUTSIDE - MAX_BLOCK_SIZE - x
+            match.highest.y = current.height + _MOST_OUTSIDE - MAX_BLOCK_SIZE - y
+            _search_integer(match, field, column, row, coarser)
             if is_finest:
-                _match_fraction(match)
+                _search_fraction(match)
             field.vectors[row * field.columns + column] = match.best
 
 

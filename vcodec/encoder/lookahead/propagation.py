@@ -1,4 +1,7 @@
-"""Follows predictions backwards, to find how many times over the error in each block will be seen."""
+"""Follows predictions backwards, to find how many times over the error in each block will be seen.
+
+That count is the block's importance. The idea is the one known as MB-tree, or temporal RDO.
+"""
 
 from collections.abc import Sequence
 
@@ -9,7 +12,7 @@ from vcodec.encoder.gop import PicturePlan
 from vcodec.encoder.lookahead.analysis import BLOCK_SIZE, WHOLE_SHARE, Analysis
 from vcodec.jit import Int32, Ptr, clip, kernel, pointer
 
-_ONCE = 256
+_ONCE = 256  # an importance of 1.0
 _MOST = _ONCE << 10
 
 

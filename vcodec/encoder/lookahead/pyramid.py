@@ -17,7 +17,7 @@ _MOST_LEVELS = 6
 class Plane(Struct):
     """Samples whose edges are repeated `MARGIN` times on every side."""
 
-    samples: Ptr[Sample]
+    samples: Ptr[Sample]  # at the top left sample inside the margins
     stride: int
     width: Int32
     height: Int32
@@ -54,6 +54,7 @@ def _halve(source: Plane, target: Plane) -> None:
 
 
 def planes_of(frame: Frame, components: Iterable[int]) -> list[Plane]:
+    """Return padded 10-bit copies of these components of a frame."""
     planes = []
     for component in components:
         height, width = frame.planes[component].shape

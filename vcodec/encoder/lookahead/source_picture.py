@@ -17,7 +17,7 @@ class SourcePicture:
 
     plan: PicturePlan
     frame: Frame
-    analysis: Analysis = field(init=False)
-    importance: NDArray[np.float64] | None = None
+    analysis: Analysis = field(init=False)  # set once `analysed` is done
+    importance: NDArray[np.float64] | None = None  # of each analysis block: see `propagation`
     neighbours: list[tuple[int, Frame]] = field(default_factory=list)  # with their distances, for the temporal filter
     analysed: Progress = field(default_factory=Progress)

@@ -1,4 +1,4 @@
-"""The motion-compensated temporal pre-filter.
+"""The motion-compensated temporal pre-filter (MCTF).
 
 Pictures that others are predicted from are moved towards the mean of their neighbours along the motion. That takes
 out noise and flicker, which would cost bits once to code and again, in each later picture, to undo.
@@ -26,12 +26,16 @@ _FADE_PER_FRAME = 0.15
 
 
 class _Neighbour(Struct):
+    """A source picture near the one being filtered, and the motion towards it."""
+
     planes: Ptr[Ref[Plane]] = array(3)
     motion: Ref[MotionField]
     weight: Int32  # of a perfect match in luma, where the picture itself has _ONE; chroma gets half
 
 
 class _Filter(Struct):
+    """The picture being filtered, its neighbours, and the filter's strength. Differences are at 10 bits."""
+
     planes: Ptr[Ref[Plane]] = array(3)
     neighbours: Ptr[_Neighbour] = array(MAX_NEIGHBOURS)
     neighbour_count: Int32
@@ -43,8 +47,11 @@ class _Filter(Struct):
 
 
 @kernel
-def _align(state: _Filter, neighbour: _Neighbour, component: int, column: int, row: int, target: Ptr[Sample]) -> None:
-    motion, plane = neighbour.motion, neighbour.planes[component]
+def _compensate(
+    state: _Filter, neighbour: _Neighbour, component: int, column: int, row: int, target: Ptr[Sample]
+) -> None:
+    motion = neighbour.motion
+    plane = neighbour.planes[component]
     vector = motion.vectors[row * motion.columns + column]
     shift_x, shift_y = state.shift_x[component], state.shift_y[component]
     width, height = motion.block_size >> shift_x, motion.block_size >> shift_y
@@ -74,19 +81,23 @@ def _take_difference(
 def _filter_block(
     state: _Filter, component: int, column: int, row: int, height: int, target: Planes, width: Const
 ) -> None:
-    differences, weights = local(Int16, MAX_NEIGHBOURS * _BLOCK_AREA), local(Int32, MAX_NEIGHBOURS)
-    plane, tolerance = state.planes[component], state.tolerance
+    differences = local(Int16, MAX_NEIGHBOURS * _BLOCK_AREA)
+    weights = local(Int32, MAX_NEIGHBOURS)
+    plane = state.planes[component]
+    tolerance = state.tolerance
     block = plane.samples + (row * height * plane.stride + column * width)
     weight_sum = _ONE
     for index in range(state.neighbour_count):
-        neighbour, difference = state.neighbours[index], differences + index * _BLOCK_AREA
-        _align(state, neighbour, component, column, row, difference)
+        neighbour = state.neighbours[index]
+        difference = differences + index * _BLOCK_AREA
+        _compensate(state, neighbour, component, column, row, difference)
         error = _take_difference(state, difference, block, plane.stride, height, width)
         weights[index] = neighbour.weight * tolerance // (tolerance + error) >> int(component > 0)
         weight_sum += weights[index]
     for index in range(state.neighbour_count):
         weights[index] = (weights[index] << _WEIGHT_BITS) // weight_sum
-    shift, stride = _WEIGHT_BITS + BIT_DEPTH - state.bit_depth, target.stride[component]
+    shift = _WEIGHT_BITS + BIT_DEPTH - state.bit_depth
+    stride = target.stride[component]
     for y in range(0, height, 4):
         sums = (widen(load_rows(block + y * plane.stride, plane.stride, width, 4)) << _WEIGHT_BITS) + (1 << shift >> 1)
         for index in range(state.neighbour_count):
@@ -113,22 +124,23 @@ class TemporalFilter:
     """Filters one frame. `match` each neighbour, in any order or at once, then `apply`."""
 
     def __init__(self, frame: Frame, neighbours: Sequence[tuple[int, Frame]], qp: float, strength: float) -> None:
-        """Each neighbour comes with its distance in frames."""
+        """Prepare the filter. Each neighbour comes with its distance in frames."""
         self._neighbours = neighbours
-        planes, chroma = planes_of(frame, range(len(frame.planes))), frame.format.chroma
+        planes = planes_of(frame, range(len(frame.planes)))
+        chroma = frame.format.chroma
         self._pyramid = pyramid_of(planes[0])
         scale = 2 ** ((qp - 32) / _DOUBLING_QPS)
         self._state = state = _Filter(planes=planes, neighbour_count=len(neighbours))
         state.shift_x.array[1:], state.shift_y.array[1:] = chroma.shift_x, chroma.shift_y
-        state.tolerance, state.limit = (
-            math.ceil(_TOLERANCE_AT_QP_32 * scale**2),
-            min(round(_LIMIT_AT_QP_32 * scale), 1023),
-        )
+        state.tolerance = math.ceil(_TOLERANCE_AT_QP_32 * scale**2)
+        state.limit = min(round(_LIMIT_AT_QP_32 * scale), 1023)
         for index, (distance, _) in enumerate(neighbours):
             state.neighbours[index].weight = round(_ONE * strength / (1 + _FADE_PER_FRAME * (abs(distance) - 1)))
 
     def match(self, index: int) -> None:
-        frame, neighbour = self._neighbours[index][1], self._state.neighbours[index]
+        """Estimate the motion towards one neighbour."""
+        frame = self._neighbours[index][1]
+        neighbour = self._state.neighbours[index]
         planes = planes_of(frame, range(len(frame.planes)))
         for component, plane in enumerate(planes):
             neighbour.planes[component] = plane

@@ -16,11 +16,11 @@ from vcodec.threads.scheduler import DONE, NOTHING, Scheduler, Task
 
 _FIRST_ROUGH_RANK = 4  # from here on references are near and matter little, so large blocks will do
 _SCENE_CUT_PERCENT = 92
-"""An anchor whose references leave more than this of its intra cost shows another scene."""
+"""A picture of sublayer 0 whose references leave more than this of its intra cost shows another scene."""
 
 
 class _Pyramid:
-    """Built at first use, and freed with the last task that uses it."""
+    """A frame's luma pyramid, built at first use and freed with the last task that uses it."""
 
     def __init__(self, frame: Frame) -> None:
         self._frame = frame
@@ -31,12 +31,19 @@ class _Pyramid:
 
 
 class Window:
-    """Give it frames with `add` and, after the last, `close`. After each, call `analyse_new`, then `release`."""
+    """The look-ahead's queue of frames.
+
+    Give it frames with `add` and, after the last, `close`. After each, call `analyse_new`, then `release`.
+    """
 
     def __init__(self, config: Config, structure: Structure, scheduler: Scheduler, expected_qp: float) -> None:
-        self._config, self._structure, self._scheduler, self._expected_qp = config, structure, scheduler, expected_qp
+        self._config = config
+        self._structure = structure
+        self._scheduler = scheduler
+        self._expected_qp = expected_qp
         self._frames: dict[int, Frame] = {}
         self._groups: deque[list[SourcePicture]] = deque()
+        # pictures to analyse after a group before it is released
         self._depth = GROUP_SIZE if structure.is_hierarchical else 0
         self.frame_count = 0
         self.is_closed = False
@@ -86,6 +93,7 @@ class Window:
         return released
 
     def held(self) -> list[SourcePicture]:
+        """Return the analysed pictures that have not been released, in coding order."""
         return [picture for group in self._groups for picture in group]
 
     def _pictures_after_first_group(self) -> int:
@@ -99,7 +107,8 @@ class Window:
 
     def _analyse(self, picture: SourcePicture, pyramid: _Pyramid, references: list[_Pyramid]) -> Task:
         yield NOTHING
-        plan, qp = picture.plan, cascade_qp(self._config, self._expected_qp, picture.plan)
+        plan = picture.plan
+        qp = cascade_qp(self._config, self._expected_qp, picture.plan)
         levels = [reference.levels for reference in references]
         picture.analysis = analysis = analyse(pyramid.levels, levels, qp, roughly=plan.rank >= _FIRST_ROUGH_RANK)
         may_be_cut = self._config.lookahead.scene_cuts and self._structure.is_hierarchical and plan.temporal_id == 0
@@ -108,6 +117,7 @@ class Window:
         picture.analysed.value = DONE
 
     def _weigh_first_group(self) -> None:
+        """Give the pictures of the oldest group their importance, and their neighbours for the temporal filter."""
         lookahead = self._config.lookahead
         weights = importances([(picture.plan, picture.analysis) for picture in self.held()])
         for picture in self._groups[0]:

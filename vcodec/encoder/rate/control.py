@@ -22,10 +22,11 @@ Curve = NDArray[np.float64]
 
 _KINDS = TOP_SUBLAYER + 2  # the ranks of inter pictures, then intra pictures
 _BITS_PER_COEFFICIENT = 5
-_DEAD_ZONE = 0.7
+_DEAD_ZONE = 0.7  # in quantiser steps: a smaller coefficient is taken to become 0
 _HEADER_BITS = 100
-_FEEDBACK_SECONDS = 4
-_MEMORY_SECONDS = 20
+_FEEDBACK_SECONDS = 4  # how long coded sizes go on correcting the prediction
+_MEMORY_SECONDS = 20  # how long analysed pictures count towards the typical picture
+# How far past the look-ahead one pass spreads a surplus or a deficit.
 _CATCH_UP_SECONDS = {"random-access": 2, "low-delay": 1, "all-intra": 1}
 _INTRA_TO_INTER = 10  # the ratio of their sizes, until an inter picture has been seen
 _ONE_PASS_TOLERANCE = 0.035
@@ -34,7 +35,7 @@ _LARGEST_CHANGE = 1.5  # of the base QP, from one picture to the next
 
 
 def predicted_bits(config: Config, picture: SourcePicture) -> Curve:
-    """Bits are nearly proportional to the number of coefficients that survive quantisation."""
+    """Predict a picture's bits, which nearly follow the number of coefficients that survive quantisation."""
     analysis = picture.analysis
     qps = np.array([cascade_qp(config, base, picture.plan) for base in range(MAX_QP + 1)])
     octaves = math.log2(_DEAD_ZONE * step_of(0) / 4) + qps / 6
@@ -55,7 +56,7 @@ def expected_qp(config: Config, format: VideoFormat) -> float:
 
 
 def expected_bit_rate(config: Config, format: VideoFormat, first_pictures: list[SourcePicture]) -> float:
-    """A generous estimate, for choosing the level."""
+    """Return a generous estimate of the stream's bits a second, for choosing the level."""
     if config.bitrate is not None or not first_pictures:
         return config.bitrate or 0
     bits = sum(predicted_bits(config, picture)[config.qp] for picture in first_pictures) / len(first_pictures)
@@ -64,6 +65,7 @@ def expected_bit_rate(config: Config, format: VideoFormat, first_pictures: list[
 
 
 def _qp_for(cost: Curve, bits: float) -> float:
+    """Return the fractional base QP at which a curve has this many bits."""
     return float(np.interp(-math.log(max(bits, 1)), -np.log(np.maximum(cost, 1)), range(MAX_QP + 1)))
 
 
@@ -75,7 +77,7 @@ def _kind(plan: PicturePlan) -> int:
 class Forecast:
     """The predicted bits of a number of pictures, summed for each kind of picture."""
 
-    curves: NDArray[np.float64] = field(default_factory=lambda: np.zeros((_KINDS, MAX_QP + 1)))
+    curves: NDArray[np.float64] = field(default_factory=lambda: np.zeros((_KINDS, MAX_QP + 1)))  # [kind][base QP]
     pictures: float = 0
 
     def add(self, plan: PicturePlan, curve: Curve, times: int = 1) -> None:
@@ -83,23 +85,30 @@ class Forecast:
         self.pictures += times
 
     def fade(self, factor: float) -> None:
+        """Scale down all that has been added, so that older pictures count less."""
         self.curves *= factor
         self.pictures *= factor
 
     def bits(self, corrections: NDArray[np.float64]) -> Curve:
+        """Return the total at each base QP, with each kind multiplied by its correction."""
         curve: Curve = (self.curves * corrections[:, None]).sum(axis=0)
         return curve
 
 
 class RateControl:
-    """For each picture call `foresee`, later `choose`, and later still `record`, each in coding order."""
+    """One- or two-pass average bit rate control.
+
+    For each picture call `foresee`, later `choose`, and later still `record`, each in coding order.
+    """
 
     def __init__(self, config: Config, format: VideoFormat, whole_video: Forecast | None = None) -> None:
         """`whole_video` comes from a first pass."""
         assert config.bitrate is not None
-        self._config, self._fps = config, float(format.fps or DEFAULT_FPS)
+        self._config = config
+        self._fps = float(format.fps or DEFAULT_FPS)
         self._bits_per_picture = config.bitrate / self._fps
         self._knows_all = whole_video is not None
+        # analysed, but without a QP yet
         self._ahead = Forecast(whole_video.curves.copy(), whole_video.pictures) if whole_video else Forecast()
         self._recent_points, self._recent_others = Forecast(), Forecast()  # random access points, and the rest
         self._period = intra_period_of(config, format.fps or DEFAULT_FPS)
@@ -111,6 +120,7 @@ class RateControl:
         self._qp: float | None = None
 
     def foresee(self, picture: SourcePicture) -> None:
+        """Take in a picture that the look-ahead has analysed."""
         self._curves[picture.plan.index] = curve = predicted_bits(self._config, picture)
         for recent in (self._recent_points, self._recent_others):
             recent.fade(1 - 1 / (_MEMORY_SECONDS * self._fps + GROUP_SIZE))
@@ -119,6 +129,7 @@ class RateControl:
             self._ahead.add(picture.plan, curve)
 
     def choose(self, plan: PicturePlan, sees_the_end: bool) -> float:
+        """Return a picture's base QP. `sees_the_end` says that the look-ahead has had the video's last picture."""
         corrections = self._corrections()
         unseen = 0 if sees_the_end or self._knows_all else _CATCH_UP_SECONDS[self._config.gop] * self._fps + 8
         cost = self._ahead.bits(corrections) + unseen * self._typical_cost(corrections)
@@ -138,6 +149,7 @@ class RateControl:
         return qp
 
     def record(self, index: int, bits: int) -> None:
+        """Take in the size of a coded picture."""
         kind, predicted = self._under_way.pop(index)
         fading = 1 - 1 / (_FEEDBACK_SECONDS * self._fps + GROUP_SIZE)
         self._actual *= fading
@@ -147,7 +159,7 @@ class RateControl:
         self._balance -= bits
 
     def _typical_cost(self, corrections: NDArray[np.float64]) -> Curve:
-        """Of a picture that has not been seen yet."""
+        """Return the bits to expect of a picture that has not been seen yet."""
         points, others = self._recent_points, self._recent_others
         intra = points.bits(corrections) / max(points.pictures, 1e-9)
         inter = others.bits(corrections) / others.pictures if others.pictures else intra / _INTRA_TO_INTER
@@ -161,6 +173,6 @@ class RateControl:
 
     def _corrections(self) -> NDArray[np.float64]:
         """Actual over predicted bits for each kind, drawn towards 1 while little of that kind has been coded."""
-        doubt = self._bits_per_picture / 4
-        corrections: NDArray[np.float64] = (self._actual + doubt) / (self._predicted + doubt)
+        prior = self._bits_per_picture / 4
+        corrections: NDArray[np.float64] = (self._actual + prior) / (self._predicted + prior)
         return corrections

@@ -13,17 +13,20 @@ from vcodec.encoder.lookahead.analysis import BLOCK_SIZE
 from vcodec.encoder.lookahead.source_picture import SourcePicture
 
 MAX_QP = 63
-CHROMA_QP_POINTS = [(17, 17), (22, 23), (34, 35), (42, 39)]
+CHROMA_QP_POINTS = [(17, 17), (22, 23), (34, 35), (42, 39)]  # (luma QP, chroma QP) pivots of the SPS's mapping table
 AREA_SIZE = 32
 """The side of the squares that have a QP of their own."""
 
 _INTRA_OFFSET = -3
 _CHROMA_OFFSETS = (0, -5, -2, 0)
-"""By chroma format. The fewer chroma samples there are, the less their share of the PSNR costs to raise."""
+"""Chroma QP offsets by chroma format. The fewer chroma samples, the less their share of the PSNR costs to raise."""
 _LAMBDA_FACTOR = 0.46
 _QPS_PER_DOUBLING = 2.5
-"""Of importance. Three would keep lambda inversely proportional to it, but the model overrates long chains."""
-_FILTER_STRENGTHS = (0.7, 0.5, 0.3)  # by rank
+"""How far the QP falls when a block's importance doubles.
+
+Three would keep lambda inversely proportional to importance, but the model overrates long chains of prediction.
+"""
+_FILTER_STRENGTHS = (0.7, 0.5, 0.3)  # of the temporal filter, by rank
 
 
 class _Step(NamedTuple):
@@ -54,14 +57,14 @@ class Quality:
     """How finely a picture is quantised. QPs are fractional: the stream rounds them, lambda does not."""
 
     qp: float
-    offsets: NDArray[np.float64] | None = None  # for each square of AREA_SIZE
+    offsets: NDArray[np.float64] | None = None  # from `qp`, for each square of AREA_SIZE
 
     @property
     def slice_qp(self) -> int:
         return math.floor(self.qp + 0.5)
 
     def rate_weight(self, bit_depth: int) -> float:
-        """Lambda: the squared error that one bit is worth."""
+        """Return lambda: the squared error that one bit is worth."""
         return round(_LAMBDA_FACTOR * math.exp2((self.qp - 12) / 3 + 2 * (bit_depth - 8)), 4)
 
 
@@ -86,12 +89,14 @@ def top_qp(config: Config, base: float) -> float:
 
 
 def chroma_qp_offset(config: Config, chroma_format: int) -> int:
+    """Return pps_cb_qp_offset, which is also pps_cr_qp_offset."""
     if config.lossless or not chroma_format:
         return 0
     return _CHROMA_OFFSETS[chroma_format] if config.chroma_qp_offset is None else config.chroma_qp_offset
 
 
 def picture_quality(config: Config, base: float, picture: SourcePicture) -> Quality:
+    """Return a picture's QPs: from its blocks' importance where that is known, and else from the cascade."""
     if picture.importance is None:
         return Quality(min(max(cascade_qp(config, base, picture.plan), 0), MAX_QP))
     # Rounding makes the sums exact, and so the same on every CPU.

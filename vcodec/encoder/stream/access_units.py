@@ -28,19 +28,21 @@ class Packet:
     index: int  # in display order
     poc: int
     slice_type: str  # "I" or "B"
-    qp: int
+    qp: int  # SliceQpY
     temporal_id: int
     source: Frame
     recon: Frame  # what a decoder gives
     tool_usage: dict[str, float]  # the share of luma samples on which each tool acts
-    fetches: Fetches
+    fetches: Fetches  # the memory bandwidth of its inter prediction
 
 
 class Packer:
-    """Takes finished pictures in coding order."""
+    """Turns finished pictures, in coding order, into packets."""
 
     def __init__(self, config: Config, format: VideoFormat, parameter_sets: ParameterSets, intra_period: int) -> None:
-        self._parameter_sets, self._bitrate, self._fps = parameter_sets, config.bitrate, format.fps or DEFAULT_FPS
+        self._parameter_sets = parameter_sets
+        self._bitrate = config.bitrate
+        self._fps = format.fps or DEFAULT_FPS
         self._format_messages = format_messages(format)
         self._rates = RateMessages(
             config.original_rate,
@@ -52,21 +54,24 @@ class Packer:
         self._bits = self._pictures = 0
 
     def pack(self, coder: PictureCoder) -> Packet:
-        plan, opens = coder.plan, coder.plan.is_random_access_point
+        plan = coder.plan
+        is_irap = coder.plan.is_random_access_point
         self._rates.count(plan.temporal_id, sum(len(unit.rbsp) for unit in coder.units))
         rate = self._rates.of_picture(plan.index, plan.nal_type, plan.temporal_id)
-        messages, extension = self._format_messages * opens + rate, self._parameter_sets.layout.sps.extension_header
+        messages = self._format_messages * is_irap + rate
+        extension = self._parameter_sets.layout.sps.extension_header
         units = (
             [*rate_units(extension, rate, plan.temporal_id), *map(wrap_slice, coder.units)]
             if extension
             else coder.units
         )
         units = [sei_nal(messages, plan.temporal_id), *units] if messages else units
-        pieces = [_framed(unit, is_first=not (position or opens)) for position, unit in enumerate(units)]
-        data = self._parameter_sets.data * opens + b"".join(pieces)
+        pieces = [_framed(unit, is_first=not (position or is_irap)) for position, unit in enumerate(units)]
+        data = self._parameter_sets.data * is_irap + b"".join(pieces)
         self._bits += 8 * len(data)
         self._pictures += 1
-        kind, qp = "I" if plan.is_intra else "B", coder.header.qp
+        kind = "I" if plan.is_intra else "B"
+        qp = coder.header.qp
         return Packet(
             data,
             plan.index,
@@ -82,7 +87,8 @@ class Packer:
 
     def check_bit_rate(self) -> None:
         """Warn if the stream as a whole misses its target, or breaks the level that was stated before it was coded."""
-        sps, bit_rate = self._parameter_sets.layout.sps, float(self._bits * self._fps / max(self._pictures, 1))
+        sps = self._parameter_sets.layout.sps
+        bit_rate = float(self._bits * self._fps / max(self._pictures, 1))
         found = f"the stream has {bit_rate / 1000:.1f} kbit/s"
         if self._bitrate and self._pictures and abs(bit_rate / self._bitrate - 1) > _BITRATE_TOLERANCE:
             _log.warning(f"{found}, not {self._bitrate / 1000:g}: the target is out of reach, or the video too short")
@@ -92,5 +98,5 @@ class Packer:
 
 
 def _framed(unit: NalUnit, is_first: bool) -> bytes:
-    """Only parameter sets and the first unit of an access unit need the long start code."""
+    """Return a byte stream NAL unit (Annex B). Only parameter sets and an access unit's first unit need zero_byte."""
     return unit.to_annex_b() if is_first or unit.type == NalType.PREFIX_APS else START_CODE + unit.to_bytes()

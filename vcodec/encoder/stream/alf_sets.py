@@ -1,4 +1,4 @@
-"""Which ALF parameter sets a picture may reuse, and which id it may give a new one.
+"""Which ALF APSs a picture may reuse, and which id it may give a new one.
 
 Each sublayer owns one id, so a picture waits only for earlier ones of its own sublayer and below, and dropping
 sublayers never loses a set that is still needed. A stream with one sublayer rotates through all the ids.
@@ -21,10 +21,12 @@ class _Slot:
 
 
 class FilterSets:
-    """One picture's view. It must `wait` before `usable`, and must `publish` in the end."""
+    """The ALF APSs as one picture sees them. It must `wait` before `usable`, and must `publish` in the end."""
 
     def __init__(self, new_id: int, earlier: dict[int, _Slot], own: _Slot) -> None:
-        self.new_id, self._earlier, self._own = new_id, earlier, own
+        self.new_id = new_id
+        self._earlier = earlier
+        self._own = own
 
     def wait(self) -> Task:
         for slot in self._earlier.values():
@@ -41,7 +43,7 @@ class FilterSets:
 
 
 class FilterSetHistory:
-    """Gives out the views, in coding order."""
+    """Gives each picture its `FilterSets`, in coding order."""
 
     def __init__(self, has_sublayers: bool) -> None:
         self._has_sublayers = has_sublayers

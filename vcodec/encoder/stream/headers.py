@@ -39,6 +39,7 @@ def new_slice_header(plan: PicturePlan, layout: Layout, qp: int) -> SliceHeader:
 
 
 def _reference_lists(plan: PicturePlan, layout: Layout) -> list[RefPicList]:
+    """Return the picture's ref_pic_lists(): an index where the SPS has this pair of lists, and else the entries."""
     lists = [RefPicList.of_deltas(deltas) for deltas in plan.list_deltas()]
     offered = list(zip(*layout.sps.ref_pic_lists, strict=True))
     wanted = lists[0].struct, lists[1].struct

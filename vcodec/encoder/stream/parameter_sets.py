@@ -26,23 +26,23 @@ _SAME_NAME_IN_SPS = (
 )  # fmt: skip
 _CTU_SIZES = (32, 64, 128)
 _MIN_CB_SIZE = 4
-_PIPELINE_SIZE = 64
+_VPDU_SIZE = 64  # a virtual pipeline data unit, which bounds transforms and ternary splits
 _INTRA_MTT_SIZE = 32
 
 
 class ParameterSets:
-    """The written parameter sets, which open every random access point."""
+    """The SPS and PPS, parsed in `layout` and as Annex B bytes in `data`, which open every random access point."""
 
     def __init__(
         self, config: Config, format: VideoFormat, structure: Structure, qp: float, bit_rate: float, run_length: int
     ) -> None:
-        """`format` is the stream's. `qp`, `bit_rate` and the pictures between repeats are estimates."""
+        """`format` is the stream's. `qp`, `bit_rate` and `run_length` (pictures between repeats) are estimates."""
         plans = typical_plans(config)
         sps = Sps(max_sublayers_minus1=structure.top_sublayer)
         set_format(sps, format)
         sps.dpb = [DpbParameters(structure.buffer_size - 1, structure.top_sublayer)]
         sps.ptl.general_tier_flag, sps.ptl.general_level_idc = tier_and_level(sps, bit_rate)
-        _set_trees(sps, config)
+        _set_partitioning(sps, config)
         _set_tools(sps, config)
         sps.extension_header = ExtensionHeader(enabled_parameters(config)) if config.extended else None
         sps.chroma_vertical_collocated_flag = format.color.chroma_location in (2, 3)
@@ -56,7 +56,10 @@ class ParameterSets:
 
 
 def tier_and_level(sps: Sps, bit_rate: float) -> tuple[bool, int]:
-    """The lowest level of the main tier that holds the stream, or failing that of the high tier."""
+    """Return general_tier_flag and general_level_idc: the lowest level (Annex A) that holds the stream.
+
+    The high tier is taken only where no level of the main tier does.
+    """
     main, high = (
         lowest_level(
             sps.pic_width_max_in_luma_samples,
@@ -77,22 +80,22 @@ def _log2(size: int) -> int:
 
 
 def _limits(min_qt_size: int, depth: int, max_mtt_size: int) -> PartitionLimits:
-    binary, ternary = (max(_log2(min(max_mtt_size, most) // min_qt_size), 0) for most in (128, _PIPELINE_SIZE))
+    binary, ternary = (max(_log2(min(max_mtt_size, most) // min_qt_size), 0) for most in (128, _VPDU_SIZE))
     return PartitionLimits(_log2(min_qt_size // _MIN_CB_SIZE), depth, binary, ternary)
 
 
 def _ctu_size(config: Config, width: int, height: int) -> int:
-    """Avoid a single column of several CTUs where another size can: FFmpeg's threads decode it wrongly."""
+    """Return the CTU size, avoiding a single column of several CTUs if possible: FFmpeg's threads decode it wrongly."""
     wanted = config.partition.ctu_size
     sizes = [wanted] if config.lossless else sorted(_CTU_SIZES, key=lambda size: abs(size - wanted))
     return next((size for size in sizes if width > size or height <= size), wanted)
 
 
-def _set_trees(sps: Sps, config: Config) -> None:
+def _set_partitioning(sps: Sps, config: Config) -> None:
     trees = config.partition
     ctu_size = _ctu_size(config, sps.pic_width_max_in_luma_samples, sps.pic_height_max_in_luma_samples)
     sps.log2_ctu_size_minus5 = _log2(ctu_size) - 5
-    sps.max_luma_transform_size_64_flag = ctu_size >= _PIPELINE_SIZE
+    sps.max_luma_transform_size_64_flag = ctu_size >= _VPDU_SIZE
     sps.qtbtt_dual_tree_intra_flag = config.tools.dual_tree
     sps.intra_luma = _limits(trees.min_qt_size, trees.intra_mtt_depth, _INTRA_MTT_SIZE)
     sps.intra_chroma = _limits(max(trees.min_qt_size, 8), trees.intra_mtt_depth, _INTRA_MTT_SIZE)
@@ -100,16 +103,19 @@ def _set_trees(sps: Sps, config: Config) -> None:
 
 
 def _set_tools(sps: Sps, config: Config) -> None:
-    """A switch whose tool depends on one that is off is cleared when the SPS is written."""
-    tools, candidates = config.tools, config.candidates
+    """Set the SPS's tool switches. One whose tool depends on a tool that is off is cleared when the SPS is written."""
+    tools = config.tools
+    candidates = config.candidates
     for name in _SAME_NAME_IN_SPS:
         setattr(sps, f"{name}_enabled_flag", getattr(tools, name))
     sps.temporal_mvp_enabled_flag = tools.tmvp
     sps.weighted_bipred_flag = tools.weighted_prediction or "graded_slice_weights" in enabled_parameters(config)
-    sps.six_param_affine_enabled_flag, sps.affine_prof_enabled_flag = tools.affine, tools.prof
+    sps.six_param_affine_enabled_flag = tools.affine
+    sps.affine_prof_enabled_flag = tools.prof
     sps.six_minus_max_num_merge_cand = 6 - candidates.merge
     sps.five_minus_max_num_subblock_merge_cand = 5 - candidates.subblock_merge
-    sps.mts_enabled_flag, sps.explicit_mts_intra_enabled_flag = tools.mts or tools.implicit_mts, tools.mts
+    sps.mts_enabled_flag = tools.mts or tools.implicit_mts
+    sps.explicit_mts_intra_enabled_flag = tools.mts
     sps.log2_transform_skip_max_size_minus2 = 3
     sps.palette_enabled_flag = tools.palette and sps.chroma_format_idc == ChromaFormat.YUV444
     sps.sign_data_hiding_enabled_flag = tools.sign_hiding and not tools.dep_quant
@@ -130,7 +136,7 @@ def _deblocking(config: Config) -> Deblocking:
 
 
 def _new_pps(sps: Sps, config: Config, plans: list[PicturePlan], qp: float) -> Pps:
-    """The defaults suit the most common pictures, which are also the smallest."""
+    """Return the PPS. Its defaults suit the most common pictures, which are also the smallest."""
     usual_count = Counter(len(plan.references[0]) for plan in reversed(plans)).most_common(1)[0][0]
     chroma_offset = chroma_qp_offset(config, sps.chroma_format_idc)
     has_joint_cbcr = config.tools.joint_cbcr and sps.chroma_format_idc > 0

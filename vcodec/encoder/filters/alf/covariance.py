@@ -1,4 +1,4 @@
-"""Exact sums of products between a filter's inputs and the error that it is to remove.
+"""The covariance statistics of ALF: exact sums of products between a filter's inputs and the error to remove.
 
 Feature 0 is the source minus the reconstruction. Feature 1 + level * taps + tap is what that tap weighs at that
 clipping level. The sums are the lower triangle of their matrix, row after row.
@@ -8,27 +8,29 @@ from vcodec.dsp.lanes import LANES
 from vcodec.jit import Int16, Ptr, Struct, array, inline, kernel
 from vcodec.jit.simd import dot_pairs, load, splat, store, total
 
-CLIP_LEVELS = 4
+CLIP_LEVELS = 4  # the values of a clipping index
 MOST_FEATURES = 1 + 12 * CLIP_LEVELS
 BATCH_SAMPLES = 256
-"""Few enough for a sum of products to fit 32 bits."""
+"""A batch holds few enough samples for a sum of products to fit 32 bits."""
 FEATURE_STRIDE = BATCH_SAMPLES + 2 * 32
 
 
 class Batch(Struct):
     """Features that wait to be multiplied."""
 
-    values: Ptr[Int16] = array(MOST_FEATURES * FEATURE_STRIDE)
-    count: int
+    values: Ptr[Int16] = array(MOST_FEATURES * FEATURE_STRIDE)  # [feature][sample]
+    count: int  # samples so far
     padding: Ptr[int] = array(7)  # keeps the next batch aligned to a cache line
 
 
 def sum_count(features: int) -> int:
+    """Return the number of sums for this many features."""
     return features * (features + 1) // 2
 
 
 @inline
 def sum_index(first: int, second: int) -> int:
+    """Return where the sum for two features lies. `sum_index(n, 0)` is also the number of sums for n features."""
     row = max(first, second)
     return (row * (row + 1) >> 1) + min(first, second)
 

@@ -1,4 +1,4 @@
-"""Statistics and exact errors of the cross-component filter, on top of the chroma filters that the CTUs have."""
+"""Statistics and exact errors of the cross-component filter (CC-ALF), on top of the CTUs' chroma ALF."""
 
 from vcodec.coding.filters.bands import TILE_STRIDE
 from vcodec.coding.state.context import CodedPicture
@@ -21,7 +21,8 @@ def _load_chroma(
     chroma: Ptr[Sample], coded: CodedPicture, source: Planes, component: int, address: int, aps: AlfFilters
 ) -> None:
     """Write a CTU's chroma, after its own adaptive filter, to a tile's worth of samples."""
-    block, ctu = local(Block), coded.ctus[address]
+    block = local(Block)
+    ctu = coded.ctus[address]
     for part in range(PARTS):
         if load_block(block, coded, source, component, address, part):
             samples = block.samples
@@ -33,7 +34,7 @@ def _load_chroma(
 
 
 @inline
-def _beside_chroma(luma: Ptr[Sample], offset: int, shift_x: int) -> Vec:
+def _collocated_luma(luma: Ptr[Sample], offset: int, shift_x: int) -> Vec:
     return evens(load(luma, offset, 2 * LANES)) if shift_x else load(luma, offset, LANES)
 
 
@@ -52,13 +53,14 @@ def _add_features(
     for y in range(0 if shift_y else max(0, luma.first + 2), luma.height >> shift_y):
         one, two = cross_reach(y << shift_y, luma.first, luma.end)
         for x in range(0, width, LANES):
-            at, features = luma.samples + ((y << shift_y) * TILE_STRIDE + (x << shift_x)), batch.values + batch.count
+            at = luma.samples + ((y << shift_y) * TILE_STRIDE + (x << shift_x))
+            features = batch.values + batch.count
             errors = load(source, y * stride + x, LANES) - load(chroma, y * TILE_STRIDE + x, LANES)
             store(features, 0, within(errors, x, width))
-            centre = _beside_chroma(at, 0, shift_x)
+            centre = _collocated_luma(at, 0, shift_x)
             for tap in range(_TAP_COUNT):
                 line = two if _TAPS[tap][1] == 2 else one * _TAPS[tap][1]
-                values = _beside_chroma(at, line * TILE_STRIDE + _TAPS[tap][0], shift_x) - centre
+                values = _collocated_luma(at, line * TILE_STRIDE + _TAPS[tap][0], shift_x) - centre
                 store(features, (1 + tap) * FEATURE_STRIDE, within(values, x, width))
             advance(sums, batch, 1 + _TAP_COUNT, LANES)
 
@@ -67,8 +69,10 @@ def _add_features(
 def gather_cross(
     sums: Ptr[int], coded: CodedPicture, source: Planes, component: int, chroma_aps: AlfFilters, start: int, end: int
 ) -> None:
-    """Add each CTU to sums of its own."""
-    luma, batch, chroma = local(Block), local(Batch), local(Int16, 128 * TILE_STRIDE)
+    """Add the statistics of each CTU from `start` to `end` to its own row of `sums`."""
+    luma = local(Block)
+    batch = local(Batch)
+    chroma = local(Int16, 128 * TILE_STRIDE)
     shift_x, shift_y = coded.sps.shift_x[component], coded.sps.shift_y[component]
     batch.count = 0
     sums += start * sum_index(1 + _TAP_COUNT, 0)
@@ -96,8 +100,11 @@ def measure_cross(
     end: int,
 ) -> None:
     """Add to `changes[CTU][filter]` what each of `count` filters, 8 numbers apart, does to the squared error."""
-    luma, chroma, bit_depth = local(Block), local(Int16, 128 * TILE_STRIDE), coded.sps.bit_depth
-    shift_x, shift_y, stride = coded.sps.shift_x[component], coded.sps.shift_y[component], source.stride[component]
+    luma = local(Block)
+    chroma = local(Int16, 128 * TILE_STRIDE)
+    bit_depth = coded.sps.bit_depth
+    shift_x, shift_y = coded.sps.shift_x[component], coded.sps.shift_y[component]
+    stride = source.stride[component]
     for address in range(start, end):
         _load_chroma(chroma, coded, source, component, address, chroma_aps)
         for part in range(PARTS):
@@ -105,7 +112,8 @@ def measure_cross(
                 continue
             samples = chroma + ((luma.top - coded.ctus[address].y) >> shift_y) * TILE_STRIDE
             wanted = sample_at(source, component, luma.left >> shift_x, luma.top >> shift_y)
-            width, height, trial = luma.width >> shift_x, luma.height >> shift_y, luma.output
+            width, height = luma.width >> shift_x, luma.height >> shift_y
+            trial = luma.output
             before = squared_error(wanted, stride, samples, width, height)
             for i in range(count):
                 copy_block(trial, TILE_STRIDE, samples, TILE_STRIDE, width, height)

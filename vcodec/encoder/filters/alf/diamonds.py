@@ -19,14 +19,20 @@ _CLIP_SHIFTS = table(Int8, CLIP_SHIFTS)
 _FEATURE_OF = table(
     Int8, [[0, *(1 + _LUMA_COUNT * level + tap for level in range(4) for tap in taps)] for taps in ORIENTATIONS]
 )
-"""For each orientation of a luma block, the feature that each feature of its upright taps belongs to."""
+"""For each transposeIdx of a luma block, the feature that each feature of its untransposed taps belongs to."""
 
 
 @kernel
 def _line_features(features: Ptr[Int16], step: int, block: Block, x: int, y: int, luma: bool, levels: int) -> None:
-    """Write each feature of `LANES` samples, `step` apart. The weakened lines at a band's ends count as zeros."""
-    at, room = block.samples + (y * TILE_STRIDE + x), min(y - block.first, block.end - 1 - y)
-    centre, width, count = load(at, 0, LANES), block.width if room else 0, _LUMA_COUNT if luma else _CHROMA_COUNT
+    """Write each feature of `LANES` samples, `step` apart.
+
+    The lines next to a virtual boundary, where the filter is weakened, count as zeros.
+    """
+    at = block.samples + (y * TILE_STRIDE + x)
+    room = min(y - block.first, block.end - 1 - y)
+    centre = load(at, 0, LANES)
+    width = block.width if room else 0
+    count = _LUMA_COUNT if luma else _CHROMA_COUNT
     store(features, 0, within(load(block.source, y * block.source_stride + x, LANES) - centre, x, width))
     for tap in range(count):
         place = _TAPS[tap if luma else _LUMA_COUNT + tap]
@@ -39,6 +45,7 @@ def _line_features(features: Ptr[Int16], step: int, block: Block, x: int, y: int
 
 
 def _block_by_block(lane: int, lanes: int) -> int:
+    """Shuffle four lines of samples so that the 16 of each 4x4 block lie together."""
     return lane // 4 % 4 * (lanes // 4) + lane // 16 * 4 + lane % 4
 
 
@@ -49,7 +56,9 @@ def _classify(classes: Ptr[Uint8], block: Block, bit_depth: int) -> None:
 
 @kernel
 def _add_luma_block(sums: Ptr[int], batches: Ptr[Batch], block: Block, classes: Ptr[Uint8], levels: int) -> None:
-    count, features = 1 + _LUMA_COUNT * levels, local(Int16, MOST_FEATURES * 4 * LANES)
+    """Add the features of each 4x4 block to the batch of its class (filtIdx)."""
+    count = 1 + _LUMA_COUNT * levels
+    features = local(Int16, MOST_FEATURES * 4 * LANES)
     for y in range(0, block.height, 4):
         for x in range(0, block.width, LANES):
             for line in range(4):
@@ -59,7 +68,8 @@ def _add_luma_block(sums: Ptr[int], batches: Ptr[Batch], block: Block, classes: 
                 store(features, i * 4 * LANES, shuffle(lines, lines, _block_by_block, 4 * LANES))
             for column in range(0, min(LANES, block.width - x), 4):
                 found = classes[(y * CLASS_STRIDE + x + column) >> 2]
-                batch, feature_of = batches[found >> 2], _FEATURE_OF[found & 3]
+                batch = batches[found >> 2]
+                feature_of = _FEATURE_OF[found & 3]
                 target = batch.values + batch.count
                 for i in range(count):
                     store(target, feature_of[i] * FEATURE_STRIDE, load(features, 4 * (i * LANES + column), 16))
@@ -70,8 +80,10 @@ def _add_luma_block(sums: Ptr[int], batches: Ptr[Batch], block: Block, classes: 
 def gather_luma(
     sums: Ptr[int], coded: CodedPicture, source: Planes, chosen: Ptr[bool], levels: int, start: int, end: int
 ) -> None:
-    """Add the chosen CTUs to the sums of each class."""
-    block, batches, classes = local(Block), local(Batch, ALF_CLASSES), local(Uint8, 32 * CLASS_STRIDE)
+    """Add the statistics of the chosen CTUs to the sums of each class, for `levels` clipping levels."""
+    block = local(Block)
+    batches = local(Batch, ALF_CLASSES)
+    classes = local(Uint8, 32 * CLASS_STRIDE)
     for index in range(ALF_CLASSES):
         batches[index].count = 0
     for address in range(start, end):
@@ -88,8 +100,10 @@ def gather_luma(
 def gather_chroma(
     sums: Ptr[int], coded: CodedPicture, source: Planes, component: int, levels: int, start: int, end: int
 ) -> None:
-    """Add each CTU to sums of its own."""
-    block, batch, count = local(Block), local(Batch), 1 + _CHROMA_COUNT * levels
+    """Add the statistics of each CTU to its own row of `sums`."""
+    block = local(Block)
+    batch = local(Batch)
+    count = 1 + _CHROMA_COUNT * levels
     batch.count = 0
     for address in range(start, end):
         own = sums + address * sum_index(count, 0)
@@ -103,8 +117,10 @@ def gather_chroma(
 
 @inline
 def _luma_error(block: Block, classes: Ptr[Uint8], luma: AlfLumaSet) -> int:
-    width, height, first, end = block.width, block.height, block.first, block.end
-    output, samples = block.output, block.samples
+    width, height = block.width, block.height
+    first, end = block.first, block.end
+    output = block.output
+    samples = block.samples
     filter_luma(
         output,
         TILE_STRIDE,
@@ -133,8 +149,12 @@ def measure_luma(
     start: int,
     end: int,
 ) -> None:
-    """Add to `changes[CTU][set]` what each of `count` sets does to the squared error; if `sampled`, of an eighth."""
-    block, classes = local(Block), local(Uint8, 32 * CLASS_STRIDE)
+    """Add to `changes[CTU][set]` what each of `count` filter sets does to the squared error.
+
+    If `sampled`, only the top eighth of each CTU is measured.
+    """
+    block = local(Block)
+    classes = local(Uint8, 32 * CLASS_STRIDE)
     for address in range(start, end):
         for part in range(1 if sampled else PARTS):
             if load_block(block, coded, source, Y, address, part):

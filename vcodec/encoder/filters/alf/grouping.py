@@ -10,33 +10,35 @@ from vcodec.encoder.filters.alf.wiener import Design, Filter, error_change, filt
 from vcodec.jit import Int8, Ptr, Struct, array, clear, copy, floor_log2, kernel, local
 
 _MOST_SUMS = MOST_FEATURES * (MOST_FEATURES + 1) // 2
-_ROUNDS = 3
-_PATIENCE = 4
-UNFILTERED = -1
+_ROUNDS = 3  # of training and regrouping, for each number of filters
+_PATIENCE = 4  # filters added past the best count before the search stops
+UNFILTERED = -1  # the group of a CTU with the filter off
 
 
 class Grouping(Struct):
-    """The problem, its working memory, and the best answer so far."""
+    """The clustering of items into groups that share a filter: its input, working memory and best result."""
 
     design: Design
-    sums: Ptr[int]
+    sums: Ptr[int]  # the covariance statistics, a row for each item
     sum_stride: int
     item_count: int
     most_filters: int
     by_ctu: bool  # the items may go unfiltered, and name their filter with a unary code
-    changes: Ptr[float]  # [filter][item]
-    groups: Ptr[Int8]
-    seeded: Ptr[bool]
+    changes: Ptr[float]  # [filter][item]: the change in squared error
+    groups: Ptr[Int8]  # each item's filter, or UNFILTERED
+    seeded: Ptr[bool]  # for each item, whether a filter has been started from it
     filters: Ptr[Filter] = array(ALF_CLASSES)
     best_filters: Ptr[Filter] = array(ALF_CLASSES)
     best_groups: Ptr[Int8]
-    best_count: int
-    best_cost: float
+    best_count: int  # of filters
+    best_cost: float  # the change in squared error plus lambda times bits
 
 
 @kernel
 def _train_group(grouping: Grouping, group: int) -> None:
-    design, sums = grouping.design, local(int, _MOST_SUMS)
+    """Train a group's filter on the sum of its items' statistics, and estimate what it does to every item."""
+    design = grouping.design
+    sums = local(int, _MOST_SUMS)
     size = sum_index(1 + design.tap_count * design.level_count, 0)
     clear(sums, size)
     for item in range(grouping.item_count):
@@ -94,7 +96,8 @@ def _worst_served(grouping: Grouping) -> int:
     """Return the item, not yet a seed, that would gain most from a filter of its own; -1 if there is none."""
     worst, most = -1, 0.0
     for item in range(grouping.item_count):
-        group, sums = grouping.groups[item], grouping.sums + item * grouping.sum_stride
+        group = grouping.groups[item]
+        sums = grouping.sums + item * grouping.sum_stride
         if not grouping.seeded[item]:
             now = grouping.changes[group * grouping.item_count + item] if group != UNFILTERED else 0.0
             gain = now - least_change(grouping.design, sums, grouping.filters[max(group, 0)])
@@ -119,4 +122,5 @@ def find_groups(grouping: Grouping) -> None:
         if seed < 0 or count >= grouping.best_count + _PATIENCE:
             return
         changed = (1 << (grouping.groups[seed] + 1)) >> 1 | 1 << count
-        grouping.groups[seed], grouping.seeded[seed] = count, True
+        grouping.groups[seed] = count
+        grouping.seeded[seed] = True

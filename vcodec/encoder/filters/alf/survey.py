@@ -25,10 +25,15 @@ Table = NDArray[np.int64]
 
 
 class Survey:
-    """A table has a row for each CTU, or for each CTU's Cb and then each CTU's Cr; `luma_sums` has one a class."""
+    """Gathers covariance statistics (`*_sums`) and measures changes in squared error (`*_changes`), on all threads.
+
+    A table has a row for each CTU, or for each CTU's Cb and then each CTU's Cr; `luma_sums` has one a class.
+    """
 
     def __init__(self, parallel: ParallelPass, coded: CodedPicture, source: Planes, clipping: bool) -> None:
-        self._parallel, self._picture, self._clipping = parallel, (coded, source), clipping
+        self._parallel = parallel
+        self._picture = coded, source
+        self._clipping = clipping
         self.ctu_count = coded.pps.width_in_ctbs * coded.pps.height_in_ctbs
 
     def _fill(self, kernel: Callable[..., None], table: Table, *arguments: Any) -> Steps[Table]:
@@ -39,7 +44,8 @@ class Survey:
         parts = []
 
         def gather(start: int, end: int) -> None:
-            sums, levels = LUMA.new_sums(CLASSES, self._clipping), LUMA.level_count(self._clipping)
+            sums = LUMA.new_sums(CLASSES, self._clipping)
+            levels = LUMA.level_count(self._clipping)
             gather_luma(pointer(sums), *self._picture, pointer(chosen), levels, start, end)
             parts.append(sums)
 
@@ -47,7 +53,8 @@ class Survey:
         return sum(parts[1:], parts[0])
 
     def luma_changes(self, sets: list[AlfLumaSet], sampled: bool = False) -> Steps[Table]:
-        changes, addresses = np.zeros((self.ctu_count, len(sets)), np.int64), allocate(Ref[AlfLumaSet], len(sets))
+        changes = np.zeros((self.ctu_count, len(sets)), np.int64)
+        addresses = allocate(Ref[AlfLumaSet], len(sets))
         for i, one in enumerate(sets):
             addresses[i] = one
         if sets:
@@ -70,6 +77,7 @@ class Survey:
         return self._fill(gather_cross, CROSS.new_sums(self.ctu_count, False), component, chroma_aps)
 
     def cross_changes(self, component: int, chroma_aps: AlfFilters, taps: list[list[int]]) -> Steps[Table]:
-        changes, filters = np.zeros((self.ctu_count, len(taps)), np.int64), np.zeros((len(taps), 8), np.int16)
+        changes = np.zeros((self.ctu_count, len(taps)), np.int64)
+        filters = np.zeros((len(taps), 8), np.int16)
         filters[:, :CROSS_TAPS] = taps
         return self._fill(measure_cross, changes, component, chroma_aps, pointer(filters), len(taps))

@@ -14,10 +14,10 @@ from vcodec.syntax.bits import ceil_log2
 
 @dataclass(frozen=True)
 class Kind:
-    """One of the three kinds of filter."""
+    """One of the three kinds of filter: luma ALF, chroma ALF or CC-ALF."""
 
-    tap_count: int
-    most_filters: int
+    tap_count: int  # coefficients that are signalled
+    most_filters: int  # in one APS
     can_clip: bool
 
     def level_count(self, clipping: bool) -> int:
@@ -32,11 +32,13 @@ LUMA, CHROMA, CROSS = Kind(LUMA_TAPS, CLASSES, True), Kind(CHROMA_TAPS, 8, True)
 
 @dataclass(frozen=True)
 class Trained:
+    """The filters of one kind for a new APS."""
+
     filters: list[AlfFilter]
     groups: list[int]  # each item's filter
-    clips: bool
+    clips: bool  # they use clipping (non-linear ALF)
     bits: int  # in the APS
-    cost: float  # estimated, with those bits
+    cost: float  # the estimated change in squared error, plus lambda times bits
 
 
 def train_filters(kind: Kind, sums: NDArray[np.int64], lambda_: float, clipping: bool) -> Trained:
@@ -46,7 +48,8 @@ def train_filters(kind: Kind, sums: NDArray[np.int64], lambda_: float, clipping:
 
 
 def _train(kind: Kind, sums: NDArray[np.int64], lambda_: float, level_count: int) -> Trained:
-    items, best_groups = len(sums), np.zeros(len(sums), np.int8)
+    items = len(sums)
+    best_groups = np.zeros(len(sums), np.int8)
     grouping = Grouping(
         sums=sums,
         sum_stride=sums.shape[1],
@@ -59,10 +62,13 @@ def _train(kind: Kind, sums: NDArray[np.int64], lambda_: float, level_count: int
         best_groups=best_groups,
     )
     design = grouping.design
-    design.tap_count, design.level_count = kind.tap_count, level_count
-    design.powers_of_two, design.lambda_ = kind is CROSS, lambda_
+    design.tap_count = kind.tap_count
+    design.level_count = level_count
+    design.powers_of_two = kind is CROSS
+    design.lambda_ = lambda_
     find_groups(grouping)
-    count, best = grouping.best_count, grouping.best_filters
+    count = grouping.best_count
+    best = grouping.best_filters
     taps, levels = (best.array[name][:count, : kind.tap_count].tolist() for name in ("taps", "levels"))
     bits = 2 * count.bit_length() + sum(filter_bits(design, best[i]) for i in range(count))
     bits += CLASSES * ceil_log2(count) if kind is LUMA else 0

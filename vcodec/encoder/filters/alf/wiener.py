@@ -1,4 +1,4 @@
-"""Finds the filter with the least squared error plus lambda times bits, from sums of products.
+"""Finds the Wiener filter, quantised for the least squared error plus lambda times bits, from sums of products.
 
 All arithmetic is plain IEEE addition, multiplication and division in a fixed order, so every CPU agrees.
 """
@@ -7,32 +7,34 @@ from vcodec.encoder.filters.alf.covariance import sum_index
 from vcodec.jit import Int8, Ptr, Struct, array, clip, floor_log2, inline, kernel, local
 
 _MOST_TAPS = 12
-_ONE = 128.0
-_RIDGE = 1.0
-_CLIP_BITS = 2
-_REFINEMENTS = 8
+_ONE = 128.0  # a coefficient of 1.0
+_RIDGE = 1.0  # regularises the equations
+_CLIP_BITS = 2  # of a clipping index
+_REFINEMENTS = 8  # the most moves after rounding, for each tap
 
 
 class Filter(Struct):
-    taps: Ptr[Int8] = array(_MOST_TAPS)
-    levels: Ptr[Int8] = array(_MOST_TAPS)
+    """One filter, as an APS signals it."""
+
+    taps: Ptr[Int8] = array(_MOST_TAPS)  # the coefficients, in units of 1/128
+    levels: Ptr[Int8] = array(_MOST_TAPS)  # the clipping index of each
 
 
 class Design(Struct):
     """What kind of filter to find."""
 
     tap_count: int
-    level_count: int  # 1 without clipping
-    powers_of_two: bool
+    level_count: int  # clipping levels to choose from; 1 without clipping
+    powers_of_two: bool  # coefficients are 0 or signed powers of two, as in CC-ALF
     lambda_: float
 
 
 class _System(Struct):
     """The normal equations for one choice of clipping levels, in units of 1/128, and their LDL' factors."""
 
-    matrix: Ptr[Ptr[float]] = array(_MOST_TAPS, _MOST_TAPS)
-    target: Ptr[float] = array(_MOST_TAPS)
-    lower: Ptr[Ptr[float]] = array(_MOST_TAPS, _MOST_TAPS)
+    matrix: Ptr[Ptr[float]] = array(_MOST_TAPS, _MOST_TAPS)  # the autocorrelation of the taps' inputs
+    target: Ptr[float] = array(_MOST_TAPS)  # their cross-correlation with the error
+    lower: Ptr[Ptr[float]] = array(_MOST_TAPS, _MOST_TAPS)  # L
     reduced: Ptr[float] = array(_MOST_TAPS)  # the target, with L and D divided out
 
 
@@ -74,20 +76,26 @@ def _factor(system: _System, design: Design, sums: Ptr[int], one: Filter) -> flo
     inverse, scaled, forward = local(float, _MOST_TAPS), local(float, _MOST_TAPS), local(float, _MOST_TAPS)
     change = 0.0
     for i in range(design.tap_count):
-        own, row, lower = _feature(design, one, i), system.matrix[i], system.lower[i]
+        own = _feature(design, one, i)
+        row = system.matrix[i]
+        lower = system.lower[i]
         for j in range(i + 1):
             row[j] = system.matrix[j][i] = sums[sum_index(own, _feature(design, one, j))] / (_ONE * _ONE)
         system.target[i] = sums[sum_index(own, 0)] / _ONE
-        pivot, rest = row[i], system.target[i]
+        pivot = row[i]
+        rest = system.target[i]
         for j in range(i):
-            value, earlier = row[j], system.lower[j]
+            value = row[j]
+            earlier = system.lower[j]
             for k in range(j):
                 value -= scaled[k] * earlier[k]
-            scaled[j], lower[j] = value, value * inverse[j]
+            scaled[j] = value
+            lower[j] = value * inverse[j]
             pivot -= value * lower[j]
             rest -= lower[j] * forward[j]
         inverse[i] = 1 / (max(pivot, 0.0) + row[i] / (1 << 20) + _RIDGE / _ONE)
-        forward[i], system.reduced[i] = rest, rest * inverse[i]
+        forward[i] = rest
+        system.reduced[i] = rest * inverse[i]
         change -= rest * system.reduced[i]
     return change
 
@@ -123,6 +131,7 @@ def _choose_levels(system: _System, design: Design, sums: Ptr[int], one: Filter)
 
 @inline
 def _nearest(design: Design, value: float) -> int:
+    """Round a coefficient to a value that can be signalled."""
     size = int(min(abs(value), 127.0) + 0.5)
     if design.powers_of_two and size:
         size = 1 << min(floor_log2(size + size // 3), 6)
@@ -146,7 +155,8 @@ def _move_cost(system: _System, design: Design, slope: Ptr[float], tap: int, old
 @kernel
 def _improve(system: _System, design: Design, one: Filter) -> bool:
     """Make the best move of one or two taps by a step, and tell whether there was one that helps."""
-    count, slope = design.tap_count, local(float, _MOST_TAPS)
+    count = design.tap_count
+    slope = local(float, _MOST_TAPS)
     values, costs = local(int, 2 * _MOST_TAPS), local(float, 2 * _MOST_TAPS)
     for i in range(count):
         slope[i] = -system.target[i]
