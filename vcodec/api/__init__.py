@@ -1,1 +1,1 @@
-"""Whole jobs, from file to file. Encoding and decoding are apart so that neither loads the other."""
+"""Whole jobs, from file to file. Encoding and decoding are separate modules so that neither loads the other."""

@@ -25,21 +25,25 @@ from vcodec.syntax.tools import enabled_tools
 
 @dataclass
 class PictureInfo:
+    """What vcinfo lists for one coded picture."""
+
     number: int  # in decoding order
     poc: int
     nal_type: str  # such as "CRA", or "CRA+TRAIL" where its subpictures mix types
-    slice_type: str  # the most general among its slices
+    slice_type: str  # the most general among its slices: "B", then "P", then "I"
     temporal_id: int
     qp: int  # of its first slice
-    bytes: int
-    slices: int
+    bytes: int  # of its whole picture unit
+    slices: int  # how many
     references: list[list[int]]  # POCs of the active references of its first slice that has any, by list
     frame: int | None = None  # in output order; None if it is not output
 
 
 @dataclass(frozen=True)
 class RateStretch:
-    first_frame: int
+    """A run of frames with one original rate, or with none stated."""
+
+    first_frame: int  # in output order
     rate: SourceRate | None
 
     @property
@@ -49,7 +53,7 @@ class RateStretch:
 
 @dataclass
 class StreamInfo:
-    """The format, profile and level are those of the first picture."""
+    """The description of a whole stream. The format, profile and level are those of the first picture."""
 
     format: VideoFormat
     profile: str
@@ -58,17 +62,17 @@ class StreamInfo:
     sublayers: list[Sublayer]  # at the coded rate
     sublayers_at_original_rate: list[Sublayer] = field(default_factory=list)
     stretches: list[RateStretch] = field(default_factory=list)  # a new one wherever the original rate changes
-    tools: dict[str, bool] = field(default_factory=dict)
-    sei: Counter[str] = field(default_factory=Counter)
-    pictures: list[PictureInfo] = field(default_factory=list)
-    frames: int = 0
+    tools: dict[str, bool] = field(default_factory=dict)  # whether any picture's headers enable each tool
+    sei: Counter[str] = field(default_factory=Counter)  # how many SEI messages of each name
+    pictures: list[PictureInfo] = field(default_factory=list)  # in decoding order
+    frames: int = 0  # how many pictures are output
     tool_usage: dict[str, float] | None = None  # share of the luma samples
     fetched_per_sample: dict[str, float] | None = None  # reference samples for each one predicted: mean and worst
-    damage: list[str] = field(default_factory=list)
+    damage: list[str] = field(default_factory=list)  # a message for each cause
 
     @property
     def original_rate(self) -> SourceRate | None:
-        """The first that the stream states."""
+        """The first original rate that the stream states."""
         return next((stretch.rate for stretch in self.stretches if stretch.rate), None)
 
     @property
@@ -88,8 +92,9 @@ class StreamInfo:
         return float(8 * self.bytes * self.fps / len(self.pictures)) if self.fps else None
 
     def to_json(self) -> dict[str, Any]:
-        """Rates are strings such as "30000/1001", or null."""
-        rate, format = self.original_rate, self.format
+        """Return the description as JSON data. Rates are strings such as "30000/1001", or null."""
+        rate = self.original_rate
+        format = self.format
         return {
             "width": format.width,
             "height": format.height,
@@ -143,7 +148,7 @@ def describe_stream(
     threads: int | None = None,
     on_picture: Callable[[], None] = lambda: None,
 ) -> StreamInfo:
-    """`source` is a file or Annex B bytes. Only `tool_usage` needs the pictures decoded; the rest is in the headers."""
+    """Describe a file or Annex B bytes. Only `tool_usage` needs the pictures decoded; the rest is in the headers."""
     with stream_chunks(source) as chunks:
         if not tool_usage:
             return _describe_headers(StreamReader().read_all(chunks), on_picture)
@@ -151,14 +156,15 @@ def describe_stream(
 
         with UsageCounter(threads) as counter:
             info = _describe_headers(StreamReader().read_all(counter.watch(chunks)), on_picture)
-    info.tool_usage, info.damage = counter.shares(), counter.damage
+    info.tool_usage = counter.shares()
+    info.damage = counter.damage
     info.fetched_per_sample = counter.fetches.per_sample()
     return info
 
 
 @contextmanager
 def stream_chunks(source: StrPath | bytes) -> Iterator[Iterator[bytes]]:
-    """The stream in pieces. Errors in it gain the name of its file."""
+    """Open a stream as chunks of Annex B bytes. A StreamError raised meanwhile gains the name of its file."""
     if isinstance(source, bytes):
         yield iter([source])
         return

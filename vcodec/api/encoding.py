@@ -24,6 +24,7 @@ _log = logging.getLogger(__name__)
 
 
 def open_input(path: StrPath, config: Config) -> Video:
+    """Open a video with the size, rate, sampling and colour that the config states."""
     color = config.override_color(Color())
     return open_video(path, size=config.size, fps=config.fps, pix_fmt=config.pix_fmt, color=color)
 
@@ -64,6 +65,7 @@ def encode(
 
 
 def _second_reading(video: Iterable[Frame]) -> Callable[[], AbstractContextManager[Iterable[Frame]]]:
+    """Return a way to read the frames once more, for the first of two passes."""
     if isinstance(video, Video) and video.reopen:
         return video.reopen
     if isinstance(video, Sequence):
@@ -103,6 +105,7 @@ class _Source:
         return self.conform(self._frames)
 
     def conform(self, frames: Iterable[Frame]) -> Iterator[Frame]:
+        """Give the frames the stated format. A failure to read ends them, and is kept in `error`."""
         try:
             for frame in frames:
                 yield Frame(frame.planes, self.format)
@@ -133,7 +136,8 @@ class _Outputs(Closing):
         self._started = time.perf_counter(), time.process_time()
 
     def add(self, packet: Packet) -> None:
-        quality, bits = psnr(packet.source, packet.recon), 8 * len(packet.data)
+        quality = psnr(packet.source, packet.recon)
+        bits = 8 * len(packet.data)
         self._stream.write(packet.data, packet.index)
         self.stats.fetches += packet.fetches
         self.stats.add(

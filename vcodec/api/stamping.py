@@ -29,19 +29,20 @@ _UNIT_START = re.compile(b"\0?" + START_CODE)
 
 @dataclass(slots=True)
 class _Place:
-    """Where a picture lies in the stream."""
+    """Where a picture lies in the stream, and what the rate messages and a container need to know of it."""
 
     sps: Sps
     nal_type: int
-    mixes_types: bool
+    mixes_types: bool  # its subpictures have different NAL unit types
     temporal_id: int
-    size: int
-    first_slice_unit: int
+    size: int  # in bytes
+    first_slice_unit: int  # this and the next are ordinals of NAL units, as in `PictureUnit`
     last_unit: int
     frame: int  # in output order; for a picture that is not output, that of the next one
 
     @property
     def is_sync(self) -> bool:
+        """Whether a container marks the picture as a sync sample."""
         return self.nal_type in RANDOM_ACCESS_TYPES
 
 
@@ -56,8 +57,9 @@ def stamp_rate(
     check_outputs([] if isinstance(source, bytes) else [source], [output])
     with tempfile.TemporaryFile() as spool:
         with stream_chunks(source) as chunks:
-            places = _survey(_spooled(chunks, spool))
-        timing, is_extended = places[0].sps.timing, any(place.sps.extension_header for place in places)
+            places = _locate_pictures(_spooled(chunks, spool))
+        timing = places[0].sps.timing
+        is_extended = any(place.sps.extension_header for place in places)
         inserts = _rate_units(places, rate, coded_fps) if rate else {}
         fps = timing.fps if timing else coded_fps or DEFAULT_FPS
         with (
@@ -79,13 +81,14 @@ def stamp_rate(
 
 
 def _spooled(chunks: Iterator[bytes], spool: IO[bytes]) -> Iterator[bytes]:
+    """Pass the chunks on and keep a copy, as a pipe can be read only once."""
     for chunk in chunks:
         spool.write(chunk)
         yield chunk
     spool.flush()
 
 
-def _survey(chunks: Iterator[bytes]) -> list[_Place]:
+def _locate_pictures(chunks: Iterator[bytes]) -> list[_Place]:
     places: dict[int, _Place] = {}
     frames = 0
     for event in StreamReader().read_all(chunks):
@@ -148,7 +151,8 @@ def _measured_spacing(places: list[_Place]) -> list[int]:
 
 def _raw_units(stream: mmap.mmap) -> Iterator[bytes]:
     """The stream cut ahead of each NAL unit, with every byte kept, and with the units counted as the splitter does."""
-    start, has_unit = 0, False
+    start = 0
+    has_unit = False
     for first, after in pairwise(chain(_UNIT_START.finditer(stream), [None])):
         assert first
         if not stream[first.end() : after.start() if after else len(stream)].strip(b"\0"):
@@ -161,6 +165,7 @@ def _raw_units(stream: mmap.mmap) -> Iterator[bytes]:
 
 
 def _without_rate(unit: bytes, is_extended: bool) -> bytes:
+    """Return a NAL unit without its original-rate messages; nothing if it holds no others."""
     prefix, _, body = unit.partition(START_CODE)
     if is_extended and body[1:2] and body[1] >> 3 == NalType.EXTENDED_RATE:
         return b""

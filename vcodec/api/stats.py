@@ -14,13 +14,13 @@ from vcodec.coding.counts.fetches import Fetches
 from vcodec.media.format import DEFAULT_FPS, VideoFormat
 from vcodec.media.frame import Frame, Plane
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 1  # of the JSON that `json_lines` writes
 _BAND_ROWS = 64
 MAX_PSNR = 100.0  # what a plane without error gets, so that every figure is finite
 
 
 def _squared_error(first: Plane, second: Plane) -> int:
-    """In bands, which stay in the cache."""
+    """Sum the squared differences, in bands of rows that stay in the cache."""
     total = 0
     for top in range(0, len(first), _BAND_ROWS):
         difference = np.subtract(first[top : top + _BAND_ROWS], second[top : top + _BAND_ROWS], dtype=np.int32)
@@ -29,7 +29,7 @@ def _squared_error(first: Plane, second: Plane) -> int:
 
 
 def psnr(source: Frame, decoded: Frame) -> dict[str, float]:
-    """In dB for "y", "u" and "v", and their 6:1:1 mean "yuv". The peak is 255 shifted up, as JVET has it."""
+    """Return the PSNR in dB of "y", "u" and "v", and their 6:1:1 mean "yuv". The peak is 255 shifted up, as in JVET."""
     depth = max(source.format.bit_depth, decoded.format.bit_depth)
     planes = zip("yuv", source.with_bit_depth(depth).planes, decoded.with_bit_depth(depth).planes, strict=False)
     result = {}
@@ -41,7 +41,7 @@ def psnr(source: Frame, decoded: Frame) -> dict[str, float]:
 
 
 def mean_by_key(rows: Iterable[dict[str, float]]) -> dict[str, float]:
-    """A key that a row lacks counts as 0 there."""
+    """Return the mean of each key over the rows. A key that a row lacks counts as 0 there."""
     sums: dict[str, float] = defaultdict(float)
     count = 0
     for row in rows:
@@ -53,13 +53,15 @@ def mean_by_key(rows: Iterable[dict[str, float]]) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class FrameStats:
+    """The size and quality of one coded picture."""
+
     index: int  # in display order
     poc: int
-    type: str
-    qp: int
+    type: str  # the slice type, "I" or "B"
+    qp: int  # SliceQpY
     temporal_id: int
-    bits: int
-    psnr: dict[str, float]
+    bits: int  # of its whole access unit
+    psnr: dict[str, float]  # as `psnr` returns it
     tool_usage: dict[str, float]  # the share of luma samples that each tool predicts
 
 
@@ -91,11 +93,12 @@ class _FrameTable:
 
 
 class Stats:
-    """The times leave out compilation and start-up."""
+    """The statistics of an encode so far. The times leave out compilation and start-up."""
 
     def __init__(self, format: VideoFormat) -> None:
         self.format = format  # of the stream
-        self.bits, self.fetches = 0, Fetches()
+        self.bits = 0
+        self.fetches = Fetches()
         self.seconds = self.cpu_seconds = 0.0
         self._table = _FrameTable()
 
@@ -109,7 +112,7 @@ class Stats:
 
     @property
     def frames(self) -> list[FrameStats]:
-        """In display order."""
+        """The statistics of each frame, in display order."""
         return list(self._table.in_display_order())
 
     @property
@@ -118,7 +121,7 @@ class Stats:
 
     @property
     def psnr(self) -> dict[str, float]:
-        """The mean over the frames."""
+        """The mean of the frames' PSNRs, for each plane and for "yuv"."""
         return mean_by_key(frame.psnr for frame in self._table.in_display_order())
 
     @property
@@ -126,7 +129,7 @@ class Stats:
         return mean_by_key(frame.tool_usage for frame in self._table.in_display_order())
 
     def json_lines(self) -> Iterator[str]:
-        """One JSON object, with a line for each frame."""
+        """Give the text of one JSON object, with a line for each frame."""
         format = self.format
         summary = {"format_version": FORMAT_VERSION, "width": format.width, "height": format.height}
         total = {name: getattr(self, name) for name in ("bits", "kbps", "psnr", "tool_usage", "seconds", "cpu_seconds")}

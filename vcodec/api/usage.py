@@ -12,11 +12,14 @@ from vcodec.decoder.picture import Picture
 
 
 class UsageCounter(Decoder):
+    """A decoder that drops its frames, and sums tool usage and reference fetches over the good pictures."""
+
     def __init__(self, threads: int | None) -> None:
         self.damage: list[str] = []
         super().__init__(threads, on_damage=lambda error: self.damage.append(str(error)))
         self._samples_by_tool: dict[str, float] = defaultdict(float)
-        self._samples, self.fetches = 0, Fetches()
+        self._samples = 0
+        self.fetches = Fetches()
 
     def watch(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
         """Decode the chunks as they pass."""
@@ -28,6 +31,7 @@ class UsageCounter(Decoder):
             pass
 
     def shares(self) -> dict[str, float]:
+        """Return the share of all luma samples on which each tool acts."""
         return {tool: samples / self._samples for tool, samples in self._samples_by_tool.items()}
 
     def _observe(self, picture: Picture, coded: CodedPicture) -> None:

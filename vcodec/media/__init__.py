@@ -1,4 +1,4 @@
-"""Uncompressed video: the Frame and VideoFormat types, and the files that hold them."""
+"""The Frame and VideoFormat types, and the files that hold video and H.266 streams."""
 
 from vcodec.media.format import ChromaFormat, Color, ContentLight, MasteringDisplay, VideoFormat
 from vcodec.media.frame import Frame, Plane

@@ -15,7 +15,7 @@ _MAX_REORDER = 16  # no picture is coded later than this many places after its p
 
 
 def read_stream(path: StrPath) -> Generator[bytes, None, None]:
-    """Chunks of Annex B bytes from a file or from `-`."""
+    """Give chunks of Annex B bytes from a file, a container or `-`."""
     with Input(path) as source:
         head = source.peek(len(y4m.MAGIC))
         if not head:
@@ -35,13 +35,13 @@ def _demux(source: Input) -> Iterator[bytes]:
 
 
 def check_stream_name(path: StrPath) -> None:
-    """Such a name is most often a slip that would overwrite a source."""
+    """Refuse an output named as another kind of file: most often that is a slip that would overwrite a source."""
     if suffix_of(path) in _NOT_FOR_STREAMS:
         raise ConfigError(f"{path}: a {suffix_of(path)} file cannot hold an H.266 stream; use .bit, .mp4, .mkv or .ts")
 
 
 class StreamWriter(Closing):
-    """Access units in coding order, to a container if the name asks for one. Nothing is touched before the first.
+    """Writes access units in coding order, to a container if the name asks for one. The first one creates the file.
 
     FFmpeg finds a container's sync samples by the type of each picture's first slice. Where subpictures mix types that
     is wrong, so with `marks_sync` the caller tells them instead.
@@ -49,7 +49,8 @@ class StreamWriter(Closing):
 
     def __init__(self, path: StrPath, fps: Fraction, *, marks_sync: bool = False) -> None:
         check_stream_name(path)
-        self._path, self._fps = path, fps
+        self._path = path
+        self._fps = fps
         self._marks_sync = marks_sync
         self._muxer = MUXERS.get(suffix_of(path))
         self._sink: Output | ffmpeg.Writer | None = None
@@ -69,12 +70,13 @@ class StreamWriter(Closing):
             self._sink.close()
 
     def _start_muxer(self, muxer: str) -> ffmpeg.Writer:
-        """From Annex B FFmpeg would take coding order for display order, so a framing carries the times to it."""
+        """Start FFmpeg on IVF or Matroska, which carry times: from Annex B it would take coding for display order."""
         fps = self._fps
         tick = f"{fps.denominator}/{fps.numerator}/TB"
         times = f"setts=pts=PTS:dts=(N-{_MAX_REORDER})*{tick}:duration={tick}"
         if self._marks_sync:
-            framing, header = ["-fflags", "+noparse", "-f", "matroska"], matroska.header()
+            framing = ["-fflags", "+noparse", "-f", "matroska"]
+            header = matroska.header()
             times += f":time_base={fps.denominator}/{fps.numerator}"  # Matroska's times are rounded
         else:
             framing = ["-f", "ivf"]

@@ -8,15 +8,19 @@ from vcodec.media.format import ContentLight, MasteringDisplay
 
 @dataclass(frozen=True)
 class CodePoints:
+    """The names of the values of one colour property."""
+
     names: dict[int, str]
-    synonyms: dict[str, int]
+    synonyms: dict[str, int]  # other names that users may type
 
     def find(self, text: str) -> int | None:
+        """Return the code point of a name, a synonym or a number; None if it is not known."""
         text = text.strip().lower()
         codes = {spelling: code for code, name in self.names.items() for spelling in (name, str(code))}
         return (codes | self.synonyms).get(text)
 
     def code(self, text: str) -> int:
+        """Return what `find` does, or raise ValueError with the names that are known."""
         code = self.find(text)
         if code is None:
             raise ValueError("one of " + ", ".join([*self.names.values(), *self.synonyms]))

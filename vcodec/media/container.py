@@ -21,6 +21,7 @@ _RGB_FORMATS = re.compile("rgb|bgr|gbr|pal8|bayer|xyz")
 
 
 def open_container(source: Input, hints: Hints) -> Video:
+    """Open the first video track. RGB is converted here, and other samplings by FFmpeg."""
     report = _probe(source)
     pix_fmt = _find(r" fmt:(\w+)", report)
     is_rgb = _RGB_FORMATS.search(pix_fmt) is not None
@@ -45,7 +46,7 @@ def open_container(source: Input, hints: Hints) -> Video:
 
 
 def _probe(source: Input) -> str:
-    """What FFmpeg's showinfo filter says of the first frame, after the line with the file's duration."""
+    """Return what FFmpeg's showinfo filter says of the first frame, after the line with the file's duration."""
     with ffmpeg.Reader(source, ["-frames:v", "1", "-vf", "showinfo=checksum=0", "-f", "null"], "info") as reader:
         _, log = reader.finish()
     report = "\n".join(line for line in log.splitlines() if line.startswith(("[Parsed_showinfo", "  Duration:")))
@@ -75,6 +76,7 @@ def _frame_count(report: str, format: VideoFormat) -> int | None:
 
 
 def _nearest_sampling(pix_fmt: str) -> tuple[ChromaFormat, int]:
+    """Return the chroma format and bit depth in which to code one of FFmpeg's pixel formats."""
     depth = 10 if pix_fmt.endswith(("le", "be")) and not re.search("555|565|[bgr]444", pix_fmt) else 8
     if pix_fmt.startswith(("gray", "ya", "mono")):
         return ChromaFormat.MONO, depth
@@ -124,7 +126,8 @@ def _planar_frames(source: Input, format: VideoFormat) -> Generator[Frame, None,
 
 
 def _rgb_frames(source: Input, format: VideoFormat) -> Generator[Frame, None, None]:
-    pix_fmt, shape = "rgb24" if format.bit_depth == 8 else "rgb48le", (format.height, format.width, 3)
+    pix_fmt = "rgb24" if format.bit_depth == 8 else "rgb48le"
+    shape = format.height, format.width, 3
     frame_bytes = 3 * format.width * format.height * np.dtype(format.sample_type).itemsize
     for data in _raw_frames(source, ["-pix_fmt", pix_fmt], frame_bytes):
         yield Frame.from_rgb(np.frombuffer(data, format.sample_type).reshape(shape), format)

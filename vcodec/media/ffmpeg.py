@@ -27,6 +27,8 @@ def executable() -> str:
 
 
 class _Process:
+    """A running FFmpeg, with its log in a temporary file."""
+
     def __init__(self, options: Sequence[str], stdin: int, stdout: int, log_level: str = "error") -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         command = [executable(), "-hide_banner", "-nostdin", "-nostats", "-v", log_level, *options]
@@ -42,12 +44,13 @@ class _Process:
 
 
 def first_complaint(log: str) -> str:
+    """Return the first message of FFmpeg's log, without its bracketed prefixes."""
     lines = [re.sub(r"^(\[[^]]*\] *)+", "", line).strip(" .") for line in log.splitlines()]
     return next(filter(None, lines), "FFmpeg stopped without a message")
 
 
 class Reader(Closing):
-    """What FFmpeg makes of the first video track of an input."""
+    """Runs FFmpeg on the first video track of an input. `output` gives the bytes that it writes."""
 
     def __init__(self, source: Input, options: Sequence[str], log_level: str = "error") -> None:
         self._name = source.name
@@ -62,7 +65,7 @@ class Reader(Closing):
         return self._result
 
     def check(self) -> None:
-        """After the last byte: raise if FFmpeg failed or met damage."""
+        """Raise if FFmpeg failed or met damage. Call it after reading the last byte."""
         code, log = self.finish()
         if "matches no streams" in log:
             raise InputError(f"{self._name}: there is no video in this file")
@@ -76,7 +79,7 @@ class Reader(Closing):
 
 
 class Writer(Closing):
-    """FFmpeg between the bytes written here and a file."""
+    """Runs FFmpeg on the bytes written here, with a file as its output."""
 
     def __init__(self, path: StrPath, options: Sequence[str]) -> None:
         with Output(path) as output:

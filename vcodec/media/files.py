@@ -74,20 +74,20 @@ class Input(Closing):
         return self._ahead[:count]
 
     def read(self, count: int) -> bytes:
-        """Fewer than `count` bytes only at the end."""
+        """Return `count` bytes, or fewer only at the end."""
         data, self._ahead = self._ahead[:count], self._ahead[count:]
         with self._reading():
             return data + self.file.read(count - len(data))
 
     def read_line(self, limit: int) -> bytes:
-        """Up to and with the next line feed; without one if `limit` bytes or the end come first."""
+        """Read up to and including the next line feed, unless `limit` bytes or the end come first."""
         end = self._ahead.find(b"\n", 0, limit)
         data = self.read(end + 1 if end >= 0 else min(limit, len(self._ahead)))
         with self._reading():
             return data if end >= 0 else data + self.file.readline(limit - len(data))
 
     def chunks(self, size: int = 1 << 16) -> Iterator[bytes]:
-        """The rest, as it arrives."""
+        """Give the remaining bytes as they arrive."""
         if self._ahead:
             yield self.read(len(self._ahead))
         with self._reading():
@@ -95,14 +95,15 @@ class Input(Closing):
                 yield chunk
 
     def rewound_descriptor(self) -> int:
-        """A descriptor at the first byte, for another process. A pipe is first copied to a temporary file."""
+        """Return a descriptor at the first byte, for another process. A pipe is first copied to a temporary file."""
         with self._reading():
             if self.size is None:
                 copy = tempfile.TemporaryFile()  # noqa: SIM115
                 copy.writelines(self.chunks())
                 copy.flush()
                 self.file.close()
-                self.file, self.size = copy, copy.tell()  # type: ignore[assignment]
+                self.file = copy  # type: ignore[assignment]
+                self.size = copy.tell()
             os.lseek(self.file.fileno(), 0, os.SEEK_SET)
         return self.file.fileno()
 
@@ -132,7 +133,7 @@ class Output(Closing):
         self._descriptor: int | None = None
 
     def write(self, *data: bytes | memoryview) -> None:
-        """The parts count as one write."""
+        """Write all the parts. If that fails, a file is cut back to where it ended before."""
         try:
             if self._descriptor is None:
                 self._start(data)
@@ -191,7 +192,10 @@ class Output(Closing):
 
 @contextmanager
 def side_output() -> Iterator[None]:
-    """A closed pipe is a quiet end only for the main output. Elsewhere it would leave that one short unnoticed."""
+    """Turn a closed pipe into a plain error, around writes to an output other than the main one.
+
+    Only for the main output is it a quiet end. Elsewhere it would leave the main one short unnoticed.
+    """
     try:
         yield
     except ClosedPipeError as error:
@@ -230,7 +234,7 @@ def check_outputs(inputs: Iterable[StrPath], outputs: Iterable[StrPath | None]) 
 
 
 def _identity(path: str, standard_descriptor: int) -> object:
-    """What two names of one file share. None for a device such as /dev/null, which may be used twice."""
+    """Return what two names of one file share; None for a device such as /dev/null, which may be used twice."""
     try:
         status = os.fstat(standard_descriptor) if path == STANDARD_STREAM else Path(path).stat()
     except OSError:

@@ -16,7 +16,7 @@ UNSPECIFIED = 2  # in H.273, for primaries, transfer and matrix alike
 
 
 class ChromaFormat(IntEnum):
-    """The values are those of sps_chroma_format_idc."""
+    """The chroma sampling. The values are those of sps_chroma_format_idc."""
 
     MONO = 0
     YUV420 = 1
@@ -25,10 +25,12 @@ class ChromaFormat(IntEnum):
 
     @property
     def shift_x(self) -> int:
+        """Log2 of SubWidthC."""
         return int(self in (ChromaFormat.YUV420, ChromaFormat.YUV422))
 
     @property
     def shift_y(self) -> int:
+        """Log2 of SubHeightC."""
         return int(self is ChromaFormat.YUV420)
 
 
@@ -46,17 +48,17 @@ class MasteringDisplay:
 class ContentLight:
     """The brightest sample and the brightest picture average, in cd/m2."""
 
-    max_content: int
-    max_average: int
+    max_content: int  # MaxCLL
+    max_average: int  # MaxFALL
 
 
 @dataclass(frozen=True)
 class Color:
     """How samples map to light, in the code points of H.273. None means not stated."""
 
-    primaries: int = UNSPECIFIED
-    transfer: int = UNSPECIFIED
-    matrix: int = UNSPECIFIED
+    primaries: int = UNSPECIFIED  # vui_colour_primaries
+    transfer: int = UNSPECIFIED  # vui_transfer_characteristics
+    matrix: int = UNSPECIFIED  # vui_matrix_coeffs
     full_range: bool | None = None
     chroma_location: int | None = None  # 0 left, 1 centre, 2 top left, 3 top, 4 bottom left, 5 bottom
     mastering_display: MasteringDisplay | None = None
@@ -72,7 +74,7 @@ class VideoFormat:
     chroma: ChromaFormat = ChromaFormat.YUV420
     bit_depth: int = 8
     fps: Fraction | None = None
-    sample_aspect: Fraction | None = None
+    sample_aspect: Fraction | None = None  # the sample aspect ratio (SAR): a sample's width over its height
     color: Color = Color()
 
     def __post_init__(self) -> None:
@@ -139,7 +141,7 @@ def parse_size(text: str) -> tuple[int, int]:
 
 
 def parse_ratio(text: str) -> Fraction:
-    """A rate or an aspect ratio, exactly: 25, 29.97, 30000/1001 or 32:27."""
+    """Parse a rate or an aspect ratio exactly: 25, 29.97, 30000/1001 or 32:27."""
     number = r"\s*([0-9]{1,20}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})\s*"
     match = re.fullmatch(f"{number}(?:[/:]{number})?", text)
     terms = [Fraction(term or 1) for term in match.groups()] if match else [Fraction(0)]

@@ -54,15 +54,16 @@ class Frame:
 
     @property
     def u(self) -> Plane | None:
-        """None in 4:0:0."""
+        """The Cb plane; None in 4:0:0."""
         return self.planes[1] if len(self.planes) > 1 else None
 
     @property
     def v(self) -> Plane | None:
-        """None in 4:0:0."""
+        """The Cr plane; None in 4:0:0."""
         return self.planes[2] if len(self.planes) > 1 else None
 
     def exceeds_bit_depth(self) -> bool:
+        """Tell whether any sample is too large for the format's bit depth."""
         depth = self.format.bit_depth
         return depth > 8 and any(int(plane.max()) >> depth for plane in self.planes)
 

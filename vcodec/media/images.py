@@ -19,13 +19,15 @@ from vcodec.media.video import Hints, Video
 
 
 def numbered(pattern: StrPath, number: int) -> Path:
+    """Return the path of the image with this number."""
     path = Path(pattern)
     return path.with_name(NUMBER_FIELD.sub(lambda field: str(number).zfill(int(field[1] or 0)), path.name, count=1))
 
 
 def open_images(pattern: StrPath, hints: Hints) -> Video:
-    """Every file that the pattern matches, in the order of the numbers; a gap does not end the sequence."""
-    name, paths = os.fspath(pattern), _matching(Path(pattern))
+    """Open every file that the pattern matches, in the order of the numbers; a gap does not end the sequence."""
+    name = os.fspath(pattern)
+    paths = _matching(Path(pattern))
     if not paths:
         raise InputError(f"{name}: no file matches this pattern; check the folder and the number of digits")
     first = _read_rgb(paths[0])

@@ -24,6 +24,7 @@ def header() -> bytes:
 
 
 def cluster(access_unit: bytes, seconds: Fraction, is_key: bool) -> bytes:
+    """Return a Cluster element that holds one access unit, to be shown at `seconds`."""
     block = _FIRST_TRACK_AT_CLUSTER_TIME + bytes([_KEY_FRAME * is_key]) + access_unit
     return _element(_CLUSTER, _number(_TIMESTAMP, round(seconds * _TICKS_PER_SECOND)) + _element(_SIMPLE_BLOCK, block))
 

@@ -62,7 +62,7 @@ def _format_of(name: str, hints: Hints) -> VideoFormat:
 
 
 def _named_rate(words: list[str]) -> Fraction | None:
-    """The number straight after the size, as in foo_416x240_50.yuv."""
+    """Return the frame rate in a file's name: the number straight after the size, as in foo_416x240_50.yuv."""
     match = re.fullmatch(r"p?([0-9.]{1,7})(fps|hz|p)?", words[0]) if words else None
     if match and (match[1] not in _CHROMA_WORDS or match[2] in ("fps", "hz")):
         with suppress(ValueError):
@@ -71,7 +71,7 @@ def _named_rate(words: list[str]) -> Fraction | None:
 
 
 def _named_sampling(name: str, words: list[str]) -> tuple[ChromaFormat, int] | None:
-    """From words such as 10bit, 444 or yuv422p10le."""
+    """Return the chroma format and bit depth in a file's name, from words such as 10bit, 444 or yuv422p10le."""
     chroma, depth = None, None
     for word in words:
         if match := re.fullmatch(r"(?:yuv|p|i)?(400|gray|420|422|444)p?(8|10|12|16)?(?:le)?", word):

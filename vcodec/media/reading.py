@@ -1,4 +1,4 @@
-"""Opening any input as video. What a file is, its first bytes decide before its name."""
+"""Opening any input as video. A file's first bytes decide its kind, and only failing that its name."""
 
 import os
 from collections.abc import Callable
@@ -79,7 +79,8 @@ def _open(path: StrPath, hints: Hints) -> Video:
 
 
 def _open_file(source: Input, hints: Hints) -> Video:
-    head, name = source.peek(len(y4m.MAGIC)), source.name
+    head = source.peek(len(y4m.MAGIC))
+    name = source.name
     if head == y4m.MAGIC:
         return y4m.open_y4m(source)
     if not head:

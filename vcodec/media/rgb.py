@@ -13,8 +13,8 @@ from vcodec.media.format import UNSPECIFIED, ChromaFormat, Color, VideoFormat
 
 Samples = NDArray[np.floating[Any]]
 
-IDENTITY, BT709, BT601, YCGCO = 0, 1, 6, 8
-_RED_AND_BLUE_WEIGHTS = {
+IDENTITY, BT709, BT601, YCGCO = 0, 1, 6, 8  # values of MatrixCoefficients
+_RED_AND_BLUE_WEIGHTS = {  # KR and KB
     BT709: (0.2126, 0.0722),
     4: (0.30, 0.11),
     5: (0.299, 0.114),
@@ -40,7 +40,7 @@ def planes_to_rgb(planes: Sequence[NDArray[np.integer[Any]]], format: VideoForma
 
 
 def _matrix_of(format: VideoFormat) -> int:
-    """Where the stream does not say, players take high definition for BT.709 and the rest for BT.601."""
+    """Return the stated matrix, or else what players assume: BT.709 for high definition and BT.601 for the rest."""
     if format.color.matrix != UNSPECIFIED:
         return format.color.matrix
     return BT709 if format.width >= 1280 or format.height > 576 else BT601
@@ -110,7 +110,8 @@ def format_for_rgb(
 
 def rgb_to_planes(rgb: NDArray[np.unsignedinteger[Any]], format: VideoFormat) -> list[NDArray[np.integer[Any]]]:
     red, green, blue = np.moveaxis(rgb.astype(np.float32) / np.iinfo(rgb.dtype).max, -1, 0)
-    matrix, depth = _matrix_of(format), format.bit_depth
+    matrix = _matrix_of(format)
+    depth = format.bit_depth
     peak = (1 << depth) - 1
     offset, span, chroma_span = (0, peak, peak) if format.color.full_range else np.left_shift((16, 219, 224), depth - 8)
     if matrix == IDENTITY:
@@ -135,7 +136,8 @@ def _downsample(plane: Samples, format: VideoFormat) -> Samples:
 
 def _halve_rows(plane: Samples, first_at: float) -> Samples:
     """Filter with a triangle two rows wide on each side of each sited position."""
-    top, last = np.arange(0, len(plane), 2), len(plane) - 1
+    top = np.arange(0, len(plane), 2)
+    last = len(plane) - 1
     taps = {offset: max(0.0, 2 - abs(offset - first_at)) / 4 for offset in range(-1, 3)}
     halved: Samples = np.sum([tap * plane[np.clip(top + offset, 0, last)] for offset, tap in taps.items()], axis=0)
     return halved

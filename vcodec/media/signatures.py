@@ -36,30 +36,33 @@ _TS_PACKET_SIZES = (188, 192)
 
 
 def is_container(source: Input) -> bool:
-    """Peeks no further than it must, so that a live pipe is not held up."""
+    """Tell whether the input is for FFmpeg to open. It peeks no further than it must, so as not to hold up a pipe."""
     head = source.peek(12)
     return bool(_CONTAINER.match(head)) or any(_is_transport_stream(source, size) for size in _TS_PACKET_SIZES)
 
 
 def _is_transport_stream(source: Input, packet_size: int) -> bool:
-    """Sync bytes alone would also match a flat picture of that value, so the packet counters must differ too."""
+    """Look for MPEG-TS packets. Sync bytes alone would match a flat picture, so the counters must differ too."""
     start = packet_size - 188
     if source.peek(start + 1)[start:] != bytes([_TS_SYNC]):
         return False
     head = source.peek(16 * packet_size)
-    syncs, flags = head[start::packet_size], head[start + 3 :: packet_size]
+    syncs = head[start::packet_size]
+    flags = head[start + 3 :: packet_size]
     plausible = all(flag & 0x30 and not flag & 0xC0 for flag in flags)  # a payload or adaptation, not scrambled
     return len(syncs) >= 3 and set(syncs) == {_TS_SYNC} and plausible and len(set(flags)) > 1
 
 
 def is_named_as_coded(name: str) -> bool:
+    """Tell whether the suffix is that of a container, another codec's stream or an image."""
     return suffix_of(name) in (*_CONTAINER_SUFFIXES, *_FOREIGN_STREAM_SUFFIXES, *IMAGE_SUFFIXES)
 
 
 def is_vvc_stream(source: Input) -> bool:
-    """A start code, then the header of an OPI, DCI, VPS, SPS, AUD or SEI unit of layer 0."""
+    """Look for a start code, then the header of an OPI, DCI, VPS, SPS, AUD or SEI NAL unit of layer 0."""
     return re.match(rb"\0\0\0\x01\0[\x61\x69\x71\x79\xa1\xb9]", source.peek(6)) is not None
 
 
 def unpacking_command(source: Input) -> str | None:
+    """Return the command that unpacks the input, if it is a compressed archive."""
     return next((command for magic, command in _ARCHIVES.items() if source.peek(6).startswith(magic)), None)

@@ -14,8 +14,8 @@ from vcodec.media.frame import Frame
 class Hints:
     """What the user says of an input."""
 
-    size: tuple[int, int] | None = None
-    sampling: tuple[ChromaFormat, int] | None = None
+    size: tuple[int, int] | None = None  # width and height
+    sampling: tuple[ChromaFormat, int] | None = None  # chroma format and bit depth
     fps: Fraction | None = None
     color: Color = field(default_factory=Color)
 
@@ -42,7 +42,7 @@ class Video(Closing):
 
 
 def whole_frame(data: bytes, format: VideoFormat, name: str, index: int) -> Frame:
-    """Check one frame of planar samples from a file."""
+    """Make a frame of planar samples from a file, checking that it is complete and within its bit depth."""
     if len(data) < format.frame_bytes:
         raise InputError(
             f"{name}: frame {index} is cut short at {len(data):,} of {format.frame_bytes:,} bytes and is lost "

@@ -16,6 +16,8 @@ _log = logging.getLogger(__name__)
 
 
 class FrameWriter(Closing):
+    """Takes frames in display order. `create_video` chooses the subclass."""
+
     def write(self, frame: Frame) -> None:
         raise NotImplementedError
 
@@ -24,7 +26,7 @@ class FrameWriter(Closing):
 
 
 def create_video(path: StrPath, *, y4m: bool = False) -> FrameWriter:
-    """Y4M, images or an H.264 viewing copy by the suffix; raw planes for any other name."""
+    """Return a writer of Y4M, images or an H.264 viewing copy by the suffix, and of raw planes for any other name."""
     suffix = suffix_of(path)
     if y4m or suffix == ".y4m":
         return _Y4mWriter(path)
@@ -95,7 +97,7 @@ class _ImageWriter(FrameWriter):
 
 
 class _ViewingCopyWriter(FrameWriter):
-    """H.264 at high quality, since it plays everywhere."""
+    """Codes the frames again as a GIF, or else as H.264 at high quality, since that plays everywhere."""
 
     def __init__(self, path: StrPath) -> None:
         self._path = Path(path)

@@ -37,7 +37,7 @@ def open_y4m(source: Input) -> Video:
 
 
 def _split_tags(line: bytes) -> dict[str, str]:
-    """Tags by their letter, and X tags by their name."""
+    """Return the header's tags by their letter, and X tags by their name."""
     tags = {}
     for word in (word.decode("latin-1") for word in line.split()[1:]):
         name, value = word.partition("=")[::2] if word[0] == "X" else (word[0], word[1:])
@@ -99,7 +99,9 @@ def _frames(source: Input, format: VideoFormat) -> Generator[Frame, None, None]:
 
 
 def header(format: VideoFormat) -> bytes:
-    fps, aspect = format.fps or DEFAULT_FPS, format.sample_aspect
+    """Return the first line of a Y4M file."""
+    fps = format.fps or DEFAULT_FPS
+    aspect = format.sample_aspect
     tags = [
         f"W{format.width} H{format.height} F{fps.numerator}:{fps.denominator} Ip",
         f"A{aspect.numerator}:{aspect.denominator}" if aspect else "A0:0",

@@ -1,4 +1,4 @@
-"""One sheet: the picture with partitions, modes and motion, a legend, and a small map of each tool's blocks."""
+"""Draws one frame's sheet: the picture with partitions, modes and motion, a legend, and a map of each tool's blocks."""
 
 import math
 from dataclasses import dataclass
@@ -29,19 +29,23 @@ MODE_COLORS: dict[str, Rgb] = {
 }
 _LIST_COLORS: tuple[Rgb, Rgb] = ((255, 255, 0), (120, 255, 255))
 _WHITE, _BLACK, _PAPER, _HIGHLIGHT = (255, 255, 255), (0, 0, 0), (24, 26, 30), (255, 170, 0)
-_TINT = 80  # of 255
+_TINT = 80  # the opacity of a mode's colour, of 255
 _LEAST_SIDE = 1200  # smaller pictures are enlarged, so that a 4x4 block can be seen
-_MARGIN, _LINE, _MAP_WIDTH = 12, 24, 236
+_MARGIN = 12
+_LINE = 24  # the height of a line of text
+_MAP_WIDTH = 236
 _line_offset = cast(Any, line_offset).function  # the inline helper's body is plain Python too
 _FONT = ImageFont.load_default(15)
 
 
 @dataclass(frozen=True)
 class Decisions:
+    """What the encoder chose for one picture, copied out of the decoder."""
+
     units: NDArray[Any]  # CodingUnit records
     tools: dict[str, tuple[float, list[Box]]]  # for each tool in use, its share of the samples and its blocks
     ctu_size: int
-    origin: tuple[int, int]  # of the output picture in the coded one
+    origin: tuple[int, int]  # of the conformance window in the coded picture, in luma samples
 
 
 class _Canvas:
@@ -51,7 +55,8 @@ class _Canvas:
         size = max(1, round(luma.width * scale)), max(1, round(luma.height * scale))
         self.image = luma.resize(size, Image.Resampling.NEAREST if scale >= 1 else Image.Resampling.BOX).convert("RGB")
         self._pen = ImageDraw.Draw(self.image, "RGBA")
-        self._scale, self._origin = scale, origin
+        self._scale = scale
+        self._origin = origin
 
     def _at(self, x: float, y: float) -> tuple[int, int]:
         return round((x - self._origin[0]) * self._scale), round((y - self._origin[1]) * self._scale)
@@ -80,8 +85,10 @@ def draw_sheet(frame: DecodedFrame, decisions: Decisions, index: int) -> Image.I
     maps = [
         (f"{tool} {share:.1%}", _tool_map(luma, boxes, decisions)) for tool, (share, boxes) in decisions.tools.items()
     ]
-    columns, map_height = (width + _MARGIN) // (_MAP_WIDTH + _MARGIN), maps[0][1].height if maps else 0
-    maps_top, row_height = overlay.height + 2 * _MARGIN + 2 * _LINE, map_height + _LINE + _MARGIN
+    columns = (width + _MARGIN) // (_MAP_WIDTH + _MARGIN)
+    map_height = maps[0][1].height if maps else 0
+    maps_top = overlay.height + 2 * _MARGIN + 2 * _LINE
+    row_height = map_height + _LINE + _MARGIN
     sheet = Image.new("RGB", (width + 2 * _MARGIN, maps_top + math.ceil(len(maps) / columns) * row_height), _PAPER)
     pen = ImageDraw.Draw(sheet)
     pen.text((_MARGIN, _MARGIN - 3), f"Frame {index}, POC {frame.poc}, sublayer {frame.temporal_id}", _WHITE, _FONT)
@@ -133,7 +140,8 @@ def _overlay(luma: Image.Image, decisions: Decisions) -> Image.Image:
 
 
 def _mode_of(unit: Any) -> str:
-    mode, merge = int(unit["pred_mode"]), int(unit["merge"])
+    mode = int(unit["pred_mode"])
+    merge = int(unit["merge"])
     if mode != blocks.MODE_INTER:
         return {blocks.MODE_INTRA: "intra", blocks.MODE_IBC: "IBC", blocks.MODE_PALETTE: "palette"}[mode]
     if unit["affine"] or merge == blocks.MERGE_SUBBLOCK:
@@ -149,22 +157,25 @@ def _draw_motion(canvas: _Canvas, motion: Any, x: float, y: float) -> None:
 
 
 def _draw_angle(canvas: _Canvas, unit: Any, box: Box) -> None:
-    """The modes are drawn evenly spread over half a turn, which is near enough to see the direction."""
+    """Draw an angular intra mode. The modes are spread evenly over half a turn, which is near enough."""
     if unit["mip"] or unit["intra_mode"] <= blocks.DC:
         return
     x, y, width, height = box
-    angle, reach = math.pi * (int(unit["intra_mode"]) - blocks.HORIZONTAL) / 64, 0.35 * min(width, height)
+    angle = math.pi * (int(unit["intra_mode"]) - blocks.HORIZONTAL) / 64
+    reach = 0.35 * min(width, height)
     dx, dy = reach * math.cos(angle), reach * math.sin(angle)
     canvas.line(x + width / 2 - dx, y + height / 2 - dy, 2 * dx, 2 * dy, _WHITE)
 
 
 def _draw_split(canvas: _Canvas, unit: Any, box: Box) -> None:
-    """GPM's dividing line as far as it lies in the block, and each part's vector on its own side."""
+    """Draw GPM's dividing line as far as it lies in the block, and each part's vector on its own side."""
     x, y, width, height = box
     partition = int(unit["gpm_partition"])
-    angle, (offset_x, offset_y) = PARTITIONS[partition][0], _line_offset(partition, width, height)
+    angle = PARTITIONS[partition][0]
+    offset_x, offset_y = _line_offset(partition, width, height)
     normal = np.array([COSINES[angle], COSINES[(angle + 8) % 32]])
-    along, middle = np.array([-normal[1], normal[0]]), np.array([-offset_x, -offset_y])
+    along = np.array([-normal[1], normal[0]])
+    middle = np.array([-offset_x, -offset_y])
     crossings = [
         sorted((-start / step, (side - start) / step))
         for start, step, side in zip(middle, along, (width, height), strict=True)

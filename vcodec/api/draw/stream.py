@@ -29,6 +29,8 @@ def draw_stream(source: StrPath | bytes, folder: Path, threads: int | None, on_p
 
 
 class _Recorder(Decoder):
+    """A decoder that keeps the `Decisions` of each picture that will be output."""
+
     def __init__(self, threads: int | None) -> None:
         super().__init__(threads, on_damage=lambda error: None)
         self.decisions: dict[int, deque[Decisions]] = defaultdict(deque)  # by POC, which a new sequence may repeat
@@ -44,7 +46,8 @@ class _Recorder(Decoder):
 
 
 def _decisions_of(picture: Picture, coded: CodedPicture) -> Decisions:
-    layout, size = picture.layout, 1 << coded.sps.log2_ctb_size
+    layout = picture.layout
+    size = 1 << coded.sps.log2_ctb_size
     units, boxes = [], []
     buffer = coded.ctus[0].units  # of all the CTUs' pointers, only this one knows where the buffer ends
     for address in range(coded.pps.width_in_ctbs * coded.pps.height_in_ctbs):
@@ -52,7 +55,8 @@ def _decisions_of(picture: Picture, coded: CodedPicture) -> Decisions:
         first = (ctu.units.address - buffer.address) // buffer.element.size
         units.append(buffer.array[first : first + ctu.unit_count])
         boxes += [*units[-1][["x", "y", "width", "height"]].tolist(), (ctu.x, ctu.y, size, size)]
-    usage, area = usage_by_unit(coded), layout.width * layout.height
+    usage = usage_by_unit(coded)
+    area = layout.width * layout.height
     tools = {
         tool: (samples.sum() / area, [boxes[row] for row in np.flatnonzero(samples)])
         for tool, samples in zip(TOOLS, usage.T, strict=True)
