@@ -15,7 +15,7 @@ _READABLE_MARGIN = 64
 
 
 def memory_key(layout: Layout) -> tuple[int, ...]:
-    """Layouts with the same key can use the same buffers."""
+    """Return a key that is equal for layouts that can use the same buffers."""
     sps = layout.sps
     return layout.width, layout.height, sps.chroma_format_idc, sps.bit_depth, sps.log2_ctu_size
 
@@ -28,7 +28,7 @@ class PictureBuffer:
         self.picture = picture = Picture(width=layout.width, height=layout.height, padding=padding)
         sps = layout.sps
         subsampling = [(1, 1)] + [(sps.sub_width_c, sps.sub_height_c)] * (2 if sps.chroma_format_idc else 0)
-        self._extents = []
+        self._extents = []  # of each plane: its offset in the samples, stride, width and height
         size = 0
         for sub_width, sub_height in subsampling:
             width, height = layout.width // sub_width, layout.height // sub_height
@@ -45,7 +45,7 @@ class PictureBuffer:
         picture.motion = allocate(StoredMotion, picture.motion_stride * layout.ctu_rows << sps.log2_ctu_size - 3)
 
     def planes(self) -> list[NDArray[np.int16]]:
-        """New views of the samples at the coded size. They share one new `base` array."""
+        """Return new views of the samples at the coded size. They share one new `base` array."""
         whole = self._samples.array
         return [
             whole[origin : origin + height * stride].reshape(height, stride)[:, :width]
@@ -53,7 +53,7 @@ class PictureBuffer:
         ]
 
     def make_grey(self) -> None:
-        """Become a generated reference picture: mid-level samples and intra everywhere."""
+        """Generate an unavailable reference picture: mid-level samples, and intra everywhere."""
         self._samples.array[:] = 1 << self.layout.sps.bit_depth - 1
         self.picture.motion.array.view(np.uint8)[:] = 0
 
@@ -63,14 +63,21 @@ def _round_up(value: int, unit: int) -> int:
 
 
 def _stride(width: int) -> int:
-    """With no gap between rows a plane is hashed and written without a copy; but some strides crowd the cache sets."""
+    """Return the stride for rows of `width` samples.
+
+    With no gap between rows a plane is hashed and written without a copy; but some strides crowd the cache sets.
+    """
     stride = _round_up(width, 16)
     return stride + 32 if stride % 256 == 0 else stride
 
 
 def new_coded_picture(layout: Layout) -> CodedPicture:
-    """Room for the worst case, of which only the pages in use cost memory. `set_layout` has been applied."""
-    log2_size, count = layout.sps.log2_ctu_size, layout.ctu_count
+    """Allocate a `CodedPicture` and apply `set_layout`.
+
+    It has room for the worst case, of which only the pages in use cost memory.
+    """
+    log2_size = layout.sps.log2_ctu_size
+    count = layout.ctu_count
     coded = CodedPicture(ctus=allocate(Ctu, count), map_stride=layout.ctu_columns << log2_size - 2)
     blocks = count << 2 * (log2_size - 2)
     coded.unit_maps[0], coded.unit_maps[1] = allocate(Ref[CodingUnit], blocks), allocate(Ref[CodingUnit], blocks)
@@ -81,7 +88,7 @@ def new_coded_picture(layout: Layout) -> CodedPicture:
         allocate(element, count * capacity)
         for element, capacity in zip((CodingUnit, TransformUnit, Int16), capacities, strict=True)
     )
-    _share_out(coded.ctus, count, layout.ctu_columns, log2_size, *capacities)
+    _assign_ctu_buffers(coded.ctus, count, layout.ctu_columns, log2_size, *capacities)
     set_layout(coded, layout)
     return coded
 
@@ -93,11 +100,13 @@ def set_layout(coded: CodedPicture, layout: Layout) -> None:
 
 
 @kernel
-def _share_out(
+def _assign_ctu_buffers(
     ctus: Ptr[Ctu], count: int, columns: int, log2_size: int, units: int, transforms: int, levels: int
 ) -> None:
+    """Give each CTU its position, and its part of the three buffers that start at the first CTU's."""
     for address in range(1, count):
-        ctu, previous = ctus[address], ctus[address - 1]
+        ctu = ctus[address]
+        previous = ctus[address - 1]
         ctu.x, ctu.y = address % columns << log2_size, address // columns << log2_size
         ctu.units = previous.units + units
         ctu.transforms = previous.transforms + transforms
@@ -109,6 +118,7 @@ def _mark_tile(ctus: Ptr[Ctu], columns: int, tile: int, left: int, top: int, rig
     for row in range(top, bottom):
         for column in range(left, right):
             ctu = ctus[row * columns + column]
-            ctu.slice, ctu.tile = null(Slice), tile
+            ctu.slice = null(Slice)
+            ctu.tile = tile
             ctu.starts_tile_row = column == left
             ctu.starts_tile = column == left and row == top

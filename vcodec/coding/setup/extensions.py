@@ -36,7 +36,10 @@ def loaded_files(extensions: Extensions, file: str) -> dict[str, Any]:
 
 
 def adjust_picture(extensions: Extensions, parameters: PictureParameters) -> None:
-    """Let the tools change what a picture's headers have set. A tool's is plain Python, with the same signature."""
+    """Let the tools change what a picture's headers have set.
+
+    A tool does so with a plain Python function of this name and signature in its `coding.py`.
+    """
     for module in loaded_files(extensions, "coding").values():
         if hasattr(module, "adjust_picture"):
             module.adjust_picture(extensions, parameters)
@@ -61,7 +64,10 @@ def _kernels_named(name: str, modules: list[Any]) -> list[Callable[..., Any]]:
 
 
 def _check_signature(attached: Any, hook: Any) -> None:
-    """`hook` is None if its module has not been imported, and then nothing can call it yet."""
+    """Raise unless a tool's kernel has the signature of its hook.
+
+    `hook` is None if its module has not been imported, and then nothing can call it yet.
+    """
     signature = getattr(attached, "parameters", None), getattr(attached, "result", None)
     if hook and (attached is hook or signature != (hook.parameters, hook.result)):
         raise TypeError(f"{attached} must be a tool's own @kernel with the signature {hook.signature}")

@@ -1,4 +1,4 @@
-"""From the parameter sets and the picture header to the kernels' structs."""
+"""Fills the kernels' structs from the parameter sets and the picture header."""
 
 from vcodec.coding.filters.setup import lmcs_of, set_picture_filters
 from vcodec.coding.setup.buffers import PictureBuffer, set_layout
@@ -26,6 +26,7 @@ _FLAGS = (
 
 
 def new_sequence(sps: Sps) -> Sequence:
+    """Return the kernels' struct for an SPS, with its extended tools loaded."""
     shift_x, shift_y = sps.sub_width_c - 1, sps.sub_height_c - 1
     sequence = Sequence(
         chroma_format=sps.chroma_format_idc,
@@ -58,8 +59,11 @@ def begin_picture(
     coded: CodedPicture, buffer: PictureBuffer, sequence: Sequence, ph: PictureHeader, aps: SliceAps, poc: int
 ) -> None:
     """Ready `coded` for the picture that `ph` heads, whose samples go to `buffer`. Both may have been used before."""
-    buffer.layout, buffer.picture.poc = ph.layout, poc
-    coded.sps, coded.pps, coded.picture = sequence, new_picture_parameters(ph, aps), buffer.picture
+    buffer.layout = ph.layout
+    buffer.picture.poc = poc
+    coded.sps = sequence
+    coded.pps = new_picture_parameters(ph, aps)
+    coded.picture = buffer.picture
     if sequence.extensions:
         adjust_picture(sequence.extensions, coded.pps)
     set_layout(coded, ph.layout)
@@ -67,12 +71,15 @@ def begin_picture(
 
 
 def scaling_window_origin(layout: Layout) -> tuple[int, int]:
+    """Return the top left corner of the scaling window, in luma samples."""
     window = layout.scaling_win
     return window.left_offset * layout.sps.sub_width_c, window.top_offset * layout.sps.sub_height_c
 
 
 def new_picture_parameters(ph: PictureHeader, aps: SliceAps) -> PictureParameters:
-    layout, pps = ph.layout, ph.layout.pps
+    """Return the kernels' struct for a picture header, its PPS, and its LMCS and scaling list APSs."""
+    layout = ph.layout
+    pps = ph.layout.pps
     parameters = PictureParameters(
         width=layout.width,
         height=layout.height,

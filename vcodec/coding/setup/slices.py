@@ -1,4 +1,4 @@
-"""From a slice header and its reference pictures to the kernels' `Slice`."""
+"""Fills the kernels' `Slice` from a slice header and its reference pictures."""
 
 from collections.abc import Sequence
 
@@ -28,8 +28,12 @@ def new_slice(
     index: int = 0,
     temporal_id: int = 0,
 ) -> Slice:
-    """`sh` must have been read or written. The caller keeps the slice alive for as long as a CTU points to it."""
-    pps, slice_type = sh.layout.pps, int(sh.slice_type)
+    """Return the kernels' struct for a slice header that has been read or written.
+
+    The caller keeps the slice alive for as long as a CTU points to it.
+    """
+    pps = sh.layout.pps
+    slice_type = int(sh.slice_type)
     slice = Slice(
         index=index,
         temporal_id=temporal_id,
@@ -60,17 +64,19 @@ def new_slice(
 
 
 def set_extension_values(slice: Slice, sh: SliceHeader) -> None:
+    """Copy the extended tools' values from the slice header."""
     for tool, values in sh.extension_values.items():
         slice.extension.array[slice_value_index(tool) :][: len(values)] = values
 
 
 def ctu_addresses(sh: SliceHeader) -> NDArray[np.int32]:
-    """The raster addresses of the slice's CTUs, in coding order."""
+    """Return CtbAddrInCurrSlice: the raster addresses of the slice's CTUs, in coding order."""
     return np.array(sh.layout.ctu_addresses(sh.rects), np.int32)
 
 
 def _set_partitioning(slice: Slice, sh: SliceHeader) -> None:
-    ph, sps = sh.picture_header, sh.layout.sps
+    ph = sh.picture_header
+    sps = sh.layout.sps
     if sh.slice_type == I_SLICE:
         slice.dual_tree = sps.qtbtt_dual_tree_intra_flag
         trees = ph.intra_luma, ph.intra_chroma if sps.qtbtt_dual_tree_intra_flag else ph.intra_luma
@@ -92,6 +98,7 @@ def _set_limits(limits: PartitionLimits, tree: groups.PartitionLimits, log2_min_
 
 
 def _motion_bounds(sh: SliceHeader) -> tuple[int, int, int, int]:
+    """Return left, top, right and bottom of the luma samples that inter prediction may use."""
     layout = sh.layout
     if not layout.sps.subpic.subpictures[sh.subpic_index].treated_as_pic_flag:
         return 0, 0, layout.width, layout.height
@@ -100,9 +107,9 @@ def _motion_bounds(sh: SliceHeader) -> tuple[int, int, int, int]:
 
 
 def _set_references(slice: Slice, sh: SliceHeader, poc: int, references: ReferenceLists) -> None:
-    for which, entries in enumerate(references):
-        slice.reference_count[which] = len(entries)
-        structs = slice.references[which]
+    for lx, entries in enumerate(references):
+        slice.reference_count[lx] = len(entries)
+        structs = slice.references[lx]
         for index, (buffer, long_term) in enumerate(entries):
             _set_reference(structs[index], sh.layout, buffer, long_term)
     slice.no_backward_prediction = all(buffer.picture.poc <= poc for entries in references for buffer, _ in entries)
@@ -117,7 +124,9 @@ def _set_references(slice: Slice, sh: SliceHeader, poc: int, references: Referen
 
 
 def _set_reference(reference: Reference, layout: Layout, buffer: PictureBuffer, long_term: bool) -> None:
-    reference.picture, reference.poc, reference.long_term = buffer.picture, buffer.picture.poc, long_term
+    reference.picture = buffer.picture
+    reference.poc = buffer.picture.poc
+    reference.long_term = long_term
     other = buffer.layout
     if (other.width, other.height, other.scaling_win) == (layout.width, layout.height, layout.scaling_win):
         reference.scale_x = reference.scale_y = _UNSCALED
@@ -130,19 +139,22 @@ def _set_reference(reference: Reference, layout: Layout, buffer: PictureBuffer, 
 
 def _set_weights(slice: Slice, table: PredWeightTable, bit_depth: int) -> None:
     slice.log2_weight_denom.array[:] = table.luma_log2_weight_denom, *[table.chroma_log2_weight_denom] * 2
-    for which, entries in enumerate(table.lists):
-        for index, entry in enumerate(entries[: slice.reference_count[which]]):
-            reference = slice.references[which][index]
+    for lx, entries in enumerate(table.lists):
+        for index, entry in enumerate(entries[: slice.reference_count[lx]]):
+            reference = slice.references[lx][index]
             reference.luma_weighted, reference.chroma_weighted = entry.luma_weight_flag, entry.chroma_weight_flag
             for component, (weight, offset) in enumerate(table.weights_and_offsets(entry)):
                 reference.weight[component], reference.offset[component] = weight, offset << bit_depth - 8
 
 
 def _symmetric_references(poc: int, references: ReferenceLists) -> tuple[int, int]:
-    """The nearest short-term references on opposite sides of the picture, list 0's preferably the earlier."""
+    """Return RefIdxSymL0 and RefIdxSymL1 (8.3.5), or -1 for both.
 
-    def nearest(which: int, side: int) -> int:
-        distances = [0 if long_term else side * (buffer.picture.poc - poc) for buffer, long_term in references[which]]
+    They are the nearest short-term references on opposite sides of the picture, list 0's preferably the earlier.
+    """
+
+    def nearest(lx: int, side: int) -> int:
+        distances = [0 if long_term else side * (buffer.picture.poc - poc) for buffer, long_term in references[lx]]
         closest = min((distance for distance in distances if distance > 0), default=0)
         return distances.index(closest) if closest else -1
 

@@ -27,7 +27,8 @@ def field_name(name: str) -> str:
 @cache
 def parameter_struct(tool: str) -> Any:
     """Return the struct class with a field for each key of a tool's `Parameters`: a number, a boolean or a word."""
-    kinds, values = keys_of(TOOLS[tool].parameters), TOOLS[tool].parameter_values()
+    kinds = keys_of(TOOLS[tool].parameters)
+    values = TOOLS[tool].parameter_values()
     fields = {field_name(key): Int32 if type(values[key][0]) is int else kind for key, (kind, _) in kinds.items()}
     return struct_type(__name__, f"{tool}_parameters", fields)
 
@@ -65,7 +66,10 @@ class CodingHooks(Struct):
 
 
 class SearchHooks(Struct):
-    """Like `CodingHooks`, for a tool's `search.py`. See encoder/search/hooks.py."""
+    """For each hook that a tool's `search.py` may attach to: the addresses of the tools' kernels, and then zero.
+
+    See encoder/search/hooks.py.
+    """
 
     search_luma_intra: Ptr[int] = array(_ROOM)
     search_chroma_intra: Ptr[int] = array(_ROOM)
@@ -76,9 +80,9 @@ class SearchHooks(Struct):
 class Extensions(Struct):
     """The extended tools of one sequence."""
 
-    motion_reads_samples: bool  # so the motion of a unit can be derived only once those before it are reconstructed
-    enabled: Ptr[bool] = array(with_room(len(TOOLS), 16))  # in the registry's order
-    hooks: CodingHooks
-    search_hooks: SearchHooks
-    parameters: Ptr[Int32] = array(with_room(len(PARAMETERS), 128))  # `tools` again, for `parameter_index`
-    tools: ToolParameters
+    motion_reads_samples: bool  # a tool derives motion from samples, so the units before must be reconstructed first
+    enabled: Ptr[bool] = array(with_room(len(TOOLS), 16))  # whether each tool is on, in the registry's order
+    hooks: CodingHooks  # the kernels that the encoder and the decoder both call
+    search_hooks: SearchHooks  # the kernels that only the encoder's search calls
+    parameters: Ptr[Int32] = array(with_room(len(PARAMETERS), 128))  # the values in `tools`, by `parameter_index`
+    tools: ToolParameters  # each tool's parameters, by name

@@ -7,17 +7,20 @@ from vcodec.jit import Int8, Int16, Ptr, Struct, array, inline
 MAX_PREDICTOR_SIZE = 63
 
 SIZE, ESCAPES_PRESENT, TRANSPOSED, LENGTH, INDICES = range(5)
-"""Places in `CodingUnit.palette`. PaletteIndexMap lies row after row; an index equal to the size marks an escape.
+"""Offsets in `CodingUnit.palette`.
+
+They hold CurrentPaletteSize, palette_escape_val_present_flag, palette_transpose_flag, the length of all the data, and
+PaletteIndexMap, row after row. An index equal to the size marks an escape.
 
 Each component of the tree follows with its colours, and then its escape values in a map like that of the indices.
 """
 
 
 class PalettePredictor(Struct):
-    """Colours of earlier palettes, the latest first."""
+    """The predictor palette: colours of earlier palettes, the latest first."""
 
-    size: Ptr[Int8] = array(2)  # of the luma or single tree, and of the chroma tree
-    entries: Ptr[Ptr[Int16]] = array(3, MAX_PREDICTOR_SIZE)
+    size: Ptr[Int8] = array(2)  # PredictorPaletteSize of the luma or single tree, and of the chroma tree
+    entries: Ptr[Ptr[Int16]] = array(3, MAX_PREDICTOR_SIZE)  # PredictorPaletteEntries[component][entry]
 
 
 @inline
@@ -34,6 +37,7 @@ def index_map_size(sps: Sequence, cu: CodingUnit) -> tuple[int, int]:
 
 @inline
 def max_palette_size(cu: CodingUnit) -> int:
+    """Return maxNumPaletteEntries."""
     return 31 if cu.tree == SINGLE_TREE else 15
 
 
@@ -47,9 +51,11 @@ def colours_offset(sps: Sequence, cu: CodingUnit, component: int) -> int:
 
 @inline
 def colours_of(sps: Sequence, cu: CodingUnit, component: int) -> Ptr[Int16]:
+    """Return a component's CurrentPaletteEntries."""
     return cu.palette + colours_offset(sps, cu, component)
 
 
 @inline
 def escapes_of(sps: Sequence, cu: CodingUnit, component: int) -> Ptr[Int16]:
+    """Return a component's PaletteEscapeVal, laid out like the indices."""
     return colours_of(sps, cu, component) + max_palette_size(cu)

@@ -10,26 +10,26 @@ Area = tuple[int, int, int, int]
 
 
 class Planes(Struct):
-    """Where the top left sample of a picture or a block lies in each component."""
+    """The sample arrays of a picture or a block, one for each component."""
 
-    samples: Ptr[Ptr[Sample]] = array(3)
-    stride: Ptr[int] = array(3)
+    samples: Ptr[Ptr[Sample]] = array(3)  # the top left sample of Y, Cb and Cr
+    stride: Ptr[int] = array(3)  # in samples
 
 
 class Picture(Struct):
     """A picture while it is reconstructed and filtered in place, and then as a reference.
 
-    At least 64 samples on every side of each plane may be read, so vectors can overhang. They hold copies
+    At least 64 samples on every side of each plane may be read, so SIMD loads can overhang. They hold copies
     of the edge only as far out as `padding` luma samples.
     """
 
     planes: Planes
-    width: Int32
+    width: Int32  # width, height and padding are in luma samples
     height: Int32
     padding: Int32
-    poc: Int32
-    motion: Ptr[StoredMotion]
-    motion_stride: Int32
+    poc: Int32  # PicOrderCntVal
+    motion: Ptr[StoredMotion]  # an entry for each 8x8 luma samples, for temporal motion vector prediction
+    motion_stride: Int32  # entries in a row of `motion`
 
 
 @inline
