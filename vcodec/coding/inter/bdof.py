@@ -1,4 +1,4 @@
-"""Bi-directional optical flow (BDOF), which corrects the luma of units predicted from both sides."""
+"""Bi-directional optical flow (BDOF, 8.5.6.5), which corrects the luma of units predicted from both sides."""
 
 from vcodec.coding.inter.block import luma_filter_set
 from vcodec.coding.inter.window import reference_window, window_size
@@ -20,13 +20,17 @@ Source = tuple[Ptr[Sample], int, int, int]
 
 @inline
 def _is_plain(context: Context, reference: Reference) -> bool:
+    """Tell whether a reference is short-term, not resampled, and without explicit weights."""
     weighted = reference.luma_weighted or reference.chroma_weighted
     return not (weighted or reference.long_term or reference.scaled)
 
 
 @kernel
 def is_mirrored_pair(context: Context, cu: CodingUnit) -> bool:
-    """Tell whether a unit is large enough for BDOF and DMVR, and lies midway between two equally weighted pictures."""
+    """Tell whether a unit meets the conditions that BDOF and DMVR share.
+
+    It must be large enough, and its picture must lie midway between two equally weighted references.
+    """
     motion = cu.motion
     if not is_bi(motion) or motion.bcw_idx or min(cu.width, cu.height) < 8 or cu.width * cu.height < 128:
         return False
@@ -38,7 +42,7 @@ def is_mirrored_pair(context: Context, cu: CodingUnit) -> bool:
 
 @inline
 def uses_bdof(context: Context, cu: CodingUnit) -> bool:
-    """Tell whether an inter unit takes BDOF."""
+    """Return bdofFlag of an inter unit (8.5.6.1). DMVR may still turn BDOF off for a sub-block."""
     if not context.pps.bdof or cu.affine or cu.symmetric_mvd or cu.merge in (MERGE_SUBBLOCK, MERGE_CIIP):
         return False
     return is_mirrored_pair(context, cu)
@@ -59,24 +63,26 @@ def _interpolate(
 def predict_luma_pair(
     context: Context, cu: CodingUnit, first: Source, second: Source, target: Ptr[Sample], stride: int, with_flow: bool
 ) -> None:
-    """Write the mean of two luma predictions for one of a unit's blocks of up to 16x16 samples."""
-    width, height, bit_depth = min(cu.width, FLOW_BLOCK), min(cu.height, FLOW_BLOCK), context.sps.bit_depth
-    forward, backward = local(Int16, FLOW_BLOCK * FLOW_BLOCK), local(Int16, FLOW_BLOCK * FLOW_BLOCK)
+    """Bi-predict the luma of one sub-block of up to 16x16 samples: with BDOF if `with_flow`, else by averaging."""
+    width, height = min(cu.width, FLOW_BLOCK), min(cu.height, FLOW_BLOCK)
+    bit_depth = context.sps.bit_depth
+    pred_l0, pred_l1 = local(Int16, FLOW_BLOCK * FLOW_BLOCK), local(Int16, FLOW_BLOCK * FLOW_BLOCK)
     filter_set = luma_filter_set(cu.motion)
-    before = _interpolate(first, forward, width, height, filter_set, bit_depth)
-    after = _interpolate(second, backward, width, height, filter_set, bit_depth)
+    whole_l0 = _interpolate(first, pred_l0, width, height, filter_set, bit_depth)
+    whole_l1 = _interpolate(second, pred_l1, width, height, filter_set, bit_depth)
     if with_flow:
         average_with_flow(
-            forward, before, first[1], backward, after, second[1], target, stride, width, height, bit_depth
+            pred_l0, whole_l0, first[1], pred_l1, whole_l1, second[1], target, stride, width, height, bit_depth
         )
     else:
-        average(forward, backward, target, stride, width, height, bit_depth)
+        average(pred_l0, pred_l1, target, stride, width, height, bit_depth)
 
 
 @inline
 def luma_source(context: Context, cu: CodingUnit, lx: int, x: int, y: int, scratch: Ptr[Sample]) -> Source:
-    """Return what one list predicts the block at (x, y) within `cu` from."""
-    reference, mv = context.slice.references[lx][cu.motion.ref_idx[lx]], cu.motion.mv[lx]
+    """Return the reference samples and the vector of one list, for the sub-block at (x, y) within `cu`."""
+    reference = context.slice.references[lx][cu.motion.ref_idx[lx]]
+    mv = cu.motion.mv[lx]
     left, top = cu.x + x + (mv.x >> 4) - 3, cu.y + y + (mv.y >> 4) - 3
     width, height = min(cu.width, FLOW_BLOCK) + 7, min(cu.height, FLOW_BLOCK) + 7
     window, stride = reference_window(context, reference, Y, left, top, width, height, scratch)

@@ -1,4 +1,4 @@
-"""The prediction of one component of a block from one reference picture.
+"""Fractional sample interpolation (8.5.6.3): one component of a block from one reference picture.
 
 Positions and sizes are in the component's samples, and vectors in sixteenths of a luma sample.
 """
@@ -14,6 +14,7 @@ from vcodec.jit import Int16, Ptr, Sample, inline, kernel, local
 from vcodec.tables.interpolation import HALF_SAMPLE, REGULAR
 
 LUMA, CHROMA = 1, 2
+"""The bits of a `components` mask."""
 
 
 @inline
@@ -40,13 +41,14 @@ def predict_from_reference(
     stride: int,
     final: bool,
 ) -> None:
-    """Write final or intermediate samples. `filter_set` is that of luma."""
+    """Write the final or intermediate samples of an area from one reference. `filter_set` is that of luma."""
     x, y, width, height = area
     mv_x, mv_y = (mv.x, mv.y) if component == Y else chroma_vector(context.sps, mv.x, mv.y)
     if reference.scaled:
         predict_resampled(context, reference, component, area, (mv_x, mv_y), filter_set, target, stride, final)
         return
-    scratch, bit_depth = local(Sample, WINDOW_SIZE), context.sps.bit_depth
+    scratch = local(Sample, WINDOW_SIZE)
+    bit_depth = context.sps.bit_depth
     if component == Y:
         left, top = x + (mv_x >> 4) - 3, y + (mv_y >> 4) - 3
         window, step = reference_window(context, reference, Y, left, top, width + 7, height + 7, scratch)
@@ -71,6 +73,7 @@ def component_area(sps: Sequence, component: int, area: Area) -> Area:
 
 @inline
 def has_scaled_reference(context: Context, motion: Motion) -> bool:
+    """Tell whether `motion` uses a reference picture that has to be resampled."""
     for lx in range(2):
         if motion.ref_idx[lx] >= 0 and context.slice.references[lx][motion.ref_idx[lx]].scaled:
             return True
@@ -79,7 +82,7 @@ def has_scaled_reference(context: Context, motion: Motion) -> bool:
 
 @inline
 def luma_filter_set(motion: Motion) -> int:
-    """Return the filters for luma that moves as one."""
+    """Return the luma interpolation filters of a block that is not affine, by its hpelIfIdx."""
     return HALF_SAMPLE if motion.half_sample_filter else REGULAR
 
 
@@ -88,5 +91,6 @@ def predict_list(
     context: Context, motion: Motion, lx: int, component: int, area: Area, target: Ptr[Int16], stride: int, final: bool
 ) -> None:
     """Predict from one list of `motion`."""
-    reference, mv = context.slice.references[lx][motion.ref_idx[lx]], motion.mv[lx]
+    reference = context.slice.references[lx][motion.ref_idx[lx]]
+    mv = motion.mv[lx]
     predict_from_reference(context, reference, component, area, mv, luma_filter_set(motion), target, stride, final)

@@ -1,4 +1,4 @@
-"""Combined inter and intra prediction (CIIP)."""
+"""The weighting of combined inter and intra prediction (CIIP, 8.5.6.7)."""
 
 from vcodec.coding.neighbours import unit_above, unit_left_of
 from vcodec.coding.state.blocks import MODE_INTRA, CodingUnit
@@ -29,7 +29,7 @@ def blend_ciip(
     intra: Ptr[Sample],
     intra_stride: int,
 ) -> None:
-    """Mix the planar prediction `intra` into the inter prediction in `target`. Chroma two samples wide is left."""
+    """Mix the planar prediction `intra` into the inter prediction in `target`, except in chroma two samples wide."""
     width, height = cu.width >> context.sps.shift_x[component], cu.height >> context.sps.shift_y[component]
     if width > 2:
         mix_samples(target, stride, intra, intra_stride, width, height, ciip_weight(context, cu))

@@ -1,6 +1,6 @@
-"""Decoder-side motion vector refinement (DMVR).
+"""Decoder-side motion vector refinement (DMVR, 8.5.3).
 
-Each block of up to 16x16 samples moves its two vectors in opposite directions, to where the predictions agree best.
+Each sub-block of up to 16x16 samples moves its two vectors in opposite directions, to where the predictions agree best.
 It reads only the samples that the unrefined vectors need, and repeats their edge for the rest.
 """
 
@@ -33,13 +33,13 @@ _CENTRE = _OFFSETS // 2
 
 @inline
 def uses_dmvr(context: Context, cu: CodingUnit) -> bool:
-    """Tell whether an inter unit's vectors are refined."""
+    """Return dmvrFlag (8.5.1): whether an inter unit's vectors are refined."""
     return context.pps.dmvr and cu.merge == MERGE_REGULAR and is_mirrored_pair(context, cu)
 
 
 @inline
 def parabola_minimum(before: int, best: int, after: int) -> int:
-    """Return where the parabola through three costs is lowest, in sixteenths of a sample."""
+    """Return where the parabola through three costs is lowest, in sixteenths of a sample (8.5.3.5)."""
     curvature = before + after - 2 * best
     if curvature == 0:
         return 0
@@ -49,24 +49,26 @@ def parabola_minimum(before: int, best: int, after: int) -> int:
 
 @inline
 def _search(first: Source, second: Source, width: int, height: int, bit_depth: int) -> tuple[int, int, int]:
-    """Return the offset of list 0's vector, and the cost at the best whole offset."""
-    forward, backward, costs = local(Int16, SEARCH_AREA), local(Int16, SEARCH_AREA), local(Int32, _OFFSETS)
+    """Return x and y of list 0's offset, in 1/16 samples, and the SAD at the best whole offset (8.5.3.1)."""
+    pred_l0, pred_l1 = local(Int16, SEARCH_AREA), local(Int16, SEARCH_AREA)
+    costs = local(Int32, _OFFSETS)
     rows = height + 2 * SEARCH_RANGE
-    interpolate_bilinear(first[0] + (first[1] + 1), first[1], forward, rows, first[2] & 15, first[3] & 15, bit_depth)
+    interpolate_bilinear(first[0] + (first[1] + 1), first[1], pred_l0, rows, first[2] & 15, first[3] & 15, bit_depth)
     interpolate_bilinear(
-        second[0] + (second[1] + 1), second[1], backward, rows, second[2] & 15, second[3] & 15, bit_depth
+        second[0] + (second[1] + 1), second[1], pred_l1, rows, second[2] & 15, second[3] & 15, bit_depth
     )
-    cost = centre_cost(forward, backward, width, height)
-    cost -= cost >> 2
+    cost = centre_cost(pred_l0, pred_l1, width, height)
+    cost -= cost >> 2  # the standard favours the unrefined vectors
     if cost < width * height:
         return 0, 0, cost
 
-    mirrored_costs(forward, backward, width, height, costs)
+    mirrored_costs(pred_l0, pred_l1, width, height, costs)
     costs[_CENTRE] = cost
-    ranked = cost << 5
+    ranked = cost << 5  # the low bits break ties: the centre wins, and then the earliest offset
     for index in range(_OFFSETS):
         ranked = min(ranked, costs[index] << 5 | (index + 1))
-    cost, best = ranked >> 5, (ranked & 31) - 1 if ranked & 31 else _CENTRE
+    cost = ranked >> 5
+    best = (ranked & 31) - 1 if ranked & 31 else _CENTRE
     x, y = best % SEARCH_SIDE - SEARCH_RANGE, best // SEARCH_SIDE - SEARCH_RANGE
     if max(abs(x), abs(y)) == SEARCH_RANGE:
         return 16 * x, 16 * y, cost
@@ -76,7 +78,9 @@ def _search(first: Source, second: Source, width: int, height: int, bit_depth: i
 
 
 @inline
-def _moved(source: Source, width: int, height: int, mv_x: int, mv_y: int, bits: int, padded: Ptr[Sample]) -> Source:
+def _refined_source(
+    source: Source, width: int, height: int, mv_x: int, mv_y: int, bits: int, padded: Ptr[Sample]
+) -> Source:
     """Return the source for a refined vector with `bits` of fraction, from the window of the unrefined one."""
     window, stride, start_x, start_y = source
     x, y = (mv_x >> bits) - (start_x >> bits), (mv_y >> bits) - (start_y >> bits)
@@ -88,7 +92,10 @@ def _moved(source: Source, width: int, height: int, mv_x: int, mv_y: int, bits: 
 
 @inline
 def _predict_chroma(context: Context, cu: CodingUnit, area: Area, refined: Ptr[Mv], target: Planes) -> None:
-    sps, scratch, padded = context.sps, local(Sample, BLOCK_WINDOW), local(Sample, _PADDED)
+    """Predict the chroma of one sub-block with its refined vectors. `area` is in luma samples within `cu`."""
+    sps = context.sps
+    scratch = local(Sample, BLOCK_WINDOW)
+    padded = local(Sample, _PADDED)
     predictions = local(Int16, 2 * BLOCK * BLOCK)
     x, y, width, height = component_area(sps, 1, area)
     corner_x, corner_y = x + (cu.x >> sps.shift_x[1]) - 1, y + (cu.y >> sps.shift_y[1]) - 1
@@ -99,8 +106,11 @@ def _predict_chroma(context: Context, cu: CodingUnit, area: Area, refined: Ptr[M
             mv_x, mv_y = chroma_vector(sps, refined[lx].x, refined[lx].y)
             left, top = corner_x + (start_x >> 5), corner_y + (start_y >> 5)
             window, step = reference_window(context, reference, component, left, top, width + 3, height + 3, scratch)
-            window, step, _, _ = _moved((window, step, start_x, start_y), width + 3, height + 3, mv_x, mv_y, 5, padded)
-            source, prediction = window + (step + 1), predictions + lx * BLOCK * BLOCK
+            window, step, _, _ = _refined_source(
+                (window, step, start_x, start_y), width + 3, height + 3, mv_x, mv_y, 5, padded
+            )
+            source = window + (step + 1)
+            prediction = predictions + lx * BLOCK * BLOCK
             interpolate_chroma(
                 source, step, prediction, width, width, height, mv_x & 31, mv_y & 31, sps.bit_depth, False
             )
@@ -119,9 +129,12 @@ def store_refined(picture: Picture, x: int, y: int, width: int, height: int, ref
 
 @kernel
 def predict_dmvr(context: Context, cu: CodingUnit, target: Planes, components: int, trial: bool) -> None:
-    """Refine and predict each block of `cu`."""
-    scratch, padded, refined = local(Sample, 2 * BLOCK_WINDOW), local(Sample, 2 * _PADDED), local(Mv, 2)
-    width, height, bdof = min(cu.width, BLOCK), min(cu.height, BLOCK), uses_bdof(context, cu)
+    """Refine and predict each sub-block of `cu`. A `trial` does not store the refined vectors."""
+    scratch = local(Sample, 2 * BLOCK_WINDOW)
+    padded = local(Sample, 2 * _PADDED)
+    refined = local(Mv, 2)
+    width, height = min(cu.width, BLOCK), min(cu.height, BLOCK)
+    bdof = uses_bdof(context, cu)
     for y in range(0, cu.height, BLOCK):
         for x in range(0, cu.width, BLOCK):
             first = luma_source(context, cu, 0, x, y, scratch)
@@ -130,8 +143,8 @@ def predict_dmvr(context: Context, cu: CodingUnit, target: Planes, components: i
             refined[0].x, refined[0].y = clip_mv(first[2] + offset_x), clip_mv(first[3] + offset_y)
             refined[1].x, refined[1].y = clip_mv(second[2] - offset_x), clip_mv(second[3] - offset_y)
             if components & LUMA:
-                first = _moved(first, width + 7, height + 7, refined[0].x, refined[0].y, 4, padded)
-                second = _moved(second, width + 7, height + 7, refined[1].x, refined[1].y, 4, padded + _PADDED)
+                first = _refined_source(first, width + 7, height + 7, refined[0].x, refined[0].y, 4, padded)
+                second = _refined_source(second, width + 7, height + 7, refined[1].x, refined[1].y, 4, padded + _PADDED)
                 with_flow = bdof and cost >= 2 * width * height
                 predict_luma_pair(context, cu, first, second, sample_at(target, Y, x, y), target.stride[Y], with_flow)
             if components & CHROMA:

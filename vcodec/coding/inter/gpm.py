@@ -1,4 +1,4 @@
-"""Geometric partitioning (GPM): two predictions that blend along a straight line."""
+"""The geometric partitioning mode (GPM, 8.5.7): two predictions that blend along a straight line."""
 
 from vcodec.coding.inter.block import component_area, component_range, predict_list
 from vcodec.coding.motion.gpm import line_offset
@@ -36,7 +36,7 @@ def blend_gpm(
     stride: int,
     bit_depth: int,
 ) -> None:
-    """Write the final samples of one component from the intermediates of both parts."""
+    """Write the final samples of one component from the intermediates of both parts (8.5.7.2)."""
     weights = local(Int16, MAX_GPM_AREA)
     gpm_weights(partition, width, height, shift_x, shift_y, weights)
     columns = width >> shift_x
@@ -46,7 +46,8 @@ def blend_gpm(
 @kernel
 def predict_gpm(context: Context, cu: CodingUnit, target: Planes, components: int) -> None:
     """Predict `cu`. Neither the slice's weights nor BCW apply."""
-    sps, first, second = context.sps, local(Int16, MAX_GPM_AREA), local(Int16, MAX_GPM_AREA)
+    sps = context.sps
+    first, second = local(Int16, MAX_GPM_AREA), local(Int16, MAX_GPM_AREA)
     start, end = component_range(sps, components)
     for component in range(start, end):
         area = component_area(sps, component, (cu.x, cu.y, cu.width, cu.height))

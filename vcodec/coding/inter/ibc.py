@@ -1,4 +1,4 @@
-"""Intra block copy: prediction from samples of the same CTU row."""
+"""Intra block copy (IBC, 8.6.3): prediction from samples of the same CTU row."""
 
 from vcodec.coding.state.blocks import LUMA_TREE, CodingUnit
 from vcodec.coding.state.context import Context
@@ -12,9 +12,13 @@ _BUFFER_AREA = 256 * 128
 @kernel
 def predict_ibc(context: Context, cu: CodingUnit, target: Planes) -> None:
     """Predict every component of `cu`. A vector that the standard forbids still reads inside the picture."""
-    sps, ctu, planes, ctb_size = context.sps, context.ctu, context.picture.planes, 1 << context.sps.log2_ctb_size
+    sps = context.sps
+    ctu = context.ctu
+    planes = context.picture.planes
+    ctb_size = 1 << context.sps.log2_ctb_size
     # The standard's virtual buffer holds the latest columns of the row, and vectors wrap around in it.
-    right, buffer_width = ctu.x + ctb_size, _BUFFER_AREA >> sps.log2_ctb_size
+    right = ctu.x + ctb_size
+    buffer_width = _BUFFER_AREA >> sps.log2_ctb_size
     x = right - buffer_width + ((cu.x + (cu.motion.mv[0].x >> 4) - right) & (buffer_width - 1))
     y = ctu.y + ((cu.y + (cu.motion.mv[0].y >> 4)) & (ctb_size - 1))
     x = clip(x, 0, min(right, context.pps.width) - cu.width)

@@ -1,4 +1,4 @@
-"""Chooses the process that predicts an inter coding unit."""
+"""Chooses the process that predicts an inter coding unit (8.5.6.1)."""
 
 from vcodec.coding.hooks import replace_inter
 from vcodec.coding.inter.affine import predict_affine
@@ -27,7 +27,7 @@ def predict_inter(context: Context, cu: CodingUnit, target: Planes, components: 
 
 @kernel
 def predict_standard_inter(context: Context, cu: CodingUnit, target: Planes, components: int, trial: bool) -> None:
-    """Like `predict_inter`, by H.266's own choice of process."""
+    """Do the work of `predict_inter` with H.266's own processes alone."""
     if cu.affine:
         predict_affine(context, cu, target, components)
     elif cu.merge == MERGE_SUBBLOCK:

@@ -1,4 +1,4 @@
-"""Reference picture resampling: prediction from a picture whose scaling window has another size."""
+"""Reference picture resampling (RPR, in 8.5.6.3): prediction from a picture whose scaling window has another size."""
 
 from vcodec.coding.inter.window import window_past_edge, window_size
 from vcodec.coding.state.context import Context
@@ -23,6 +23,7 @@ _SCRATCH = window_size(MAX_SPAN)
 
 @kernel
 def _filter_set(component: int, luma_set: int, scale: int) -> int:
+    """Return the interpolation filters of one direction; ratios above 1.25 and above 1.75 have their own."""
     reduction = int(4 * scale > 5 * _SAME_SIZE) + int(4 * scale > 7 * _SAME_SIZE)
     if component != Y:
         return CHROMA_REDUCING + reduction - 1 if reduction else CHROMA
@@ -42,7 +43,8 @@ def _origin(position: int, mv: int, scale: int, phase_bits: int, sited_between: 
 @inline
 def _place(positions: Positions, origin: int, start: int, scale: int, phase_bits: int) -> int:
     """Fill in the positions of a tile's samples from `start` on, and return that of the first tap."""
-    step, shift = (scale + 8) >> 4, _POSITION_BITS - phase_bits
+    step = (scale + 8) >> 4
+    shift = _POSITION_BITS - phase_bits
     first = origin + start * step + (1 << (shift - 1))
     for index in range(TILE):
         position = first + index * step
@@ -63,11 +65,14 @@ def predict_resampled(
     stride: int,
     final: bool,
 ) -> None:
-    """Write final or intermediate samples. The vector is in the component's own phases."""
+    """Write final or intermediate samples. The vector is in 1/16 of a luma sample, or 1/32 of a chroma sample."""
     x, y, width, height = area
     mv_x, mv_y = mv
-    sps, pps, chroma = context.sps, context.pps, component != Y
-    shift_x, shift_y, phase_bits = sps.shift_x[component], sps.shift_y[component], 5 if chroma else 4
+    sps = context.sps
+    pps = context.pps
+    chroma = component != Y
+    shift_x, shift_y = sps.shift_x[component], sps.shift_y[component]
+    phase_bits = 5 if chroma else 4
     between_x, between_y = (
         chroma and not sps.chroma_horizontal_collocated,
         chroma and not sps.chroma_vertical_collocated,
@@ -77,11 +82,13 @@ def predict_resampled(
     origin_x += reference.scaling_window_left << (_POSITION_BITS - shift_x)
     origin_y += reference.scaling_window_top << (_POSITION_BITS - shift_y)
 
-    columns, rows, scratch = local(Positions), local(Positions), local(Sample, _SCRATCH)
+    columns, rows = local(Positions), local(Positions)
+    scratch = local(Sample, _SCRATCH)
     columns.filter_set = _filter_set(component, filter_set, reference.scale_x)
     rows.filter_set = _filter_set(component, filter_set, reference.scale_y)
     for tile_y in range(0, height, TILE):
-        top, tile_height = _place(rows, origin_y, tile_y, reference.scale_y, phase_bits), min(height, TILE)
+        top = _place(rows, origin_y, tile_y, reference.scale_y, phase_bits)
+        tile_height = min(height, TILE)
         span = rows.first_tap[tile_height - 1] + 8
         for tile_x in range(0, width, TILE):
             left = _place(columns, origin_x, tile_x, reference.scale_x, phase_bits)

@@ -1,4 +1,4 @@
-"""Prediction of an area that moves as one, and of a unit whose 8x8 blocks each do (SbTMVP)."""
+"""Translational prediction: of an area that has one motion, and of a unit whose 8x8 sub-blocks each do (SbTMVP)."""
 
 from vcodec.coding.inter.block import component_area, component_range, has_scaled_reference, predict_list
 from vcodec.coding.inter.weights import combine_area, has_explicit_weights
@@ -17,6 +17,7 @@ _SUBBLOCK = 8
 
 @inline
 def _lists_agree(header: Slice, motion: Motion) -> bool:
+    """Tell whether both lists have the same picture and vector, so that one prediction serves for their mean."""
     first, second = header.references[0][motion.ref_idx[0]], header.references[1][motion.ref_idx[1]]
     return first.picture is second.picture and same(motion.mv[0], motion.mv[1])
 
@@ -34,8 +35,10 @@ def predict_translation(
     components: int,
 ) -> None:
     """Predict the area at (x, y) within `cu`, given in luma samples."""
-    sps, first, second = context.sps, local(Int16, MAX_BLOCK_AREA), local(Int16, MAX_BLOCK_AREA)
-    lx, both = int(motion.ref_idx[0] < 0), is_bi(motion)
+    sps = context.sps
+    first, second = local(Int16, MAX_BLOCK_AREA), local(Int16, MAX_BLOCK_AREA)
+    lx = int(motion.ref_idx[0] < 0)
+    both = is_bi(motion)
     single = not both or _lists_agree(context.slice, motion)
     start, end = component_range(sps, components)
     for component in range(start, end):
@@ -52,7 +55,8 @@ def predict_translation(
 
 
 @inline
-def _moves_as_one(context: Context, x: int, y: int, width: int, height: int) -> bool:
+def _has_uniform_motion(context: Context, x: int, y: int, width: int, height: int) -> bool:
+    """Tell whether the sub-blocks of an area can be predicted as one block."""
     coded = context.coded
     motion = coded.motion[map_index(coded, x, y)]
     if has_scaled_reference(context, motion):  # positions there are rounded at each block's corner
@@ -68,8 +72,8 @@ def _moves_as_one(context: Context, x: int, y: int, width: int, height: int) -> 
 def predict_subblock_motion(
     context: Context, cu: CodingUnit, x: int, y: int, width: int, height: int, target: Planes, components: int
 ) -> None:
-    """Predict the area at (x, y) within an SbTMVP unit, halving it until each part moves as one."""
-    if max(width, height) <= _SUBBLOCK or _moves_as_one(context, cu.x + x, cu.y + y, width, height):
+    """Predict the area at (x, y) within an SbTMVP unit, halving it until each part has one motion."""
+    if max(width, height) <= _SUBBLOCK or _has_uniform_motion(context, cu.x + x, cu.y + y, width, height):
         motion = context.coded.motion[map_index(context.coded, cu.x + x, cu.y + y)]
         predict_translation(context, cu, motion, x, y, width, height, target, components)
     elif width > 2 * height or height == _SUBBLOCK:

@@ -1,4 +1,4 @@
-"""Weighted sample prediction: the plain mean, weights of the coding unit (BCW), and those of the slice."""
+"""Weighted sample prediction (8.5.6.6): the plain mean, weights of the coding unit (BCW), and those of the slice."""
 
 from vcodec.coding.hooks import replace_weighted_prediction
 from vcodec.coding.motion.vectors import is_bi
@@ -28,7 +28,7 @@ def has_explicit_weights(header: Slice, motion: Motion, component: int) -> bool:
 
 @inline
 def _explicit_weights(header: Slice, motion: Motion, component: int, shift: int) -> tuple[int, int, int, int]:
-    """Return the two weights, the offset and the shift."""
+    """Return the two weights, the offset and the shift of explicit weighted prediction (8.5.6.6.3)."""
     shift += header.log2_weight_denom[component]
     lx = int(motion.ref_idx[0] < 0)
     first = header.references[lx][motion.ref_idx[lx]]
@@ -53,7 +53,8 @@ def combine(
     allows_bcw: bool = True,
 ) -> None:
     """Write the final samples from the intermediates of both lists, or from those of the only one in `first`."""
-    bit_depth, both = context.sps.bit_depth, is_bi(motion)
+    bit_depth = context.sps.bit_depth
+    both = is_bi(motion)
     shift = INTERMEDIATE_DEPTH - bit_depth
     if both and motion.bcw_idx:
         weight = BCW_WEIGHTS[motion.bcw_idx if allows_bcw else 0]

@@ -1,4 +1,4 @@
-"""Prediction of the control points of an affine unit that codes their differences."""
+"""Affine AMVP: the control points of a unit that codes their differences from a predictor."""
 
 from vcodec.coding.motion.affine import inherit_control_points
 from vcodec.coding.motion.amvp import add_difference
@@ -13,6 +13,7 @@ from vcodec.jit import Ptr, clear, inline, kernel, local
 
 @inline
 def _inherit(context: Context, cu: CodingUnit, side: int, lx: int, poc: int, points: Ptr[Mv]) -> bool:
+    """Set `points` to the inherited predictor from the left (side 0) or above (1); tell whether there is one."""
     for i in range(2 + side):
         unit = inter_neighbour(context, cu, SIDE_PLACES[side][i], False)
         if unit and unit.affine:
@@ -25,8 +26,9 @@ def _inherit(context: Context, cu: CodingUnit, side: int, lx: int, poc: int, poi
 
 @inline
 def _construct(context: Context, cu: CodingUnit, lx: int, poc: int, predictors: Ptr[Mv], found: int) -> int:
-    """Append the corners' vectors as one model, then each as a translation; return the new length."""
-    corners, present = local(Mv, 3), 0
+    """Append the constructed predictor (8.5.5.8), then each corner's vector as a translation; return the new length."""
+    corners = local(Mv, 3)
+    present = 0
     clear(corners, 3)
     for corner in range(3):
         mv = first_vector_toward(context, cu, CORNER_PLACES[corner], lx, poc)
@@ -48,8 +50,9 @@ def _construct(context: Context, cu: CodingUnit, lx: int, poc: int, predictors: 
 
 @kernel
 def build_affine_amvp_list(context: Context, cu: CodingUnit, lx: int, ref_idx: int, predictors: Ptr[Mv]) -> None:
-    """Derive two predictors of three control points each, for the model and the resolution that `cu` has."""
-    poc, found = context.slice.references[lx][ref_idx].poc, 0
+    """Derive two predictors of three control points each, for the model and the resolution that `cu` has (8.5.5.7)."""
+    poc = context.slice.references[lx][ref_idx].poc
+    found = 0
     clear(predictors, 6)
     for side in range(2):
         if _inherit(context, cu, side, lx, poc, predictors + 3 * found):
@@ -67,7 +70,8 @@ def derive_affine_amvp_motion(context: Context, cu: CodingUnit) -> None:
     """Derive the control points. The difference of the first also applies to the others."""
     predictors = local(Mv, 6)
     for lx in range(2):
-        points, mvd = cu.control_points[lx], cu.mvd[lx]
+        points = cu.control_points[lx]
+        mvd = cu.mvd[lx]
         clear(points, 3)
         if not cu.lists >> lx & 1:
             drop_list(cu.motion, lx)

@@ -10,12 +10,15 @@ from vcodec.coding.state.motion import Mv
 from vcodec.jit import Ptr, clear, inline, kernel, local
 
 HALF_SAMPLE_SHIFT = 3
+"""The AmvrShift of half samples, which selects the alternative interpolation filter."""
 
 
 @kernel
 def build_amvp_list(context: Context, cu: CodingUnit, lx: int, ref_idx: int, predictors: Ptr[Mv]) -> None:
-    """Derive the two predictors for a reference, at the resolution of `cu.amvr_shift`."""
-    poc, shift, found = context.slice.references[lx][ref_idx].poc, cu.amvr_shift, 0
+    """Derive mvpListLX (8.5.2.9): the two predictors for a reference, at the resolution of `cu.amvr_shift`."""
+    poc = context.slice.references[lx][ref_idx].poc
+    shift = cu.amvr_shift
+    found = 0
     for side in range(2):
         mv = first_vector_toward(context, cu, SIDE_PLACES[side], lx, poc)
         if mv:
@@ -29,7 +32,8 @@ def build_amvp_list(context: Context, cu: CodingUnit, lx: int, ref_idx: int, pre
     for i in range(2 * min(context.history.count, 4)):
         if found == 2:
             return
-        motion, source = context.history.entries[i >> 1], lx ^ (i & 1)
+        motion = context.history.entries[i >> 1]
+        source = lx ^ (i & 1)
         if refers_to(context.slice, motion, source, poc):
             round_mv(predictors[found], motion.mv[source], shift)
             found += 1
@@ -45,8 +49,9 @@ def add_difference(mv: Mv, predictor: Mv, x: int, y: int, shift: int) -> None:
 
 @kernel
 def derive_amvp_motion(context: Context, cu: CodingUnit) -> None:
-    """Derive the motion of a unit that codes one vector for each of its lists."""
-    motion, predictors = cu.motion, local(Mv, 2)
+    """Derive the motion of a unit that codes one vector for each of its lists (8.5.2.1)."""
+    motion = cu.motion
+    predictors = local(Mv, 2)
     for lx in range(2):
         if not cu.lists >> lx & 1:
             drop_list(motion, lx)

@@ -1,4 +1,4 @@
-"""From a unit's syntax to its motion, for one unit or for a row of CTUs."""
+"""Derives a unit's motion from its syntax elements, for one unit or for a row of CTUs."""
 
 from vcodec.coding.hooks import EXTRA_REACH, refine_motion
 from vcodec.coding.motion.affine_amvp import derive_affine_amvp_motion
@@ -37,13 +37,17 @@ from vcodec.coding.state.parameters import Slice
 from vcodec.jit import inline, kernel, local
 
 ALL_LINES = 1 << 30
+"""A count of lines that stands for the whole of a reference picture."""
+
 _REACH = 8
 """Lines below a displaced block that prediction may read: the filter's taps, and DMVR's search."""
 
 
 @inline
 def _derive_merge(context: Context, cu: CodingUnit) -> None:
-    candidates, index = local(Motion, MAX_MERGE_CANDIDATES), cu.merge_idx[0]
+    """Derive the motion of a unit that uses the regular merge list: regular merge, MMVD, CIIP or GPM."""
+    candidates = local(Motion, MAX_MERGE_CANDIDATES)
+    index = cu.merge_idx[0]
     if cu.merge == MERGE_GPM:
         build_merge_list(context, cu, candidates, max(index, cu.merge_idx[1]) + 1)
         apply_gpm(cu, candidates)
@@ -57,6 +61,7 @@ def _derive_merge(context: Context, cu: CodingUnit) -> None:
 
 @kernel
 def _derive_unit_motion(context: Context, cu: CodingUnit) -> None:
+    """Set the unit's own motion and control points, and leave the map as it is."""
     if cu.pred_mode == MODE_IBC:
         derive_block_vector(context, cu)
     elif cu.merge == MERGE_SUBBLOCK:
@@ -112,7 +117,8 @@ def _lines_down(slice_: Slice, motion: Motion) -> int:
 @inline
 def _lines_needed(context: Context, cu: CodingUnit) -> int:
     """Return the luma line above which all that an inter unit reads in its references lies."""
-    slice_, lines = context.slice, -ALL_LINES
+    slice_ = context.slice
+    lines = -ALL_LINES
     if has_subblock_motion(cu):
         # An affine field is linear, so its extremes are at the corners.
         step_x, step_y = (cu.width - 4, cu.height - 4) if cu.affine else (8, 8)
@@ -129,7 +135,9 @@ def _lines_needed(context: Context, cu: CodingUnit) -> int:
 @kernel
 def derive_row_motion(coded: CodedPicture, row: int) -> int:
     """Derive and commit the motion of a parsed row of CTUs; return how many luma lines it needs of its references."""
-    context, lines, columns = local(Context), 0, coded.pps.width_in_ctbs
+    context = local(Context)
+    lines = 0
+    columns = coded.pps.width_in_ctbs
     reset_history(context)
     for address in range(row * columns, (row + 1) * columns):
         enter_ctu(context, coded, address)

@@ -12,7 +12,8 @@ from vcodec.tables.gpm import ANGLE_IDX, DIS_LUT, DISTANCE_IDX
 @kernel
 def gpm_candidate(candidates: Ptr[Motion], index: int, motion: Motion) -> None:
     """Set `motion` to one list of a merge candidate: that of the index's parity if it has it."""
-    candidate, lx = candidates[index], index & 1
+    candidate = candidates[index]
+    lx = index & 1
     if candidate.ref_idx[lx] < 0:
         lx = 1 - lx
     clear_motion(motion)
@@ -21,7 +22,7 @@ def gpm_candidate(candidates: Ptr[Motion], index: int, motion: Motion) -> None:
 
 @kernel
 def apply_gpm(cu: CodingUnit, candidates: Ptr[Motion]) -> None:
-    """Give both parts of `cu` their motion from the regular merge list."""
+    """Give both parts of `cu` their motion from the regular merge list (8.5.4.2)."""
     gpm_candidate(candidates, cu.merge_idx[0], cu.motion)
     gpm_candidate(candidates, cu.merge_idx[1], cu.second_motion)
 
@@ -29,7 +30,8 @@ def apply_gpm(cu: CodingUnit, candidates: Ptr[Motion]) -> None:
 @inline
 def line_offset(partition: int, width: int, height: int) -> tuple[int, int]:
     """Return offsetX and offsetY: a block's top left corner, seen from a point on its dividing line."""
-    angle, x, y = ANGLE_IDX[partition], -(width >> 1), -(height >> 1)
+    angle = ANGLE_IDX[partition]
+    x, y = -(width >> 1), -(height >> 1)
     distance = DISTANCE_IDX[partition] if angle < 16 else -DISTANCE_IDX[partition]
     if angle & 15 == 8 or (angle & 15 != 0 and height >= width):
         return x, y + distance * (height >> 3)
@@ -38,7 +40,10 @@ def line_offset(partition: int, width: int, height: int) -> tuple[int, int]:
 
 @kernel
 def fill_gpm_motion(context: Context, cu: CodingUnit) -> None:
-    """Write each 4x4 block's motion to the map: its part's, or near the line both if they use different lists."""
+    """Write each 4x4 block's motion to the map (8.5.7.3).
+
+    A block takes the motion of its part; near the dividing line it takes that of both, if they use different lists.
+    """
     both = local(Motion)
     assign(both, cu.second_motion)
     if lists_of(cu.motion) != lists_of(both):

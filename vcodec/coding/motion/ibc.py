@@ -1,4 +1,4 @@
-"""The block vectors of intra block copy (IBC)."""
+"""The block vectors of intra block copy (IBC, 8.6.2)."""
 
 from vcodec.coding.motion.amvp import add_difference
 from vcodec.coding.motion.spatial import A1, B1, position_of
@@ -14,12 +14,13 @@ MAX_IBC_CANDIDATES = 6
 
 @kernel
 def _is_among(mv: Mv, candidates: Ptr[Mv], count: int) -> bool:
+    """Tell whether `mv` repeats one of the first `count` candidates, of which at most two are compared."""
     return (count > 0 and same_mv(mv, candidates[0])) or (count > 1 and same_mv(mv, candidates[1]))
 
 
 @kernel
 def build_ibc_list(context: Context, cu: CodingUnit, candidates: Ptr[Mv], count: int) -> None:
-    """Derive the first `count` block vector candidates, which serve both merging and prediction."""
+    """Derive the first `count` block vector candidates, which serve both merging and prediction (8.6.2.2)."""
     found = 0
     for side in range(2 if cu.width * cu.height > 16 else 0):
         x, y = position_of(cu, B1 if side else A1)
@@ -44,6 +45,7 @@ def build_ibc_list(context: Context, cu: CodingUnit, candidates: Ptr[Mv], count:
 
 @kernel
 def derive_block_vector(context: Context, cu: CodingUnit) -> None:
+    """Set `cu.motion` to the block vector of an IBC unit (8.6.2.1)."""
     candidates = local(Mv, MAX_IBC_CANDIDATES)
     index = cu.mvp_idx[0] if cu.merge == NO_MERGE else cu.merge_idx[0]
     build_ibc_list(context, cu, candidates, index + 1)

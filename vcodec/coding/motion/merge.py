@@ -1,4 +1,4 @@
-"""The regular merge list: spatial, temporal, history, pairwise and zero candidates."""
+"""The regular merge candidate list (8.5.2.2): spatial, temporal, history-based, pairwise and zero candidates."""
 
 from vcodec.coding.hooks import vary_merge_list
 from vcodec.coding.motion.spatial import A0, A1, B0, B1, B2, neighbour_motion
@@ -24,6 +24,7 @@ def _append_new(candidates: Ptr[Motion], found: int, motion: Motion, first: Moti
 
 @inline
 def _temporal_candidate(context: Context, cu: CodingUnit, motion: Motion) -> bool:
+    """Set `motion` to the temporal merge candidate; tell whether there is one."""
     clear_motion(motion)
     for lx in range(2 if context.slice.slice_type == B_SLICE else 1):
         if temporal_vector(context, cu, lx, 0, motion.mv[lx]):
@@ -33,6 +34,7 @@ def _temporal_candidate(context: Context, cu: CodingUnit, motion: Motion) -> boo
 
 @inline
 def _pairwise_average(first: Motion, second: Motion, average: Motion) -> None:
+    """Derive the pairwise average merge candidate (8.5.2.4)."""
     for lx in range(2):
         source = first if first.ref_idx[lx] >= 0 else second
         average.ref_idx[lx], average.mv[lx] = source.ref_idx[lx], source.mv[lx]
@@ -45,7 +47,7 @@ def _pairwise_average(first: Motion, second: Motion, average: Motion) -> None:
 
 @kernel
 def zero_candidate(slice_: Slice, number: int, motion: Motion) -> None:
-    """Set `motion` to zero vectors into reference `number` of the slice's lists, or into the first if they end."""
+    """Set `motion` to a zero merge candidate (8.5.2.5), into reference `number` or, if a list ends, the first."""
     clear_motion(motion)
     motion.ref_idx[0] = number if number < slice_.reference_count[0] else 0
     if slice_.slice_type == B_SLICE:
@@ -65,6 +67,7 @@ def build_merge_list(context: Context, cu: CodingUnit, candidates: Ptr[Motion], 
 @kernel
 def _build_standard_list(context: Context, cu: CodingUnit, candidates: Ptr[Motion], count: int) -> None:
     none = null(Motion)
+    # Spatial merge candidates (8.5.2.3)
     above = neighbour_motion(context, cu, B1, True)
     found = _append_new(candidates, 0, above, none, none)
     if found == count:
@@ -80,7 +83,9 @@ def _build_standard_list(context: Context, cu: CodingUnit, candidates: Ptr[Motio
     if found < count and _temporal_candidate(context, cu, candidates[found]):
         found += 1
 
-    history, age = context.history, 0
+    # History-based merge candidates (8.5.2.6)
+    history = context.history
+    age = 0
     while age < history.count and found < min(count, context.sps.max_num_merge_cand - 1):
         if age == 2:  # only the two newest entries are pruned
             left = above = none

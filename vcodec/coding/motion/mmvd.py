@@ -1,4 +1,4 @@
-"""Merge with a motion vector difference (MMVD): a merge candidate, moved along one axis."""
+"""Merge with a motion vector difference (MMVD, 8.5.2.7): a merge candidate, moved along one axis."""
 
 from vcodec.coding.motion.merge import apply_merge
 from vcodec.coding.motion.vectors import clip_mv, is_bi, scale_mv
@@ -10,7 +10,7 @@ from vcodec.jit import Ptr, assign, inline, kernel, local
 
 @inline
 def _fit_to_distances(context: Context, base: Motion, offsets: Ptr[Mv]) -> None:
-    """The list with the farther reference keeps the offset; the other's is scaled or mirrored to match."""
+    """Fit the offsets to the POC distances: the farther list keeps its own, and the other's is scaled or mirrored."""
     first, second = context.slice.references[0][base.ref_idx[0]], context.slice.references[1][base.ref_idx[1]]
     far, near, offset = context.picture.poc - first.poc, context.picture.poc - second.poc, offsets[1]
     if abs(near) > abs(far):
@@ -27,7 +27,8 @@ def apply_mmvd(context: Context, cu: CodingUnit, base: Motion) -> None:
     step = (16 if context.pps.mmvd_fullpel_only else 4) << cu.mmvd_distance
     if cu.mmvd_direction & 1:
         step = -step
-    offsets, moved = local(Mv, 2), local(Motion)
+    offsets = local(Mv, 2)
+    moved = local(Motion)
     offsets[0].x, offsets[0].y = (step, 0) if cu.mmvd_direction < 2 else (0, step)
     offsets[1] = offsets[0]
     if is_bi(base):

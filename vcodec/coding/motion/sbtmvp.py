@@ -1,4 +1,4 @@
-"""Sub-block temporal prediction (SbTMVP): each 8x8 block takes its motion from the collocated picture."""
+"""Sub-block temporal motion vector prediction (SbTMVP, 8.5.5.3): collocated motion for each 8x8 block."""
 
 from vcodec.coding.motion.spatial import A1, list_toward, neighbour_motion
 from vcodec.coding.motion.temporal import collocated_at, collocated_motion
@@ -12,7 +12,7 @@ from vcodec.jit import assign, clip, kernel, local
 
 @kernel
 def _displacement(context: Context, cu: CodingUnit) -> tuple[int, int]:
-    """Return, in whole samples, the left neighbour's vector into the collocated picture, or zero."""
+    """Return tempMv in whole samples: the left neighbour's vector into the collocated picture, or zero."""
     left = neighbour_motion(context, cu, A1, True)
     lx = list_toward(context.slice, left, 0, context.slice.collocated.poc) if left else -1
     if lx < 0:
@@ -22,14 +22,16 @@ def _displacement(context: Context, cu: CodingUnit) -> tuple[int, int]:
 
 @kernel
 def _collocated_near_ctu(context: Context, x: int, y: int) -> StoredMotion:
-    ctu, size = context.ctu, 1 << context.sps.log2_ctb_size
+    """Return the collocated motion, or null, at a position clipped to the CTU and four more columns on its right."""
+    ctu = context.ctu
+    size = 1 << context.sps.log2_ctb_size
     right, bottom = min(ctu.x + size + 4, context.slice.bounds_right), min(ctu.y + size, context.pps.height)
     return collocated_at(context, max(min(x, right - 1), ctu.x), clip(y, ctu.y, bottom - 1))
 
 
 @kernel
 def sbtmvp_candidate(context: Context, cu: CodingUnit, centre: Motion) -> bool:
-    """Tell whether the candidate exists, and set `centre` to the motion of blocks that find none of their own."""
+    """Tell whether the candidate exists, and set `centre` to the motion of blocks that find none (8.5.5.4)."""
     if not context.sps.sbtmvp or not context.slice.collocated:
         return False
     x, y = _displacement(context, cu)
@@ -41,7 +43,8 @@ def sbtmvp_candidate(context: Context, cu: CodingUnit, centre: Motion) -> bool:
 def fill_sbtmvp_motion(context: Context, cu: CodingUnit) -> None:
     """Write the motion of each 8x8 block to the map. `cu.motion` is the centre's."""
     shift_x, shift_y = _displacement(context, cu)
-    motion, stride = local(Motion), context.coded.map_stride
+    motion = local(Motion)
+    stride = context.coded.map_stride
     for y in range(cu.y, cu.y + cu.height, 8):
         for x in range(cu.x, cu.x + cu.width, 8):
             stored = _collocated_near_ctu(context, x + 4 + shift_x, y + 4 + shift_y)

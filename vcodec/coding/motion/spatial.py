@@ -30,6 +30,7 @@ SIDE_PLACES = table(Int8, [(A0, A1, -1), (B0, B1, B2)])
 
 @inline
 def position_of(cu: CodingUnit, place: int) -> tuple[int, int]:
+    """Return the luma position of one of the neighbours A0 to B3."""
     row = _PLACES[place]
     return cu.x + row[0] * cu.width + row[1], cu.y + row[2] * cu.height + row[3]
 
@@ -74,7 +75,7 @@ def list_toward(slice_: Slice, motion: Motion, lx: int, poc: int) -> int:
 
 @kernel
 def first_vector_toward(context: Context, cu: CodingUnit, places: Ptr[Int8], lx: int, poc: int) -> Mv:
-    """Return the first vector into the picture with `poc` along a row of places, or null."""
+    """Return the first vector into the picture with `poc` along a row of places, or null (as in 8.5.2.10)."""
     for i in range(3):
         if places[i] < 0:
             break

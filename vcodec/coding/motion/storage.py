@@ -28,15 +28,18 @@ def fill_subblock_motion(context: Context, cu: CodingUnit) -> None:
 
 @kernel
 def fill_motion_map(context: Context, cu: CodingUnit) -> None:
-    """Write the motion of an inter or IBC unit to the map; if it moves as one, only where later units touch it."""
+    """Write the motion of an inter or IBC unit to the map; if it is uniform, only the right column and bottom row."""
     if has_subblock_motion(cu):
         fill_subblock_motion(context, cu)
     elif cu.merge == MERGE_GPM:
         fill_gpm_motion(context, cu)
     else:
-        motion, coded = local(Motion), context.coded
+        motion = local(Motion)
+        coded = context.coded
         assign(motion, cu.motion)
-        row, columns, stride = coded.motion + map_index(coded, cu.x, cu.y), cu.width >> 2, coded.map_stride
+        row = coded.motion + map_index(coded, cu.x, cu.y)
+        columns = cu.width >> 2
+        stride = coded.map_stride
         for _ in range((cu.height >> 2) - 1):
             row[columns - 1] = motion
             row += stride
@@ -45,31 +48,34 @@ def fill_motion_map(context: Context, cu: CodingUnit) -> None:
 
 
 @inline
-def _describe(context: Context, motion: Motion, stored: StoredMotion) -> None:
-    """Replace reference indices, which mean nothing outside the slice, by what later pictures need of them."""
+def _to_stored(context: Context, motion: Motion, stored: StoredMotion) -> None:
+    """Fill `stored` from `motion`. Reference indices mean nothing outside the slice, so they become POC distances."""
     stored.lists = lists_of(motion)
     for lx in range(2):
         reference = context.slice.references[lx][max(motion.ref_idx[lx], 0)]
         stored.mv[lx] = motion.mv[lx]
-        stored.poc_distance[lx], stored.long_term[lx] = context.picture.poc - reference.poc, reference.long_term
+        stored.poc_distance[lx] = context.picture.poc - reference.poc
+        stored.long_term[lx] = reference.long_term
 
 
 @kernel
 def store_temporal_motion(context: Context, cu: CodingUnit) -> None:
     """Write the picture's motion for the 8x8 blocks whose top left sample lies in `cu`, once the map is filled."""
-    picture, coded, stored = context.picture, context.coded, local(StoredMotion)
+    picture = context.picture
+    coded = context.coded
+    stored = local(StoredMotion)
     left, right = (cu.x + 7) >> 3, (cu.x + cu.width + 7) >> 3
     varies = False
     clear(stored)
     if cu.pred_mode == MODE_INTER:
         varies = has_subblock_motion(cu) or cu.merge == MERGE_GPM
-        _describe(context, cu.motion, stored)
+        _to_stored(context, cu.motion, stored)
     for y in range((cu.y + 7) >> 3, (cu.y + cu.height + 7) >> 3):
         row = picture.motion + y * picture.motion_stride
         if varies:
             source = coded.motion + 2 * y * coded.map_stride
             for x in range(left, right):
-                _describe(context, source[2 * x], row[x])
+                _to_stored(context, source[2 * x], row[x])
         else:
             for x in range(left, right):
                 row[x] = stored

@@ -1,4 +1,4 @@
-"""The sub-block merge list: SbTMVP, then inherited, constructed and zero affine candidates."""
+"""The sub-block merge candidate list (8.5.5.2): SbTMVP, then inherited, constructed and zero affine candidates."""
 
 from vcodec.coding.motion.affine import (
     FOUR_PARAMETERS,
@@ -24,20 +24,22 @@ _FIRST_PAIR, _LEFT_PAIR = 4, 5
 
 
 class SubblockCandidate(Struct):
-    """An affine model or, where `affine` is 0, the SbTMVP candidate."""
+    """A sub-block merge candidate: an affine model, or the SbTMVP candidate."""
 
-    motion: Motion
-    control_points: Ptr[Ptr[Mv]] = array(2, 3)
-    affine: Int8
+    motion: Motion  # the reference indices and bcw_idx; for SbTMVP, the motion of the unit's centre
+    control_points: Ptr[Ptr[Mv]] = array(2, 3)  # cpMvLX: [list][top left, top right, bottom left]
+    affine: Int8  # MotionModelIdc; 0 for SbTMVP
 
 
 @inline
 def _inherit(context: Context, cu: CodingUnit, side: int, candidate: SubblockCandidate) -> bool:
+    """Derive the inherited affine candidate from the left (side 0) or above (1); tell whether there is one."""
     for i in range(2 + side):
         unit = inter_neighbour(context, cu, SIDE_PLACES[side][i], True)
         if unit and unit.affine:
             clear(candidate)
-            candidate.motion, candidate.affine = unit.motion, unit.affine
+            candidate.motion = unit.motion
+            candidate.affine = unit.affine
             for lx in range(2):
                 if unit.motion.ref_idx[lx] >= 0:
                     inherit_control_points(context, cu, unit, lx, candidate.control_points[lx])
@@ -62,13 +64,17 @@ def _find_corners(context: Context, cu: CodingUnit, corners: Ptr[Motion]) -> Non
 
 @inline
 def _complete_parallelogram(corners: Ptr[Motion], lx: int, missing: int, point: Mv) -> None:
+    """Set `point` to the vector that the other three corners imply at the `missing` one."""
     first, second, opposite = corners[missing ^ 1].mv[lx], corners[missing ^ 2].mv[lx], corners[missing ^ 3].mv[lx]
     point.x, point.y = clip_mv(first.x + second.x - opposite.x), clip_mv(first.y + second.y - opposite.y)
 
 
 @kernel
 def _construct(cu: CodingUnit, corners: Ptr[Motion], model: int, candidate: SubblockCandidate) -> bool:
-    """Make a model from a set of corners, in each list where they share a reference; tell whether there is one."""
+    """Derive a constructed affine candidate (8.5.5.6) from a set of corners; tell whether there is one.
+
+    It uses each list in which the corners share a reference.
+    """
     members = _CORNER_SETS[model]
     first, second, third = corners[members[0]], corners[members[1]], corners[members[2]]
     clear(candidate)
@@ -113,7 +119,8 @@ def build_subblock_list(context: Context, cu: CodingUnit, candidates: Ptr[Subblo
 @kernel
 def apply_subblock_merge(cu: CodingUnit, candidate: SubblockCandidate) -> None:
     """Give `cu` a candidate's model. `fill_subblock_motion` then makes the vectors of its sub-blocks."""
-    cu.motion, cu.affine = candidate.motion, candidate.affine
+    cu.motion = candidate.motion
+    cu.affine = candidate.affine
     for lx in range(2):
         copy(cu.control_points[lx], candidate.control_points[lx], 3)
         if cu.affine:

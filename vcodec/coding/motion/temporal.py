@@ -1,4 +1,4 @@
-"""Temporal prediction: motion taken from the collocated picture."""
+"""Temporal motion vector prediction (TMVP): motion taken from the collocated picture."""
 
 from vcodec.coding.motion.vectors import clear_motion, clip_mv, scale_mv
 from vcodec.coding.state.blocks import CodingUnit
@@ -10,7 +10,7 @@ from vcodec.jit import floor_log2, inline, kernel, null
 
 @inline
 def _compress(value: int) -> int:
-    """Round to the six significant bits that a picture keeps of each component."""
+    """Round x or y of a vector to the six significant bits that motion buffer compression keeps (8.5.2.15)."""
     dropped = floor_log2((value ^ (value >> 63)) | 32) - 5
     return (value + (1 << dropped >> 1)) >> dropped << dropped
 
@@ -28,7 +28,8 @@ def collocated_at(context: Context, x: int, y: int) -> StoredMotion:
 @kernel
 def below_right(context: Context, cu: CodingUnit) -> StoredMotion:
     """Return the collocated motion diagonally below `cu`, or null. It never lies in the next row of CTUs."""
-    x, y, slice_ = cu.x + cu.width, cu.y + cu.height, context.slice
+    x, y = cu.x + cu.width, cu.y + cu.height
+    slice_ = context.slice
     if (y ^ cu.y) >> context.sps.log2_ctb_size or x >= slice_.bounds_right or y >= slice_.bounds_bottom:
         return null(StoredMotion)
     return collocated_at(context, x, y)
@@ -36,7 +37,7 @@ def below_right(context: Context, cu: CodingUnit) -> StoredMotion:
 
 @inline
 def _collocated_list(context: Context, stored: StoredMotion, lx: int, subblock: bool) -> int:
-    """Return which of the stored vectors predicts list `lx`; -1 for none."""
+    """Return listCol, which of the stored vectors predicts list `lx`; -1 for none. `subblock` is sbFlag."""
     if context.slice.no_backward_prediction:
         return lx if stored.lists >> lx & 1 else 1 - lx
     if subblock:
@@ -46,7 +47,10 @@ def _collocated_list(context: Context, stored: StoredMotion, lx: int, subblock: 
 
 @kernel
 def collocated_vector(context: Context, stored: StoredMotion, lx: int, ref_idx: int, subblock: bool, mv: Mv) -> bool:
-    """Set `mv` to stored motion, which may be null, scaled to a reference. Without a result `mv` is left alone."""
+    """Derive the collocated vector (8.5.2.12), scaled to a reference; tell whether there is one.
+
+    `stored` may be null. Without a result `mv` is left alone.
+    """
     if not stored:
         return False
     source = _collocated_list(context, stored, lx, subblock)
@@ -72,7 +76,7 @@ def collocated_motion(context: Context, stored: StoredMotion, subblock: bool, mo
 
 @kernel
 def temporal_vector(context: Context, cu: CodingUnit, lx: int, ref_idx: int, mv: Mv) -> bool:
-    """Set `mv` to the temporal predictor, from below `cu` or else from its centre; tell whether there is one."""
+    """Set `mv` to the temporal predictor (8.5.2.11), bottom right or else central; tell whether there is one."""
     if not context.slice.collocated or cu.width * cu.height <= 32:
         return False
     if collocated_vector(context, below_right(context, cu), lx, ref_idx, False, mv):

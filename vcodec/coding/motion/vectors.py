@@ -1,4 +1,4 @@
-"""Arithmetic on motion vectors, and small questions about a block's motion."""
+"""Arithmetic on motion vectors, and tests on a block's motion."""
 
 from vcodec.coding.state.motion import Motion, Mv
 from vcodec.jit import clear, clip, inline, kernel
@@ -46,7 +46,7 @@ def drop_list(motion: Motion, lx: int) -> None:
 
 @inline
 def round_shift(value: int, shift: int) -> int:
-    """Divide by 1 << shift, with halves going toward zero. `shift` is at least 1."""
+    """Divide by 1 << shift, with halves going toward zero (8.5.2.14). `shift` is at least 1."""
     return (value + (1 << (shift - 1)) - int(value >= 0)) >> shift
 
 
@@ -57,6 +57,7 @@ def clip_mv(value: int) -> int:
 
 @inline
 def wrap_mv(value: int) -> int:
+    """Wrap x or y of a vector around to 18 bits, as the sum of a predictor and a difference does."""
     return ((value + MV_LIMIT) & (2 * MV_LIMIT - 1)) - MV_LIMIT
 
 
@@ -71,7 +72,7 @@ def round_mv(target: Mv, source: Mv, shift: int) -> None:
 
 @kernel
 def scale_mv(mv: Mv, source_distance: int, target_distance: int) -> None:
-    """Stretch a vector in place from one distance in picture order to another."""
+    """Scale a vector in place from one POC distance to another, with distScaleFactor (8.5.2.12)."""
     if source_distance in (target_distance, 0):
         return
     source, target = clip(source_distance, -128, 127), clip(target_distance, -128, 127)
