@@ -1,1 +1,1 @@
-"""The in-loop filters: luma mapping, deblocking, SAO and ALF."""
+"""The in-loop filters (8.8): luma mapping, deblocking, SAO and ALF. stage.py runs them in order."""

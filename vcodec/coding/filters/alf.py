@@ -1,4 +1,8 @@
-"""Applies the adaptive loop filter and its cross-component part to a piece of a band."""
+"""Applies the adaptive loop filter (ALF, 8.8.5) and CC-ALF to a piece of a band, as bands.py defines them.
+
+A region is a part of a piece that no signalled virtual boundary crosses. A side of it is closed if the filter may not
+read past it, and takes padding instead.
+"""
 
 from vcodec.coding.filters.bands import TILE_SIZE, TILE_STRIDE, Piece, tile_at
 from vcodec.coding.filters.boundaries import (
@@ -26,20 +30,24 @@ _LEFT, _RIGHT, _TOP, _BOTTOM, _TOP_LEFT, _BOTTOM_RIGHT = 1, 2, 4, 8, 16, 32
 @kernel
 def _is_closed(coded: CodedPicture, region: Piece, dx: int, dy: int) -> bool:
     """Tell whether the filter may not read past one side of a region."""
-    ctu, size = region.ctu, 1 << coded.sps.log2_ctb_size
+    ctu = region.ctu
+    size = 1 << coded.sps.log2_ctb_size
     if dx:
         at = (region.left if dx < 0 else region.right) << coded.sps.shift_x[region.component]
-        direction, inside = VERTICAL, ctu.x < at < min(ctu.x + size, coded.pps.width)
+        direction = VERTICAL
+        inside = ctu.x < at < min(ctu.x + size, coded.pps.width)
     else:
         at = (region.top if dy < 0 else region.bottom) << coded.sps.shift_y[region.component]
-        direction, inside = HORIZONTAL, ctu.y < at < min(ctu.y + size, coded.pps.height)
+        direction = HORIZONTAL
+        inside = ctu.y < at < min(ctu.y + size, coded.pps.height)
     return is_virtual_boundary(coded.filters, direction, at) or not (inside or may_reach(coded, ctu, dx, dy))
 
 
 @inline
 def _has_closed_corner(coded: CodedPicture, region: Piece, side: int) -> bool:
     """Tell whether a slice cuts off only the top left (side -1) or the bottom right (side 1) of a region."""
-    ctu, sps = region.ctu, coded.sps
+    ctu = region.ctu
+    sps = coded.sps
     x, y = (region.left, region.top) if side < 0 else (region.right, region.bottom)
     size = 1 << sps.log2_ctb_size
     on_corner = (x << sps.shift_x[region.component] | y << sps.shift_y[region.component]) & (size - 1) == 0
@@ -48,7 +56,7 @@ def _has_closed_corner(coded: CodedPicture, region: Piece, side: int) -> bool:
 
 @kernel
 def closed_sides(coded: CodedPicture, region: Piece) -> int:
-    """Return a bit for each side and corner of a region past which the filter may not read."""
+    """Return a bit for each side and corner of a region past which the filter may not read (8.8.5.5)."""
     sides = _LEFT * _is_closed(coded, region, -1, 0) | _RIGHT * _is_closed(coded, region, 1, 0)
     sides |= _TOP if _is_closed(coded, region, 0, -1) else _TOP_LEFT * _has_closed_corner(coded, region, -1)
     return sides | (
@@ -95,6 +103,7 @@ def _next_region(region: Piece, coded: CodedPicture, piece: Piece, first: bool) 
 
 @inline
 def _luma_set(coded: CodedPicture, ctu: Ctu) -> AlfLumaSet:
+    """Return the fixed or APS filter set that a CTU's AlfCtbFiltSetIdxY names."""
     choice = ctu.filters.alf_choice[Y]
     if choice < ALF_FIXED_SETS:
         return coded.filters.fixed_alf_sets[choice]
@@ -103,12 +112,18 @@ def _luma_set(coded: CodedPicture, ctu: Ctu) -> AlfLumaSet:
 
 @inline
 def _filter_region(coded: CodedPicture, region: Piece, source: Ptr[Sample]) -> None:
-    ctu, component, planes, bit_depth = region.ctu, region.component, coded.picture.planes, coded.sps.bit_depth
+    """Filter a region into the picture: luma (8.8.5.2) with its classification (8.8.5.3), or chroma (8.8.5.4)."""
+    ctu = region.ctu
+    component = region.component
+    planes = coded.picture.planes
+    bit_depth = coded.sps.bit_depth
     target, stride = sample_at(planes, component, region.left, region.top), planes.stride[component]
-    width, height, peak = region.right - region.left, region.bottom - region.top, (1 << bit_depth) - 1
+    width, height = region.right - region.left, region.bottom - region.top
+    peak = (1 << bit_depth) - 1
     first, end = region.band_top - region.top, region.band_bottom - region.top
     if component == Y:
-        classes, chosen = local(Uint8, 32 * CLASS_STRIDE), _luma_set(coded, ctu)
+        classes = local(Uint8, 32 * CLASS_STRIDE)
+        chosen = _luma_set(coded, ctu)
         classify(classes, source, TILE_STRIDE, width, height, first, end, bit_depth)
         filter_luma(
             target, stride, source, TILE_STRIDE, width, height, first, end, classes, chosen.filters, chosen.clips, peak
@@ -120,8 +135,11 @@ def _filter_region(coded: CodedPicture, region: Piece, source: Ptr[Sample]) -> N
 
 
 @inline
-def _correct_chroma(coded: CodedPicture, region: Piece, luma: Ptr[Sample], component: int) -> None:
-    ctu, sps, planes = region.ctu, coded.sps, coded.picture.planes
+def _apply_cc_alf(coded: CodedPicture, region: Piece, luma: Ptr[Sample], component: int) -> None:
+    """Add the cross-component filter's output for a luma region to one chroma component (8.8.5.7)."""
+    ctu = region.ctu
+    sps = coded.sps
+    planes = coded.picture.planes
     shift_x, shift_y = sps.shift_x[component], sps.shift_y[component]
     add_cross_component(
         sample_at(planes, component, region.left >> shift_x, region.top >> shift_y),
@@ -149,15 +167,18 @@ def alf_reads(ctu: Ctu, component: int) -> bool:
 @kernel
 def apply_alf(coded: CodedPicture, piece: Piece, tile: Ptr[Sample]) -> None:
     """Filter a piece from its tile into the picture. Luma also corrects chroma, which must be filtered first."""
-    region, spare, filters = local(Piece), local(Int16, TILE_SIZE), piece.ctu.filters
+    region = local(Piece)
+    spare = local(Int16, TILE_SIZE)
+    filters = piece.ctu.filters
     more = _next_region(region, coded, piece, True)
     while more:
-        source, closed = tile_at(tile, piece, region.left, region.top), closed_sides(coded, region)
+        source = tile_at(tile, piece, region.left, region.top)
+        closed = closed_sides(coded, region)
         if closed:
             source = padded_copy(spare, region, source, TILE_STRIDE, closed)
         if filters.alf[piece.component]:
             _filter_region(coded, region, source)
         for component in range(CB, 3 if piece.component == Y else CB):
             if filters.cc_alf[component]:
-                _correct_chroma(coded, region, source, component)
+                _apply_cc_alf(coded, region, source, component)
         more = _next_region(region, coded, piece, False)

@@ -1,8 +1,9 @@
-"""The bands of lines that SAO and ALF work on.
+"""The bands of lines that SAO and ALF work on. They have nothing to do with SAO's band offset.
 
-ALF never reads across a line 4 luma or 2 chroma samples above a CTU's bottom, and deblocking the CTU below changes
-nothing above that line. So band r, from that line in CTU row r - 1 to the one in row r, is filtered on its own. In
-each column it has two pieces: the foot of the upper CTU and the body of the lower one.
+ALF never reads across its virtual boundary, 4 luma or 2 chroma samples above a CTU's bottom, and deblocking the CTU
+below changes nothing above that line. So band r, from that line in CTU row r - 1 to the one in row r, is filtered on
+its own. In each CTU column it has two pieces: the foot of the upper CTU, which lies below its virtual boundary, and the
+body of the lower one.
 """
 
 from vcodec.coding.state.blocks import Ctu
@@ -15,7 +16,7 @@ FOOT, BODY = 0, 1
 TILE_STRIDE = 192
 TILE_ORIGIN = 4 * TILE_STRIDE + 32
 TILE_SIZE = 137 * TILE_STRIDE
-"""A tile is working memory for one column of a band, with a margin all round."""
+"""A tile here is not H.266's: it is a scratch buffer for one CTU column of a band, with a margin all round."""
 
 
 class Piece(Struct):
@@ -23,26 +24,29 @@ class Piece(Struct):
 
     ctu: Ref[Ctu]
     component: int
-    left: int
+    left: int  # left, top, right and bottom count from the top left of the picture; the last two are exclusive
     top: int
     right: int
     bottom: int
-    band_top: int  # these two may lie outside the picture
+    band_top: int  # the ALF virtual boundaries above and below; they may lie outside the picture
     band_bottom: int
 
 
 @inline
 def foot_height(component: int) -> int:
+    """Return the lines between ALF's virtual boundary and the bottom of a CTU."""
     return 4 if component == Y else 2
 
 
 @kernel
 def locate_piece(piece: Piece, coded: CodedPicture, component: int, band: int, column: int, which: int) -> bool:
     """Describe the FOOT or BODY of a band's column, and tell whether it has any samples."""
-    sps, pps = coded.sps, coded.pps
+    sps = coded.sps
+    pps = coded.pps
     shift_x, shift_y = sps.shift_x[component], sps.shift_y[component]
     ctb_width, ctb_height = 1 << (sps.log2_ctb_size - shift_x), 1 << (sps.log2_ctb_size - shift_y)
-    piece.component, piece.left = component, column * ctb_width
+    piece.component = component
+    piece.left = column * ctb_width
     piece.right = min(piece.left + ctb_width, pps.width >> shift_x)
     piece.band_top = band * ctb_height - foot_height(component)
     piece.band_bottom = piece.band_top + ctb_height

@@ -7,6 +7,7 @@ from vcodec.coding.state.filters import PictureFilters
 from vcodec.jit import inline, kernel, null
 
 VERTICAL, HORIZONTAL = 0, 1
+"""The direction of an edge or a boundary: EDGE_VER and EDGE_HOR."""
 
 
 @inline
@@ -49,6 +50,7 @@ def may_reach(coded: CodedPicture, ctu: Ctu, dx: int, dy: int) -> bool:
 
 @inline
 def is_virtual_boundary(filters: PictureFilters, direction: int, position: int) -> bool:
+    """Tell whether the SPS or the picture header puts a virtual boundary at a luma column or row."""
     for i in range(filters.virtual_boundary_count[direction]):
         if filters.virtual_boundaries[direction][i] == position:
             return True

@@ -1,4 +1,7 @@
-"""Deblocks a CTU in one direction. No edge reads what another of the same direction changes, so any order will do."""
+"""The deblocking filter (8.8.3), for one CTU and one direction.
+
+No edge reads what another of the same direction changes, so any order will do.
+"""
 
 from vcodec.coding.filters.boundaries import VERTICAL
 from vcodec.coding.filters.edges import SEGMENTS, Edges, find_horizontal_edges, find_vertical_edges
@@ -22,7 +25,9 @@ def _take_edge(edges: Edges, kind: int) -> tuple[int, int]:
 
 @inline
 def _filter_luma(edges: Edges, coded: CodedPicture, ctu: Ctu, direction: int) -> None:
-    planes, peak = coded.picture.planes, (1 << coded.sps.bit_depth) - 1
+    """Filter the marked luma edges (8.8.3.6), four segments at a time."""
+    planes = coded.picture.planes
+    peak = (1 << coded.sps.bit_depth) - 1
     corner, stride = sample_at(planes, Y, ctu.x, ctu.y), planes.stride[Y]
     while edges.in_use[0]:
         edge, segments = _take_edge(edges, 0)
@@ -39,8 +44,11 @@ def _filter_luma(edges: Edges, coded: CodedPicture, ctu: Ctu, direction: int) ->
 
 @inline
 def _filter_chroma(edges: Edges, coded: CodedPicture, ctu: Ctu, direction: int) -> None:
-    sps, planes = coded.sps, coded.picture.planes
-    x, y, peak = ctu.x >> sps.shift_x[CB], ctu.y >> sps.shift_y[CB], (1 << sps.bit_depth) - 1
+    """Filter the marked edges of Cb and Cr together (8.8.3.6), eight chroma samples at a time."""
+    sps = coded.sps
+    planes = coded.picture.planes
+    x, y = ctu.x >> sps.shift_x[CB], ctu.y >> sps.shift_y[CB]
+    peak = (1 << sps.bit_depth) - 1
     cb, cr, stride = sample_at(planes, CB, x, y), sample_at(planes, CR, x, y), planes.stride[CB]
     shift = sps.shift_y[CB] if direction == VERTICAL else sps.shift_x[CB]
     group = 2 << shift

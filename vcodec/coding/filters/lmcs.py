@@ -1,4 +1,4 @@
-"""Luma mapping with chroma scaling: the tables, the two mappings and the scale of chroma residuals."""
+"""Luma mapping with chroma scaling (LMCS): the tables, the two mappings and the scale of chroma residuals."""
 
 from collections.abc import Sequence
 
@@ -30,12 +30,13 @@ from vcodec.jit.simd import (
 
 _PRECISION = 11
 _HALF = 1 << (_PRECISION - 1)
-_REGION = 64
+_VPDU_SIZE = 64
 
 
 def build_lmcs(codewords: Sequence[int], chroma_offset: int, bit_depth: int) -> Lmcs:
-    """Return the tables of a curve whose 16 pieces have `codewords` (lmcsCW) mapped values each."""
-    counts, values = np.array(codewords), np.arange(1 << bit_depth)
+    """Return the tables of a curve whose 16 pieces have `codewords` (lmcsCW) mapped values each (7.4.3.19)."""
+    counts = np.array(codewords)
+    values = np.arange(1 << bit_depth)
     size = len(values) // LMCS_PIECES
     pivots = np.concatenate([[0], counts.cumsum()])
     scale = ((counts << _PRECISION) + size // 2) // size
@@ -105,7 +106,7 @@ def _map_strips(
 
 @kernel
 def map_luma(lmcs: Lmcs, samples: Ptr[Sample], stride: int, width: int, height: int) -> None:
-    """Take a block into the mapped domain, in place. Both sizes are multiples of 4."""
+    """Take a block into the mapped domain, in place (8.7.5.2). Both sizes are multiples of 4."""
     if width & 31 == 0:
         _map_strips(lmcs, samples, stride, width, height, 32, 1, False)
     elif width & 15 == 0:
@@ -118,7 +119,7 @@ def map_luma(lmcs: Lmcs, samples: Ptr[Sample], stride: int, width: int, height: 
 
 @kernel
 def unmap_luma(lmcs: Lmcs, samples: Ptr[Sample], stride: int, width: int, height: int) -> None:
-    """Take a block out of the mapped domain, in place. Both sizes are multiples of 4."""
+    """Take a block out of the mapped domain, in place (8.8.2). Both sizes are multiples of 4."""
     if width & 31 == 0:
         _map_strips(lmcs, samples, stride, width, height, 32, 1, True)
     elif width & 7 == 0:
@@ -129,9 +130,11 @@ def unmap_luma(lmcs: Lmcs, samples: Ptr[Sample], stride: int, width: int, height
 
 @kernel
 def chroma_residual_scale(context: Context, cu: CodingUnit) -> int:
-    """Return the scale of a unit's chroma residual, which follows the mapped luma beside its 64x64 region."""
-    ctu, lmcs, planes = context.ctu, context.pps.lmcs, context.picture.planes
-    size = min(_REGION, 1 << context.sps.log2_ctb_size)
+    """Return varScale for a unit's chroma residual (8.7.5.3), from the mapped luma left of and above its VPDU."""
+    ctu = context.ctu
+    lmcs = context.pps.lmcs
+    planes = context.picture.planes
+    size = min(_VPDU_SIZE, 1 << context.sps.log2_ctb_size)
     x, y = cu.x & -size, cu.y & -size
     corner, stride = sample_at(planes, Y, x, y), planes.stride[Y]
     luma_sum, count = 0, 0
@@ -143,7 +146,8 @@ def chroma_residual_scale(context: Context, cu: CodingUnit) -> int:
         luma_sum += (size - inside) * corner[(inside - 1) * stride - 1]
         count += size
     if y > ctu.y or ctu.available & ABOVE_CTU:
-        inside, sums = min(size, context.pps.width - x), splat(0, Int16, 8)
+        inside = min(size, context.pps.width - x)
+        sums = splat(0, Int16, 8)
         for column in range(0, inside, 8):
             sums += load(corner, column - stride, 8)
         luma_sum += total(widen(sums)) + (size - inside) * corner[inside - 1 - stride]

@@ -38,7 +38,8 @@ _lmcs = functools.lru_cache(_KEPT_APS_COUNT)(build_lmcs)
 def set_picture_filters(filters: PictureFilters, header: PictureHeader) -> None:
     """Set every field for a picture. The struct keeps its working memory from one picture to the next."""
     layout = header.layout
-    sps, partition = layout.sps, layout.pps.partition
+    sps = layout.sps
+    partition = layout.pps.partition
     filters.across_slices = partition.loop_filter_across_slices_enabled_flag
     filters.across_tiles = partition.loop_filter_across_tiles_enabled_flag
     for direction, positions in enumerate((header.virtual_boundaries.x, header.virtual_boundaries.y)):
@@ -60,7 +61,9 @@ def set_picture_filters(filters: PictureFilters, header: PictureHeader) -> None:
 
 def set_slice_filters(filters: SliceFilters, header: SliceHeader, aps: SliceAps) -> None:
     """Set every field for a slice."""
-    sps, deblocking, alf = header.layout.sps, header.deblocking, header.alf
+    sps = header.layout.sps
+    deblocking = header.deblocking
+    alf = header.alf
     filters.deblocking = not deblocking.filter_disabled_flag
     beta = (deblocking.luma_beta_offset_div2, deblocking.cb_beta_offset_div2, deblocking.cr_beta_offset_div2)
     tc = (deblocking.luma_tc_offset_div2, deblocking.cb_tc_offset_div2, deblocking.cr_tc_offset_div2)
@@ -91,11 +94,13 @@ def alf_filters_of(data: AlfData, bit_depth: int) -> AlfFilters:
 
 
 def _taps_and_clips(filters: list[AlfFilter], bit_depth: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Return the coefficients and the clipping values, with a row for each filter."""
     clip_values = (1 << bit_depth) >> np.array(CLIP_SHIFTS)
     return np.array([one.coeff for one in filters]), clip_values[np.array([one.clip_idx for one in filters])]
 
 
 def build_alf_filters(data: AlfData, bit_depth: int) -> AlfFilters:
+    """Return an ALF APS's filters as kernels take them, without the cache of `alf_filters_of`."""
     filters = AlfFilters(chroma_count=len(data.chroma))
     if data.luma:
         taps, clips = _taps_and_clips(data.luma, bit_depth)
@@ -114,6 +119,7 @@ def build_alf_filters(data: AlfData, bit_depth: int) -> AlfFilters:
 
 @functools.cache
 def _fixed_sets() -> Ptr[AlfLumaSet]:
+    """Return the standard's 16 fixed luma filter sets."""
     sets = allocate(AlfLumaSet, ALF_FIXED_SETS)
     records = filter_records(np.array(FIXED_FILTERS)[:, ORIENTATIONS], 0)
     sets.array["filters"] = records[np.array(FIXED_SETS)].reshape(ALF_FIXED_SETS, -1)

@@ -1,6 +1,7 @@
 """Runs the in-loop filters over a row of CTUs, in place, each one a column behind the last while samples are cached.
 
-SAO writes a column of a band to a tile, and ALF reads it from there and writes the picture.
+SAO writes a column of a band to a scratch buffer, the tile, and ALF reads it from there and writes the picture.
+bands.py defines bands, pieces and tiles.
 """
 
 from vcodec.coding.filters.alf import alf_reads, apply_alf
@@ -19,14 +20,16 @@ from vcodec.dsp.block import copy_block
 from vcodec.jit import Ptr, Sample, Struct, array, clear, inline, kernel, local, prefetch
 
 DEBLOCK, SAO, ALF = 1, 2, 4
+"""The bits of a `steps` mask."""
+
 _MARGIN = 4
 
 
 class _Column(Struct):
     """One component of one column of a band, on its way through SAO and ALF."""
 
-    tile: Ptr[Sample] = array(TILE_SIZE)
-    pieces: Ptr[Piece] = array(2)
+    tile: Ptr[Sample] = array(TILE_SIZE)  # SAO's output and ALF's input
+    pieces: Ptr[Piece] = array(2)  # FOOT and BODY
     steps: Ptr[int] = array(2)  # those that each piece needs; the tile is filled if either needs any
     padding: Ptr[int] = array(6)  # keeps the next tile aligned to a cache line
 
@@ -36,7 +39,8 @@ def _copy_margin(column: _Column, coded: CodedPicture, neighbour: _Column, x: in
     """Give a tile that ALF reads the four columns from `x` on, which belong to its neighbour."""
     if not (column.steps[FOOT] | column.steps[BODY]) & ALF:
         return
-    piece, planes = column.pieces[FOOT], coded.picture.planes
+    piece = column.pieces[FOOT]
+    planes = coded.picture.planes
     height = max(piece.bottom, column.pieces[BODY].bottom) - piece.top
     source, stride = sample_at(planes, piece.component, x, piece.top), planes.stride[piece.component]
     if neighbour.steps[FOOT] | neighbour.steps[BODY]:
@@ -46,8 +50,10 @@ def _copy_margin(column: _Column, coded: CodedPicture, neighbour: _Column, x: in
 
 @kernel
 def _fill_tile(column: _Column, coded: CodedPicture, component: int, band: int, index: int, steps: int) -> None:
+    """Find the steps that a column needs, and fill its tile: through SAO, or with a copy where that is off."""
     for which in range(2):
-        piece, needed = column.pieces[which], 0
+        piece = column.pieces[which]
+        needed = 0
         if locate_piece(piece, coded, component, band, index, which):
             needed = SAO * (piece.ctu.filters.sao[component].kind != SAO_OFF) | ALF * alf_reads(piece.ctu, component)
         column.steps[which] = needed & steps
@@ -67,10 +73,12 @@ def _fill_tile(column: _Column, coded: CodedPicture, component: int, band: int, 
 
 
 @kernel
-def _empty_tile(column: _Column, coded: CodedPicture) -> None:
+def _write_back_tile(column: _Column, coded: CodedPicture) -> None:
+    """Write a column from its tile to the picture: through ALF, or with a copy where only SAO has changed it."""
     planes = coded.picture.planes
     for which in range(2):
-        piece, steps = column.pieces[which], column.steps[which]
+        piece = column.pieces[which]
+        steps = column.steps[which]
         if steps & SAO and not (steps & ALF and piece.ctu.filters.alf[piece.component]):
             target, stride = sample_at(planes, piece.component, piece.left, piece.top), planes.stride[piece.component]
             source = tile_at(column.tile, piece, piece.left, piece.top)
@@ -93,19 +101,22 @@ def _advance_band(columns: Ptr[_Column], coded: CodedPicture, band: int, index: 
                 _copy_margin(current, coded, previous, current.pieces[FOOT].left - _MARGIN)
                 _copy_margin(previous, coded, current, current.pieces[FOOT].left)
         if index > 0:
-            _empty_tile(previous, coded)
+            _write_back_tile(previous, coded)
 
 
 @inline
 def _unmap(coded: CodedPicture, ctu: Ctu) -> None:
+    """Apply the inverse luma mapping to a CTU, if its slice uses LMCS (8.8.2)."""
     if ctu.slice.lmcs_used:
-        size, pps, planes = 1 << coded.sps.log2_ctb_size, coded.pps, coded.picture.planes
+        size = 1 << coded.sps.log2_ctb_size
+        pps = coded.pps
+        planes = coded.picture.planes
         width, height = min(size, pps.width - ctu.x), min(size, pps.height - ctu.y)
         unmap_luma(pps.lmcs, sample_at(planes, Y, ctu.x, ctu.y), planes.stride[Y], width, height)
 
 
 @kernel
-def _fetch_units(ctu: Ctu) -> None:
+def _prefetch_units(ctu: Ctu) -> None:
     """Ask for the parts of a CTU's units that deblocking reads; they left the cache a row ago."""
     for i in range(ctu.unit_count):
         prefetch(ctu.units[i].chroma_qp)
@@ -123,8 +134,11 @@ def filter_steps(coded: CodedPicture, row: int, steps: int) -> None:
     DEBLOCK goes in row order, once the row below is reconstructed. The other two work on the row's band, and need only
     the earlier steps of the same row. The last row's band reaches the bottom of the picture.
     """
-    count, band_steps = coded.pps.width_in_ctbs, steps & (SAO | ALF)
-    ctus, edges, columns = coded.ctus + row * count, local(Edges), local(_Column, 6)
+    count = coded.pps.width_in_ctbs
+    band_steps = steps & (SAO | ALF)
+    ctus = coded.ctus + row * count
+    edges = local(Edges)
+    columns = local(_Column, 6)
     clear(edges)
     for index in range(count + 3):
         if steps & DEBLOCK and index < count:
@@ -134,7 +148,7 @@ def filter_steps(coded: CodedPicture, row: int, steps: int) -> None:
             deblock_ctu(edges, coded, ctus[index - 1], HORIZONTAL)
             save_seams(coded, ctus[index - 1])
         if steps & DEBLOCK and index + 1 < count:
-            _fetch_units(ctus[index + 1])
+            _prefetch_units(ctus[index + 1])
         if band_steps and index >= 2:
             _advance_band(columns, coded, row, index - 2, band_steps)
     if band_steps and (row + 1) << coded.sps.log2_ctb_size == coded.pps.height:
@@ -144,5 +158,5 @@ def filter_steps(coded: CodedPicture, row: int, steps: int) -> None:
 
 @kernel
 def filter_row(coded: CodedPicture, row: int) -> None:
-    """Run all filters for a CTU row. That completes all but the last 4 luma lines of it, and at the last row all."""
+    """Run all filters for a CTU row (8.8.1). Its last 4 luma lines wait for the next row, if there is one."""
     filter_steps(coded, row, DEBLOCK | SAO | ALF)

@@ -1,4 +1,4 @@
-"""The boundary strength of a deblocking edge."""
+"""The boundary strength bS of a deblocking edge (8.8.3.5)."""
 
 from vcodec.coding.filters.boundaries import VERTICAL
 from vcodec.coding.motion.affine import MODEL_SHIFT, affine_gradients
@@ -23,18 +23,18 @@ from vcodec.jit import inline, kernel, null
 _HALF_SAMPLE = 8
 
 BY_MOTION = -1
-"""The strength is 1 in the `differing_segments`, else 0."""
+"""Stands for a strength that the motion decides: 1 in the `differing_segments`, else 0."""
 
 
 @inline
-def _is_smoothed_hard(cu: CodingUnit) -> bool:
+def _is_intra_or_ciip(cu: CodingUnit) -> bool:
     return cu.pred_mode == MODE_INTRA or (cu.merge == MERGE_CIIP and not cu.bypass & NO_INTRA_EDGES)
 
 
 @inline
 def block_strength(p: CodingUnit, p_tu: TransformUnit, q: CodingUnit, q_tu: TransformUnit, component: int) -> int:
     """Return the strength that modes and residuals give an edge between two transform blocks."""
-    if _is_smoothed_hard(p) or _is_smoothed_hard(q):
+    if _is_intra_or_ciip(p) or _is_intra_or_ciip(q):
         return 0 if p.bdpcm[component != Y] and q.bdpcm[component != Y] else 2
     if p_tu.blocks[component].coded or q_tu.blocks[component].coded:
         return 1
@@ -43,20 +43,21 @@ def block_strength(p: CodingUnit, p_tu: TransformUnit, q: CodingUnit, q_tu: Tran
     if p.pred_mode != q.pred_mode:
         return 1
     if p.pred_mode == MODE_IBC:
-        return int(_apart(p.motion, 0, q.motion, 0))
+        return int(_mvs_differ(p.motion, 0, q.motion, 0))
     return BY_MOTION if p.pred_mode == MODE_INTER else 0
 
 
 @inline
-def _apart(p: Motion, p_list: int, q: Motion, q_list: int) -> bool:
+def _mvs_differ(p: Motion, p_list: int, q: Motion, q_list: int) -> bool:
+    """Tell whether two vectors are half a luma sample or more apart in x or y."""
     a, b = p.mv[p_list], q.mv[q_list]
     return (abs(a.x - b.x) | abs(a.y - b.y)) >= _HALF_SAMPLE
 
 
 @inline
-def _reference(slice_: Slice, motion: Motion, which: int) -> Picture:
-    index = motion.ref_idx[which]
-    return slice_.references[which][index].picture if index >= 0 else null(Picture)
+def _reference(slice_: Slice, motion: Motion, lx: int) -> Picture:
+    index = motion.ref_idx[lx]
+    return slice_.references[lx][index].picture if index >= 0 else null(Picture)
 
 
 @inline
@@ -64,14 +65,15 @@ def _motion_differs(p_slice: Slice, p: Motion, q_slice: Slice, q: Motion) -> boo
     """Tell whether two blocks use different pictures, or vectors half a sample apart, however the lists are paired."""
     p0, p1 = _reference(p_slice, p, 0), _reference(p_slice, p, 1)
     q0, q1 = _reference(q_slice, q, 0), _reference(q_slice, q, 1)
-    straight = (p0 is q0) & (p1 is q1) & (not _apart(p, 0, q, 0) | _apart(p, 1, q, 1))
+    straight = (p0 is q0) & (p1 is q1) & (not _mvs_differ(p, 0, q, 0) | _mvs_differ(p, 1, q, 1))
     if (p0 is q1) & (p1 is q0):
-        return not straight and _apart(p, 0, q, 1) | _apart(p, 1, q, 0)
+        return not straight and _mvs_differ(p, 0, q, 1) | _mvs_differ(p, 1, q, 0)
     return not straight
 
 
 @inline
 def has_subblocks(cu: CodingUnit) -> bool:
+    """Tell whether a unit is affine or uses SbTMVP, and so has sub-block edges."""
     return cu.merge == MERGE_SUBBLOCK or cu.affine != 0
 
 
@@ -97,7 +99,8 @@ def differing_segments(
     if not (p_varies or q_varies):
         return (1 << count) - 1 if _motion_differs(p_slice, p.motion, q_slice, q.motion) else 0
     step, back = (coded.map_stride, -1) if direction == VERTICAL else (1, -coded.map_stride)
-    blocks, found = coded.motion + map_index(coded, x, y), 0
+    blocks = coded.motion + map_index(coded, x, y)
+    found = 0
     for i in range(count):
         before, after = blocks[back] if p_varies else p.motion, blocks[0] if q_varies else q.motion
         found |= _motion_differs(p_slice, before, q_slice, after) << i
@@ -107,10 +110,10 @@ def differing_segments(
 
 @kernel
 def has_gentle_motion(cu: CodingUnit) -> bool:
-    """Tell whether an affine unit's vectors change too slowly for any two adjacent sub-blocks to differ."""
+    """Tell whether an affine unit's vectors change so slowly that all its sub-block edges have strength 0."""
     steepest = 0
-    for which in range(2):
-        if cu.motion.ref_idx[which] >= 0:
-            a, b, c, d = affine_gradients(cu, which)
+    for lx in range(2):
+        if cu.motion.ref_idx[lx] >= 0:
+            a, b, c, d = affine_gradients(cu, lx)
             steepest = max(steepest, abs(a), abs(b), abs(c), abs(d))
     return 4 * steepest < (_HALF_SAMPLE - 1) << MODEL_SHIFT
