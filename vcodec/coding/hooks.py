@@ -32,6 +32,7 @@ def hook(function: F) -> F:
 
 @inline
 def attached(context: Context) -> CodingHooks:
+    """Return the lists of the kernels that are attached to each hook."""
     return context.sps.extensions.hooks
 
 
@@ -53,7 +54,7 @@ def call_until_done(kernels: Ptr[int], like: Any, arguments: Any) -> bool:
 
 @hook
 def prepare_intra(context: Context, cu: CodingUnit, component: int, references: References) -> None:
-    """Before a block is predicted with one of the modes 0 to 66: clear `references.pdpc` to go without PDPC."""
+    """Run before a block is predicted with one of the modes 0 to 66. Clear `references.pdpc` to go without PDPC."""
     call_each(attached(context).prepare_intra, prepare_intra, (context, cu, component, references))
 
 
@@ -67,7 +68,7 @@ def replace_intra(
     target: Ptr[Sample],
     stride: int,
 ) -> bool:
-    """Write such a block's prediction in place of the standard's, or return false."""
+    """Write a block's prediction with one of the modes 0 to 66 in place of the standard's, or return false."""
     return call_until_done(
         attached(context).replace_intra, replace_intra, (context, cu, component, references, mode, target, stride)
     )
@@ -83,7 +84,7 @@ def filter_intra(
     target: Ptr[Sample],
     stride: int,
 ) -> None:
-    """Change such a block's prediction in place."""
+    """Change in place the prediction of a block with one of the modes 0 to 66."""
     call_each(attached(context).filter_intra, filter_intra, (context, cu, component, references, mode, target, stride))
 
 
@@ -138,7 +139,7 @@ def replace_weighted_prediction(
 ) -> bool:
     """Do the work of `combine` for an area of a component, or return false.
 
-    It comes for every prediction with the slice's explicit weights, and for bi-prediction without DMVR or BDOF.
+    It is called for every prediction with the slice's explicit weights, and for bi-prediction without DMVR or BDOF.
     """
     arguments = (context, motion, component, area, first, second, target, stride)
     return call_until_done(attached(context).replace_weighted_prediction, replace_weighted_prediction, arguments)
@@ -152,7 +153,7 @@ def replace_ciip(context: Context, cu: CodingUnit, component: int, target: Ptr[S
 
 @hook
 def mark_usage(context: Context, cu: CodingUnit) -> None:
-    """Before a finished luma unit is counted: a tool with no flag sets its first field to whether it acted."""
+    """Run before a finished luma unit is counted. A tool with no flag sets its first field to whether it acted."""
     call_each(attached(context).mark_usage, mark_usage, (context, cu))
 
 

@@ -1,10 +1,11 @@
-"""Finds the coding unit at a position, and decides whether a block may use it (clause 6.4.4)."""
+"""Finds the coding unit at a position, and derives the availability of neighbouring blocks (6.4.4)."""
 
 from vcodec.coding.state.blocks import CHROMA_TREE, LUMA_TREE, CodingUnit
 from vcodec.coding.state.context import CodedPicture, Context
 from vcodec.jit import fill, inline, kernel, null
 
 ABOVE_LEFT_CTU, ABOVE_CTU, ABOVE_RIGHT_CTU, LEFT_CTU, OWN_CTU = 1, 2, 4, 8, 16
+"""The bits of `Ctu.available`."""
 
 
 @inline
@@ -26,7 +27,8 @@ def unit_at(coded: CodedPicture, x: int, y: int, chroma: bool = False) -> Coding
 @inline
 def neighbour(context: Context, cu: CodingUnit, x: int, y: int, chroma: bool = False) -> CodingUnit:
     """Return the unit at a luma position outside `cu` if it is available to `cu`, else null."""
-    ctu, log2_size = context.ctu, context.sps.log2_ctb_size
+    ctu = context.ctu
+    log2_size = context.sps.log2_ctb_size
     place = 1 << (3 * ((y - ctu.y) >> log2_size) + ((x - ctu.x) >> log2_size) + 4)
     if not ctu.available & place or x >= context.pps.width or y >= context.pps.height:
         return null(CodingUnit)
@@ -54,7 +56,7 @@ def unit_above(context: Context, x: int, y: int, chroma: bool = False) -> Coding
 
 @kernel
 def mark_area(coded: CodedPicture, tree: int, x: int, y: int, width: int, height: int, cu: CodingUnit) -> None:
-    """Enter `cu`, which may be null, in the map of a tree."""
+    """Enter `cu`, which may be null, over a luma area in the unit map of a tree."""
     row = coded.unit_maps[tree == CHROMA_TREE] + map_index(coded, x, y)
     for _ in range(height >> 2):
         fill(row, cu, width >> 2)
@@ -64,7 +66,10 @@ def mark_area(coded: CodedPicture, tree: int, x: int, y: int, width: int, height
 @kernel
 def enter_ctu(context: Context, coded: CodedPicture, address: int) -> None:
     """Move `context` to the CTU with a raster address."""
-    context.coded, context.sps, context.pps, context.picture = coded, coded.sps, coded.pps, coded.picture
+    context.coded = coded
+    context.sps = coded.sps
+    context.pps = coded.pps
+    context.picture = coded.picture
     context.ctu = coded.ctus[address]
     context.slice = context.ctu.slice
 
@@ -72,7 +77,8 @@ def enter_ctu(context: Context, coded: CodedPicture, address: int) -> None:
 @kernel
 def begin_ctu(coded: CodedPicture, address: int) -> None:
     """Empty a CTU whose slice is set, and work out which CTUs around it are available."""
-    ctu, stride = coded.ctus[address], coded.pps.width_in_ctbs
+    ctu = coded.ctus[address]
+    stride = coded.pps.width_in_ctbs
     ctu.unit_count = ctu.transform_count = ctu.level_count = 0
     ctu.available = OWN_CTU
     for place in range(4):

@@ -1,4 +1,4 @@
-"""The coding tree's geometry: which splits a block allows (clauses 6.4.1 to 6.4.3), and the blocks that they make."""
+"""The coding tree's geometry: which splits a block allows (6.4.1 to 6.4.3), and the blocks that they make."""
 
 from vcodec.coding.state.blocks import CHROMA_TREE, LUMA_TREE, SINGLE_TREE, CodingUnit
 from vcodec.coding.state.context import Context
@@ -13,33 +13,35 @@ BINARY_SPLITS = 1 << BINARY_HORIZONTAL | 1 << BINARY_VERTICAL
 TERNARY_SPLITS = 1 << TERNARY_HORIZONTAL | 1 << TERNARY_VERTICAL
 
 ANY_MODE, INTRA_ONLY, INTER_ONLY, SIGNALLED = 0, 1, 2, 3
+"""MODE_TYPE_ALL, MODE_TYPE_INTRA and MODE_TYPE_INTER. SIGNALLED means that a flag chooses between the last two."""
+
 PIPELINE_SIZE = 64
-"""No block may straddle this grid, unless it covers its cells whole."""
+"""The side of a virtual pipeline data unit (VPDU). A block lies inside one, or covers several whole."""
 
 
 class Node(Struct):
-    """A block of the coding tree, in luma samples."""
+    """A node of the coding tree: the arguments of coding_tree() (7.3.11.4). Position and size are in luma samples."""
 
-    splits: int
+    splits: int  # the splits from the CTU down to this node, 3 bits each, the first lowest
     x: Int16
     y: Int16
     width: Int16
     height: Int16
-    depth: Int8
-    qt_depth: Int8
+    depth: Int8  # the number of those splits
+    qt_depth: Int8  # cqtDepth
     mtt_depth: Int8
-    depth_offset: Int8
-    part_index: Int8
-    tree: Int8
-    mode_type: Int8
-    subdiv: Int8
+    depth_offset: Int8  # depthOffset: splits at the picture's edge, which raise the limit of `mtt_depth`
+    part_index: Int8  # partIdx
+    tree: Int8  # treeType: SINGLE_TREE, LUMA_TREE or CHROMA_TREE
+    mode_type: Int8  # modeType: ANY_MODE, INTRA_ONLY or INTER_ONLY
+    subdiv: Int8  # cbSubdiv
     luma_group_allowed: bool  # qgOnY: a quantisation group may start here
-    chroma_group_allowed: bool
+    chroma_group_allowed: bool  # qgOnC: the same for chroma QP offsets
 
 
 @inline
 def split_at(splits: int, depth: int) -> int:
-    """Return the split at a depth of a path from the root."""
+    """Return the split at a depth of `Node.splits` or `CodingUnit.splits`; NO_SPLIT below the last."""
     return splits >> (SPLIT_BITS * depth) & 7
 
 
@@ -56,12 +58,13 @@ def is_inside(context: Context, node: Node) -> bool:
 
 @inline
 def starts_inside(context: Context, node: Node) -> bool:
+    """Tell whether a block's top left sample lies inside the picture; otherwise it is not coded."""
     return node.x < context.pps.width and node.y < context.pps.height
 
 
 @inline
 def awaits_dual_tree(context: Context, node: Node) -> bool:
-    """Tell whether a block lies above the point where an intra slice's luma and chroma trees part."""
+    """Tell whether a block lies above the start of an intra slice's dual tree (dual_tree_implicit_qt_split)."""
     return context.slice.dual_tree and node.tree == SINGLE_TREE
 
 
@@ -84,7 +87,8 @@ def make_tree(node: Node, tree: int, result: Node) -> None:
 
 
 @inline
-def _share(start: int, size: int, parts: int, index: int) -> tuple[int, int]:
+def _part_extent(start: int, size: int, parts: int, index: int) -> tuple[int, int]:
+    """Return the start and size, along one axis, of one part of a split in two or three."""
     if parts == 2:
         return start + index * (size >> 1), size >> 1
     return start + (size >> 2) * (index + (index >> 1)), size >> 1 if index == 1 else size >> 2
@@ -92,26 +96,29 @@ def _share(start: int, size: int, parts: int, index: int) -> tuple[int, int]:
 
 @kernel
 def make_child(context: Context, node: Node, split: int, mode_type: int, index: int, child: Node) -> None:
-    """Set `child` to one part of a split. Intra-only parts of an unconstrained block hold only its luma."""
+    """Set `child` to one part of a split. Parts that become INTRA_ONLY (a local dual tree) hold only luma."""
     assign(child, node)
     child.splits |= split << (SPLIT_BITS * node.depth)
-    child.depth, child.part_index, child.mode_type = node.depth + 1, index, mode_type
+    child.depth = node.depth + 1
+    child.part_index = index
+    child.mode_type = mode_type
     if mode_type == INTRA_ONLY and node.tree == SINGLE_TREE:
         child.tree = LUMA_TREE
     if split == QUAD:
-        child.x, child.width = _share(node.x, node.width, 2, index & 1)
-        child.y, child.height = _share(node.y, node.height, 2, index >> 1)
-        child.qt_depth, child.subdiv = node.qt_depth + 1, node.subdiv + 2
+        child.x, child.width = _part_extent(node.x, node.width, 2, index & 1)
+        child.y, child.height = _part_extent(node.y, node.height, 2, index >> 1)
+        child.qt_depth = node.qt_depth + 1
+        child.subdiv = node.subdiv + 2
         child.mtt_depth = child.depth_offset = 0
         return
     parts = part_count(split)
     child.mtt_depth += 1
     child.subdiv += 2 if parts == 3 and index != 1 else 1
     if 1 << split & VERTICAL_SPLITS:
-        child.x, child.width = _share(node.x, node.width, parts, index)
+        child.x, child.width = _part_extent(node.x, node.width, parts, index)
         child.depth_offset += node.x + node.width > context.pps.width
     else:
-        child.y, child.height = _share(node.y, node.height, parts, index)
+        child.y, child.height = _part_extent(node.y, node.height, parts, index)
         child.depth_offset += node.y + node.height > context.pps.height
     if parts == 3:
         child.luma_group_allowed &= node.subdiv + 2 <= context.slice.cu_qp_delta_subdiv
@@ -120,7 +127,9 @@ def make_child(context: Context, node: Node, split: int, mode_type: int, index: 
 
 @inline
 def _barred_by_size(context: Context, node: Node) -> int:
-    limits, smallest = context.slice.limits[node.tree == CHROMA_TREE], 1 << context.sps.log2_min_cb_size
+    """Return a bit for each split that the limits on size and depth, or the parent's split, rule out."""
+    limits = context.slice.limits[node.tree == CHROMA_TREE]
+    smallest = 1 << context.sps.log2_min_cb_size
     width, height = node.width, node.height
     barred = (node.mtt_depth > 0 or width <= limits.min_qt_size) << QUAD
     if node.mtt_depth >= limits.max_mtt_depth + node.depth_offset:
@@ -143,6 +152,7 @@ def _barred_by_size(context: Context, node: Node) -> int:
 
 @inline
 def _barred_in_chroma(context: Context, node: Node) -> int:
+    """Return a bit for each further split that a chroma tree rules out."""
     if node.mode_type == INTRA_ONLY:
         return 1 << QUAD | BINARY_SPLITS | TERNARY_SPLITS
     width = node.width >> context.sps.shift_x[1]
@@ -153,6 +163,7 @@ def _barred_in_chroma(context: Context, node: Node) -> int:
 
 @inline
 def _barred_at_edge(context: Context, node: Node) -> int:
+    """Return a bit for each split that is ruled out for a block that crosses the picture's edge."""
     past_right, past_bottom = node.x + node.width > context.pps.width, node.y + node.height > context.pps.height
     barred = 1 << NO_SPLIT | TERNARY_SPLITS
     if past_right and past_bottom and node.width > context.slice.limits[node.tree == CHROMA_TREE].min_qt_size:
@@ -175,8 +186,12 @@ def allowed_splits(context: Context, node: Node) -> int:
 
 @kernel
 def mode_type_after(context: Context, node: Node, split: int) -> int:
-    """Return the modes open to the parts of a split, or SIGNALLED. This keeps intra chroma blocks from being tiny."""
-    chroma_format, area = context.sps.chroma_format, node.width * node.height
+    """Return modeType for the parts of a split, or SIGNALLED, by modeTypeCondition (7.4.12.4).
+
+    The constraint keeps intra chroma blocks from being tiny.
+    """
+    chroma_format = context.sps.chroma_format
+    area = node.width * node.height
     if context.slice.dual_tree or node.mode_type != ANY_MODE or chroma_format in (CHROMA_400, CHROMA_444):
         return node.mode_type
     binary = 1 << split & BINARY_SPLITS
@@ -191,7 +206,10 @@ def mode_type_after(context: Context, node: Node, split: int) -> int:
 
 @kernel
 def start_unit(context: Context, node: Node, cu: CodingUnit) -> None:
-    """Set `cu` to the CTU's next unit, at a leaf, with no choice made."""
+    """Set `cu` to the CTU's next coding unit, at the leaf `node`, with all its modes zero."""
     clear(cu)
     cu.x, cu.y, cu.width, cu.height = node.x, node.y, node.width, node.height
-    cu.tree, cu.qt_depth, cu.splits, cu.index = node.tree, node.qt_depth, node.splits, context.ctu.unit_count
+    cu.tree = node.tree
+    cu.qt_depth = node.qt_depth
+    cu.splits = node.splits
+    cu.index = context.ctu.unit_count

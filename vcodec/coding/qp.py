@@ -1,4 +1,4 @@
-"""Derives quantisation parameters (clause 8.7.1)."""
+"""Derives quantisation parameters (8.7.1)."""
 
 from vcodec.coding.neighbours import unit_above, unit_at
 from vcodec.coding.state.blocks import CodingUnit
@@ -10,7 +10,7 @@ MAX_QP = 63
 
 @kernel
 def predict_qp(context: Context, x: int, y: int, previous: int) -> int:
-    """Return the prediction for the quantisation group at a position, given the QP of the unit before it."""
+    """Return qPY_PRED for the quantisation group at a luma position. `previous` is qPY_PREV."""
     ctu = context.ctu
     if ctu.starts_tile_row and x == ctu.x and y == ctu.y:
         unit = unit_above(context, x, y)
@@ -30,7 +30,8 @@ def add_qp_delta(context: Context, predicted: int, delta: int) -> int:
 @kernel
 def derive_chroma_qps(context: Context, cu: CodingUnit) -> None:
     """Set `chroma_qp` from the unit's luma QP and offset index."""
-    offset, unit_offsets = context.sps.qp_bd_offset, context.pps.chroma_qp_offset_list[cu.chroma_qp_offset_index]
+    offset = context.sps.qp_bd_offset
+    unit_offsets = context.pps.chroma_qp_offset_list[cu.chroma_qp_offset_index]
     for index in range(3):
         mapped = context.sps.chroma_qp_table[index][cu.qp + offset]
         cu.chroma_qp[index] = (

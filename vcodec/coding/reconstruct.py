@@ -1,4 +1,4 @@
-"""Reconstructs coding units in the picture: the prediction, and then the residual on top of it."""
+"""Reconstructs coding units in the picture: the prediction, and then the residual on top of it (8.7.5)."""
 
 from vcodec.coding.filters.lmcs import chroma_residual_scale, map_luma, scale_chroma_residual
 from vcodec.coding.hooks import expect_residual, finish_inter, replace_ciip
@@ -28,16 +28,18 @@ from vcodec.dsp.residual import add_residual, inverse_colour_transform
 from vcodec.jit import Int16, Ptr, Sample, clear, inline, kernel, local
 
 ALL_COMPONENTS = LUMA | CHROMA
-_BLOCK = 64 * 64
+_MAX_TB_AREA = 64 * 64
 
 
 @kernel
 def _blend_planar(context: Context, cu: CodingUnit, component: int, target: Planes) -> None:
+    """Predict one component of a CIIP unit with the planar mode, and mix that into its inter prediction (8.5.6.7)."""
     shift_x, shift_y = context.sps.shift_x[component], context.sps.shift_y[component]
     width, height = cu.width >> shift_x, cu.height >> shift_y
     samples, stride = target.samples[component], target.stride[component]
     if width >= 4 and not (context.sps.extensions and replace_ciip(context, cu, component, samples, stride)):
-        references, intra = local(References), local(Sample, _BLOCK)
+        references = local(References)
+        intra = local(Sample, _MAX_TB_AREA)
         gather_references(context, cu, component, cu.x >> shift_x, cu.y >> shift_y, width, height, references)
         predict_mode(references, PLANAR, intra, width)
         blend_ciip(context, cu, component, samples, stride, intra, width)
@@ -47,7 +49,10 @@ def _blend_planar(context: Context, cu: CodingUnit, component: int, target: Plan
 def predict_unit(
     context: Context, cu: CodingUnit, target: Planes, components: int = ALL_COMPONENTS, trial: bool = False
 ) -> None:
-    """Predict an inter or IBC unit, with luma mapping and CIIP. `target` lies at the unit's top left."""
+    """Predict an inter or IBC unit, with luma mapping and CIIP. `target` lies at the unit's top left.
+
+    `components` is a mask of LUMA and CHROMA. A `trial` does not store the vectors that DMVR refines.
+    """
     if cu.pred_mode == MODE_IBC:
         predict_ibc(context, cu, target)
         return
@@ -64,7 +69,8 @@ def predict_unit(
 
 @inline
 def _add_to_picture(context: Context, tu: TransformUnit, component: int, residual: Ptr[Int16]) -> None:
-    block, planes = tu.blocks[component], context.picture.planes
+    block = tu.blocks[component]
+    planes = context.picture.planes
     target = sample_at(planes, component, block.x, block.y)
     add_residual(target, planes.stride[component], residual, block.width, block.height, context.sps.bit_depth)
 
@@ -78,23 +84,25 @@ def _has_residual(tu: TransformUnit, component: int) -> bool:
 def _decode_chroma(context: Context, cu: CodingUnit, tu: TransformUnit, residuals: Ptr[Int16]) -> None:
     """Write the chroma residuals that the unit has; `residuals` has a block for each component."""
     if tu.joint_cbcr:
-        component, count = joint_component(tu.joint_cbcr), tu.blocks[CB].width * tu.blocks[CB].height
-        coded, other = residuals + component * _BLOCK, residuals + (CB + CR - component) * _BLOCK
+        component = joint_component(tu.joint_cbcr)
+        count = tu.blocks[CB].width * tu.blocks[CB].height
+        coded, other = residuals + component * _MAX_TB_AREA, residuals + (CB + CR - component) * _MAX_TB_AREA
         decode_residual(context, cu, tu, component, coded)
         derive_joint_residual(coded, other, count, tu.joint_cbcr, context.pps.joint_cbcr_sign)
     else:
         for component in range(CB, CR + 1):
             if tu.blocks[component].coded:
-                decode_residual(context, cu, tu, component, residuals + component * _BLOCK)
+                decode_residual(context, cu, tu, component, residuals + component * _MAX_TB_AREA)
 
 
 @inline
 def _add_chroma(context: Context, cu: CodingUnit, tu: TransformUnit, residuals: Ptr[Int16]) -> None:
+    """Add the chroma residuals to the picture, after chroma residual scaling (8.7.5.3) where it applies."""
     count = tu.blocks[CB].width * tu.blocks[CB].height
     scaled = context.slice.lmcs_used and context.pps.chroma_residual_scale and count > 4
     scale = chroma_residual_scale(context, cu) if scaled else 0
     for component in range(CB, CR + 1):
-        residual = residuals + component * _BLOCK
+        residual = residuals + component * _MAX_TB_AREA
         if cu.act or _has_residual(tu, component):  # the colour transform gives an uncoded component a residual too
             if scaled:
                 scale_chroma_residual(residual, count, scale, context.sps.bit_depth)
@@ -103,13 +111,17 @@ def _add_chroma(context: Context, cu: CodingUnit, tu: TransformUnit, residuals: 
 
 @kernel
 def _add_with_colour_transform(context: Context, cu: CodingUnit, tu: TransformUnit) -> None:
-    residuals, count = local(Int16, 3 * _BLOCK), tu.blocks[Y].width * tu.blocks[Y].height
+    """Add the residuals of all components, after the inverse adaptive colour transform (8.7.4.6)."""
+    residuals = local(Int16, 3 * _MAX_TB_AREA)
+    count = tu.blocks[Y].width * tu.blocks[Y].height
     for component in range(3):
-        clear(residuals + component * _BLOCK, count)
+        clear(residuals + component * _MAX_TB_AREA, count)
     if tu.blocks[Y].coded:
         decode_residual(context, cu, tu, Y, residuals)
     _decode_chroma(context, cu, tu, residuals)
-    inverse_colour_transform(residuals, residuals + _BLOCK, residuals + 2 * _BLOCK, count, context.sps.bit_depth)
+    inverse_colour_transform(
+        residuals, residuals + _MAX_TB_AREA, residuals + 2 * _MAX_TB_AREA, count, context.sps.bit_depth
+    )
     _add_to_picture(context, tu, Y, residuals)
     _add_chroma(context, cu, tu, residuals)
 
@@ -121,7 +133,7 @@ def add_residuals(context: Context, cu: CodingUnit, tu: TransformUnit, component
         if tu.blocks[Y].coded or tu.blocks[CB].coded or tu.blocks[CR].coded:  # SBT's empty part may be 24 or 48 wide
             _add_with_colour_transform(context, cu, tu)
         return
-    residuals = local(Int16, 3 * _BLOCK)
+    residuals = local(Int16, 3 * _MAX_TB_AREA)
     if components & LUMA and tu.blocks[Y].coded:
         decode_residual(context, cu, tu, Y, residuals)
         _add_to_picture(context, tu, Y, residuals)
@@ -132,6 +144,7 @@ def add_residuals(context: Context, cu: CodingUnit, tu: TransformUnit, component
 
 @inline
 def _reconstruct_intra(context: Context, cu: CodingUnit, tu: TransformUnit) -> None:
+    """Predict and reconstruct one transform unit of an intra unit (8.4.5.1)."""
     if tu.blocks[Y].width:
         predict_transform_block(context, cu, Y, tu.blocks[Y])
         if tu.blocks[Y].coded and not cu.act:
@@ -143,13 +156,16 @@ def _reconstruct_intra(context: Context, cu: CodingUnit, tu: TransformUnit) -> N
 
 @kernel
 def reconstruct_unit(context: Context, cu: CodingUnit) -> None:
+    """Write a unit's samples, before the in-loop filters, to the picture. Its motion must be derived."""
     if cu.pred_mode == MODE_PALETTE:
         reconstruct_palette(context, cu)
     elif cu.pred_mode == MODE_INTRA:
         for index in range(cu.transform_count):
             _reconstruct_intra(context, cu, cu.transforms[index])
     else:
-        sps, planes, target = context.sps, context.picture.planes, local(Planes)
+        sps = context.sps
+        planes = context.picture.planes
+        target = local(Planes)
         for component in range(sps.component_count):
             x, y = cu.x >> sps.shift_x[component], cu.y >> sps.shift_y[component]
             target.samples[component] = sample_at(planes, component, x, y)
@@ -174,7 +190,10 @@ def reconstruct_ctus(coded: CodedPicture, row: int, first_column: int, end_colum
 
 @kernel
 def derive_and_reconstruct_row(coded: CodedPicture, row: int) -> None:
-    """Do both unit by unit, for extended tools whose motion depends on samples. The references must be complete."""
+    """Derive the motion of a parsed row of CTUs and reconstruct it, unit by unit.
+
+    This is for extended tools whose motion depends on samples. The reference pictures must be complete.
+    """
     context = local(Context)
     reset_history(context)
     for address in range(row * coded.pps.width_in_ctbs, (row + 1) * coded.pps.width_in_ctbs):

@@ -1,4 +1,4 @@
-"""Divides a coding unit into its transform units (clause 7.3.11.9)."""
+"""Divides a coding unit into its transform units (7.3.11.9)."""
 
 from vcodec.coding.state.blocks import CHROMA_TREE, ISP_HORIZONTAL, ISP_VERTICAL, LUMA_TREE, CodingUnit, TransformUnit
 from vcodec.coding.state.parameters import Sequence
@@ -7,12 +7,15 @@ from vcodec.jit import clear, inline, kernel
 
 @inline
 def isp_part_count(cu: CodingUnit) -> int:
+    """Return NumIntraSubPartitions."""
     return 2 if cu.width * cu.height == 32 else 4
 
 
 @inline
 def _place(sps: Sequence, tu: TransformUnit, component: int, x: int, y: int, width: int, height: int) -> None:
-    block, shift_x, shift_y = tu.blocks[component], sps.shift_x[component], sps.shift_y[component]
+    """Set the position and size of a component's block from an area in luma samples."""
+    block = tu.blocks[component]
+    shift_x, shift_y = sps.shift_x[component], sps.shift_y[component]
     block.x, block.y, block.width, block.height = x >> shift_x, y >> shift_y, width >> shift_x, height >> shift_y
 
 
@@ -25,7 +28,7 @@ def _place_chroma(sps: Sequence, cu: CodingUnit, tu: TransformUnit, x: int, y: i
 
 @kernel
 def _append(sps: Sequence, cu: CodingUnit, x: int, y: int, width: int, height: int) -> None:
-    """Add the units of an area, halving it until they are small enough."""
+    """Add the transform units of an area, halving it until they fit MaxTbSizeY."""
     if width > sps.max_tb_size and width > height:
         _append(sps, cu, x, y, width >> 1, height)
         _append(sps, cu, x + (width >> 1), y, width >> 1, height)
@@ -44,7 +47,7 @@ def _append(sps: Sequence, cu: CodingUnit, x: int, y: int, width: int, height: i
 
 @kernel
 def lay_out_transforms(sps: Sequence, cu: CodingUnit) -> None:
-    """Fill `cu.transforms` with uncoded units, as its size, ISP and SBT say."""
+    """Fill `cu.transforms` with transform units that have no residual yet, as its size, ISP and SBT say."""
     x, y, width, height = cu.x, cu.y, cu.width, cu.height
     cu.transform_count = 0
     if cu.isp:

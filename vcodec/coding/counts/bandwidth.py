@@ -18,13 +18,15 @@ _GROUP = 8
 
 
 class _Tally(Struct):
+    """The fields of `Fetches`, as a kernel adds them up."""
+
     fetched: int
     predicted: int
     worst: float
 
 
 @inline
-def _footprints(cu: CodingUnit, side: int) -> int:
+def _fetched_per_list(cu: CodingUnit, side: int) -> int:
     """Return what one list reads for a unit that is cut into blocks of at most `side`."""
     width, height = min(cu.width, side), min(cu.height, side)
     return (width + 7) * (height + 7) * (cu.width * cu.height // (width * height))
@@ -32,6 +34,7 @@ def _footprints(cu: CodingUnit, side: int) -> int:
 
 @inline
 def _standard_fetches(context: Context, cu: CodingUnit) -> int:
+    """Return the luma samples that the standard's prediction of an inter unit fetches."""
     if cu.merge == MERGE_SUBBLOCK and not cu.affine:
         lists = 0
         for y in range(cu.y, cu.y + cu.height, _GROUP):
@@ -39,7 +42,7 @@ def _standard_fetches(context: Context, cu: CodingUnit) -> int:
                 lists += 1 + is_bi(context.coded.motion[map_index(context.coded, x, y)])
         return lists * (_GROUP + 7) * (_GROUP + 7)
     side = _GROUP if cu.affine else BLOCK if uses_dmvr(context, cu) or uses_bdof(context, cu) else 128
-    return _footprints(cu, side) * (1 + (cu.merge == MERGE_GPM or is_bi(cu.motion)))
+    return _fetched_per_list(cu, side) * (1 + (cu.merge == MERGE_GPM or is_bi(cu.motion)))
 
 
 @kernel
@@ -60,14 +63,15 @@ def _count(coded: CodedPicture, tally: _Tally) -> None:
         for index in range(context.ctu.unit_count):
             cu = context.ctu.units[index]
             if cu.pred_mode == MODE_INTER:
-                fetched, area = unit_fetches(context, cu), cu.width * cu.height
+                fetched = unit_fetches(context, cu)
+                area = cu.width * cu.height
                 tally.fetched, tally.predicted = tally.fetched + fetched, tally.predicted + area
                 if fetched > tally.worst * area:
                     tally.worst = fetched / area
 
 
 def picture_fetches(coded: CodedPicture) -> Fetches:
-    """Every CTU must be complete, with its motion derived."""
+    """Count the fetches of a picture. Every CTU must be complete, with its motion derived."""
     tally = _Tally()
     _count(coded, tally)
     return Fetches(tally.fetched, tally.predicted, tally.worst)

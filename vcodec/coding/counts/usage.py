@@ -93,8 +93,12 @@ def _count_chroma(context: Context, cu: CodingUnit, area: int, samples: Ptr[int]
 
 @kernel
 def _count_picture(coded: CodedPicture, samples: Ptr[int], step: int) -> None:
-    """The counters move on by `step` after each coding unit, and after each CTU's filters."""
-    context, size = local(Context), 1 << coded.sps.log2_ctb_size
+    """Add each tool's luma samples to its counter in `samples`.
+
+    The counters move on by `step` after each coding unit, and after each CTU's filters.
+    """
+    context = local(Context)
+    size = 1 << coded.sps.log2_ctb_size
     for address in range(coded.pps.width_in_ctbs * coded.pps.height_in_ctbs):
         enter_ctu(context, coded, address)
         ctu = context.ctu
@@ -110,7 +114,8 @@ def _count_picture(coded: CodedPicture, samples: Ptr[int], step: int) -> None:
                 if cu.pred_mode == MODE_INTER:
                     _count_inter(context, cu, area, samples)
             samples += step
-        area, filters = min(size, coded.pps.width - ctu.x) * min(size, coded.pps.height - ctu.y), ctu.filters
+        area = min(size, coded.pps.width - ctu.x) * min(size, coded.pps.height - ctu.y)
+        filters = ctu.filters
         samples[_SAO] += area * (filters.sao[0].kind != 0 or filters.sao[1].kind != 0)
         samples[_ALF] += area * (filters.alf[0] or filters.alf[1] or filters.alf[2])
         samples[_LMCS] += area * ctu.slice.lmcs_used
@@ -127,7 +132,10 @@ def tool_usage(coded: CodedPicture) -> dict[str, float]:
 
 
 def usage_by_unit(coded: CodedPicture) -> NDArray[np.int64]:
-    """Return sample counts with a column a tool: for each CTU, a row a coding unit, then one for itself."""
+    """Return luma sample counts, with a column for each of `TOOLS`.
+
+    Each CTU has a row for each of its coding units, and then one for its in-loop filters.
+    """
     ctus = coded.pps.width_in_ctbs * coded.pps.height_in_ctbs
     samples = np.zeros((sum(coded.ctus[address].unit_count + 1 for address in range(ctus)), len(TOOLS)), np.int64)
     _count_picture(coded, pointer(samples), len(TOOLS))

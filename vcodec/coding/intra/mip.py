@@ -1,4 +1,4 @@
-"""Matrix-based intra prediction (MIP)."""
+"""Matrix-based intra prediction (MIP, 8.4.5.2.2)."""
 
 from vcodec.coding.intra.references import LEFT, TOP, References, line_of
 from vcodec.coding.state.blocks import DERIVED_CHROMA_MODE, SINGLE_TREE, CodingUnit
@@ -16,7 +16,7 @@ def mip_mode_count(width: int, height: int) -> int:
 
 @inline
 def uses_mip(sps: Sequence, cu: CodingUnit, component: int) -> bool:
-    """Chroma follows luma's matrix only in 4:4:4."""
+    """Tell whether a component is predicted with MIP. Chroma follows luma's matrix only in 4:4:4."""
     if component == Y or not cu.mip:
         return cu.mip
     follows_luma = cu.act or cu.chroma_choice == DERIVED_CHROMA_MODE

@@ -1,4 +1,4 @@
-"""Derives intra prediction modes: the most probable luma modes (clause 8.4.2) and the chroma mode (clause 8.4.3)."""
+"""Derives intra prediction modes: the most probable luma modes (8.4.2) and the chroma mode (8.4.3)."""
 
 from vcodec.coding.neighbours import unit_above, unit_at, unit_left_of
 from vcodec.coding.partition import BINARY_HORIZONTAL, BINARY_VERTICAL, NO_SPLIT, QUAD, split_at
@@ -34,16 +34,19 @@ _MODE_IN_422 = table(Int8, [
 
 @inline
 def bdpcm_mode(direction: int) -> int:
+    """Return the intra mode that a BDPCM direction implies."""
     return VERTICAL if direction == BDPCM_VERTICAL else HORIZONTAL
 
 
 @inline
-def _mode_of(unit: CodingUnit) -> int:
+def _candidate_mode(unit: CodingUnit) -> int:
+    """Return candIntraPredModeX of a neighbouring unit, which may be null."""
     return unit.intra_mode if unit and unit.pred_mode == MODE_INTRA and not unit.mip else PLANAR
 
 
 @inline
-def _turn(mode: int, steps: int) -> int:
+def _rotate(mode: int, steps: int) -> int:
+    """Return the angular mode that lies `steps` from `mode`, wrapping around."""
     return 2 + (mode + steps - 2) % 64
 
 
@@ -54,27 +57,27 @@ def _list_modes(modes: Ptr[Int8], first: int, second: int, third: int, fourth: i
 
 @kernel
 def most_probable_modes(context: Context, cu: CodingUnit, modes: Ptr[Int8]) -> None:
-    """Write planar, then candModeList."""
-    left = _mode_of(unit_left_of(context, cu.x, cu.y + cu.height - 1))
-    above = _mode_of(unit_above(context, cu.x + cu.width - 1, cu.y)) if cu.y != context.ctu.y else PLANAR
+    """Write the six most probable modes (8.4.2): planar, then candModeList."""
+    left = _candidate_mode(unit_left_of(context, cu.x, cu.y + cu.height - 1))
+    above = _candidate_mode(unit_above(context, cu.x + cu.width - 1, cu.y)) if cu.y != context.ctu.y else PLANAR
     low, high = min(left, above), max(left, above)
     if high <= DC:
         _list_modes(modes, DC, VERTICAL, HORIZONTAL, VERTICAL - 4, VERTICAL + 4)
     elif low <= DC or low == high:
-        _list_modes(modes, high, _turn(high, -1), _turn(high, 1), _turn(high, -2), _turn(high, 2))
+        _list_modes(modes, high, _rotate(high, -1), _rotate(high, 1), _rotate(high, -2), _rotate(high, 2))
     elif high - low == 1:
-        _list_modes(modes, left, above, _turn(low, -1), _turn(high, 1), _turn(low, -2))
+        _list_modes(modes, left, above, _rotate(low, -1), _rotate(high, 1), _rotate(low, -2))
     elif high - low >= 62:
-        _list_modes(modes, left, above, _turn(low, 1), _turn(high, -1), _turn(low, 2))
+        _list_modes(modes, left, above, _rotate(low, 1), _rotate(high, -1), _rotate(low, 2))
     elif high - low == 2:
-        _list_modes(modes, left, above, _turn(low, 1), _turn(low, -1), _turn(high, 1))
+        _list_modes(modes, left, above, _rotate(low, 1), _rotate(low, -1), _rotate(high, 1))
     else:
-        _list_modes(modes, left, above, _turn(low, -1), _turn(low, 1), _turn(high, -1))
+        _list_modes(modes, left, above, _rotate(low, -1), _rotate(low, 1), _rotate(high, -1))
 
 
 @kernel
 def derive_chroma_mode(context: Context, cu: CodingUnit) -> None:
-    """Set `chroma_mode` from `chroma_choice` and the luma mode at the unit's centre."""
+    """Set `chroma_mode` from `chroma_choice` and the luma mode at the unit's centre (8.4.3)."""
     if cu.bdpcm[1] or cu.chroma_choice >= CCLM_BOTH:
         cu.chroma_mode = bdpcm_mode(cu.bdpcm[1]) if cu.bdpcm[1] else cu.chroma_choice
         return
@@ -91,7 +94,10 @@ def derive_chroma_mode(context: Context, cu: CodingUnit) -> None:
 
 @kernel
 def cclm_allowed(context: Context, cu: CodingUnit) -> bool:
-    """Return CclmEnabled. In a dual tree, both trees must divide their 64x64 block in a way that keeps latency low."""
+    """Return CclmEnabled (8.4.4).
+
+    In a dual tree, both trees must divide their 64x64 block in a way that keeps latency low.
+    """
     if not context.sps.cclm or not context.slice.dual_tree or context.sps.log2_ctb_size < 6:
         return context.sps.cclm
     depth = context.sps.log2_ctb_size - 6

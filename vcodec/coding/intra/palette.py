@@ -1,4 +1,4 @@
-"""Reconstructs a palette unit from its indices and escape values."""
+"""Reconstructs a palette unit from its indices and escape values (8.4.5.3)."""
 
 from vcodec.coding.residual.scaling import LEVEL_SCALES
 from vcodec.coding.state.blocks import CodingUnit
@@ -18,10 +18,14 @@ def escape_scale(sps: Sequence, cu: CodingUnit, component: int) -> int:
 
 
 @inline
-def _paint(context: Context, cu: CodingUnit, component: int, first: int) -> None:
-    sps, planes, size = context.sps, context.picture.planes, cu.palette[SIZE]
+def _reconstruct_component(context: Context, cu: CodingUnit, component: int, first: int) -> None:
+    """Write one component to the picture. The index map has the resolution of the tree's `first` component."""
+    sps = context.sps
+    planes = context.picture.planes
+    size = cu.palette[SIZE]
     colours, escapes = colours_of(sps, cu, component), escapes_of(sps, cu, component)
-    scale, largest = escape_scale(sps, cu, component), (1 << sps.bit_depth) - 1
+    scale = escape_scale(sps, cu, component)
+    largest = (1 << sps.bit_depth) - 1
     shift_x, shift_y = sps.shift_x[component], sps.shift_y[component]
     log2_step_x, log2_step_y = shift_x - sps.shift_x[first], shift_y - sps.shift_y[first]
     width, height = index_map_size(sps, cu)
@@ -37,4 +41,4 @@ def _paint(context: Context, cu: CodingUnit, component: int, first: int) -> None
 def reconstruct_palette(context: Context, cu: CodingUnit) -> None:
     first, end = palette_components(context.sps, cu)
     for component in range(first, end):
-        _paint(context, cu, component, first)
+        _reconstruct_component(context, cu, component, first)

@@ -1,4 +1,4 @@
-"""Predicts an intra block with the tool that its coding unit names."""
+"""Intra sample prediction (8.4.5.2): predicts a block with the tool that its coding unit names."""
 
 from vcodec.coding.hooks import filter_intra, prepare_intra, replace_intra
 from vcodec.coding.intra.angular import predict_angular
@@ -24,12 +24,13 @@ from vcodec.jit import Ptr, Sample, inline, kernel, local
 
 @kernel
 def predict_mode(references: References, mode: int, target: Ptr[Sample], stride: int) -> None:
-    """Predict with one of the modes 0 to 66."""
+    """Predict with one of the modes 0 to 66: planar (8.4.5.2.11), DC (8.4.5.2.12) or angular."""
     if mode > DC:
         predict_angular(references, mode, target, stride)
         return
     top, left = choose_lines(references, mode == PLANAR)
-    first, width, height = 1 + references.ref_line, references.width, references.height
+    first = 1 + references.ref_line
+    width, height = references.width, references.height
     if mode == PLANAR:
         predict_planar(top + first, left + first, target, stride, width, height, references.pdpc)
     else:
@@ -66,7 +67,8 @@ def predict_intra(
         downsample_luma(context, cu, x, y, width, height, luma)
         predict_cclm(context, luma, component, cu.chroma_mode, target, stride)
         return
-    references, bdpcm = local(References), cu.bdpcm[min(component, 1)]
+    references = local(References)
+    bdpcm = cu.bdpcm[min(component, 1)]
     gather_references(context, cu, component, x, y, width, height, references)
     if bdpcm:
         references.pdpc = False
@@ -92,7 +94,8 @@ def predict_transform_block(context: Context, cu: CodingUnit, component: int, bl
 @kernel
 def predict_chroma_blocks(context: Context, cu: CodingUnit, tu: TransformUnit) -> None:
     """Predict both chroma blocks of a transform unit into the picture."""
-    block, planes = tu.blocks[CB], context.picture.planes
+    block = tu.blocks[CB]
+    planes = context.picture.planes
     if _uses_cclm(cu):
         luma = local(CollocatedLuma)
         downsample_luma(context, cu, block.x, block.y, block.width, block.height, luma)

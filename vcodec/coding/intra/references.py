@@ -1,4 +1,4 @@
-"""Gathers the reference samples of an intra block, substitutes the missing ones, and smooths them."""
+"""The reference samples of an intra block: availability (8.4.5.2.8), substitution (8.4.5.2.9) and filtering."""
 
 from vcodec.coding.neighbours import ABOVE_CTU, LEFT_CTU, neighbour
 from vcodec.coding.state.blocks import CodingUnit
@@ -8,32 +8,41 @@ from vcodec.jit import Int16, Ptr, Sample, Struct, array, floor_log2, inline, ke
 from vcodec.jit.simd import load, load_rows, splat, store
 
 TOP, LEFT, SMOOTH_TOP, SMOOTH_LEFT = 0, 1, 2, 3
+"""The rows of `References.lines`. The SMOOTH ones hold the filtered reference samples."""
+
 _MARGIN = 64  # before a line, for the samples that negative angles project from the other one
 
 
 class References(Struct):
-    """A block's neighbourhood. Each line starts at the corner and ends in copies of its last sample."""
+    """The reference samples of an intra block, and what the choice of filters needs to know of the block.
 
-    lines: Ptr[Ptr[Sample]] = array(4, _MARGIN + 256)
-    width: int
+    Each line starts at the top left corner and ends in copies of its last sample.
+    """
+
+    lines: Ptr[Ptr[Sample]] = array(4, _MARGIN + 256)  # read them through `line_of`
+    width: int  # width and height of the block, in its component's samples
     height: int
     aspect: int  # log2 of width / height; with ISP, of the coding unit
-    ref_line: int
+    ref_line: int  # refIdx: 0 is the nearest line
     bit_depth: int
-    luma: bool
-    plain_luma: bool  # luma from the nearest line and without ISP, which may be smoothed
-    pdpc: bool
-    smoothed: bool  # the smooth lines have been made
+    luma: bool  # whether the block is luma
+    plain_luma: bool  # luma from the nearest line and without ISP, whose reference samples may be filtered
+    pdpc: bool  # whether PDPC applies, if the mode has it
+    smoothed: bool  # whether the SMOOTH lines have been made
 
 
 @inline
 def line_of(references: References, which: int) -> Ptr[Sample]:
+    """Return the corner sample of the line TOP, LEFT, SMOOTH_TOP or SMOOTH_LEFT."""
     return references.lines[which] + _MARGIN
 
 
 @inline
 def _precedes(cu: CodingUnit, size: int, x: int, y: int, later_x: int, later_y: int) -> bool:
-    """Compare two positions in a unit that is cut into transform units of `size`. These come in Z order."""
+    """Tell whether (x, y) is coded before the other position, in a unit cut into transform units of `size`.
+
+    These come in Z order.
+    """
     columns, rows = ((x - cu.x) ^ (later_x - cu.x)) & -size, ((y - cu.y) ^ (later_y - cu.y)) & -size
     return x < later_x if floor_log2(columns) > floor_log2(rows) else y < later_y
 
@@ -56,7 +65,7 @@ def available_above(context: Context, cu: CodingUnit, x: int, y: int, width: int
 
 @kernel
 def available_left(context: Context, cu: CodingUnit, x: int, y: int, height: int, wanted: int, chroma: bool) -> int:
-    """Like `available_above`, for the samples left of a block."""
+    """Return how many of the `wanted` samples left of a block are available. All counts are in luma samples."""
     if x == context.ctu.x and not context.ctu.available & LEFT_CTU:
         return 0
     if x > cu.x and y + height < cu.y + cu.height:
@@ -80,8 +89,12 @@ def _repeat(line: Ptr[Sample], start: int, end: int, value: int) -> None:
 def _read_lines(
     references: References, block: Ptr[Sample], stride: int, above: int, beside: int, top_size: int, left_size: int
 ) -> None:
-    """Copy the `above` and `beside` available samples. A slice's part of a tile is a rectangle, so none has gaps."""
-    top, left, reach = line_of(references, TOP), line_of(references, LEFT), 1 + references.ref_line
+    """Copy the available samples, `above` the block and `beside` it on the left, and substitute the rest.
+
+    A slice's part of a tile is a rectangle, so the available samples of a line have no gaps.
+    """
+    top, left = line_of(references, TOP), line_of(references, LEFT)
+    reach = 1 + references.ref_line
     row, column = block - reach * stride, block - reach
     if above and beside:
         store(top, 0, load(row, -reach, 4))
@@ -107,7 +120,8 @@ def gather_references(
     context: Context, cu: CodingUnit, component: int, x: int, y: int, width: int, height: int, references: References
 ) -> None:
     """Collect the samples around a block of `cu`, given in the component's own coordinates."""
-    luma, planes = component == Y, context.picture.planes
+    luma = component == Y
+    planes = context.picture.planes
     isp = luma and cu.isp != 0
     shape_width, shape_height = (cu.width, cu.height) if isp else (width, height)
     references.width, references.height = width, height
@@ -138,7 +152,7 @@ def _smooth_line(line: Ptr[Sample], smooth: Ptr[Sample], size: int, corner: int)
 
 @kernel
 def smooth_references(references: References) -> None:
-    """Make the lines that are filtered with [1 2 1]."""
+    """Filter the reference samples with [1 2 1] into the SMOOTH lines (8.4.5.2.10)."""
     top, left = line_of(references, TOP), line_of(references, LEFT)
     corner = (left[1] + 2 * top[0] + top[1] + 2) >> 2
     _smooth_line(top, line_of(references, SMOOTH_TOP), 2 * references.width, corner)
@@ -148,7 +162,7 @@ def smooth_references(references: References) -> None:
 
 @inline
 def choose_lines(references: References, smooth: bool) -> tuple[Ptr[Sample], Ptr[Sample]]:
-    """Return the top and the left line for a mode that does, or does not, ask for smoothing."""
+    """Return the top and the left line: filtered if `smooth` (refFilterFlag) is set and the block allows it."""
     if smooth and references.plain_luma and references.width * references.height > 32:
         if not references.smoothed:
             smooth_references(references)

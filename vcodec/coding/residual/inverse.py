@@ -1,4 +1,4 @@
-"""Turns the levels of a transform block into residual samples."""
+"""The scaling and transformation process (8.7.2): from the levels of a transform block to residual samples."""
 
 from vcodec.coding.residual.lfnst import choose_lfnst_matrix, lfnst_size, uses_lfnst
 from vcodec.coding.residual.mts import kept_frequencies, transform_kinds
@@ -13,6 +13,7 @@ from vcodec.jit import Int16, Ptr, clip, inline, kernel, local, null
 
 @inline
 def _without_transform(block: TransformBlock, bdpcm: int, scale: int, shift: int, residual: Ptr[Int16]) -> None:
+    """Write the residual of a transform skip block, with BDPCM if it has a direction."""
     expand_levels(block.levels, block.columns, block.rows, residual, block.width, block.height)
     if bdpcm:
         accumulate_levels(residual, block.width, block.height, bdpcm == BDPCM_VERTICAL)
@@ -22,7 +23,8 @@ def _without_transform(block: TransformBlock, bdpcm: int, scale: int, shift: int
 @kernel
 def decode_residual(context: Context, cu: CodingUnit, tu: TransformUnit, component: int, residual: Ptr[Int16]) -> None:
     """Write the residual of a coded block, `width` to a row."""
-    block, sps = tu.blocks[component], context.sps
+    block = tu.blocks[component]
+    sps = context.sps
     scale, shift = step_size(context, block, block_qp(context, cu, tu, component))
     if block.transform_skip:
         _without_transform(block, cu.bdpcm[min(component, 1)], scale, shift, residual)
@@ -31,7 +33,8 @@ def decode_residual(context: Context, cu: CodingUnit, tu: TransformUnit, compone
     horizontal, vertical = transform_kinds(sps, cu, component, block)
     columns = clip(block.columns, 1, kept_frequencies(horizontal, block.width))
     rows = clip(block.rows, 1, kept_frequencies(vertical, block.height))
-    coefficients, stride = local(Int16, 16 * PAIRED_STRIDE), min(block.width, MAX_CODED_SIZE)
+    coefficients = local(Int16, 16 * PAIRED_STRIDE)
+    stride = min(block.width, MAX_CODED_SIZE)
     if uses_scaling_list(context, cu, component):
         factors = local(Int16, MAX_CODED_SIZE * MAX_CODED_SIZE)
         scaling_factors(context, cu, component, block, factors)

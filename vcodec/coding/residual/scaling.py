@@ -1,4 +1,4 @@
-"""The step size of a transform block: its QP, its scale and its scaling list."""
+"""The scaling process for transform coefficients (8.7.3): a block's QP, its step size and its scaling list."""
 
 from vcodec.coding.residual.lfnst import uses_lfnst
 from vcodec.coding.state.blocks import MAX_CODED_SIZE, MODE_INTRA, CodingUnit, TransformBlock, TransformUnit
@@ -14,7 +14,8 @@ _ACT_OFFSETS = table(Int8, (-5, 1, 3, 1))  # Y, Cb, Cr, CbCr
 @inline
 def block_qp(context: Context, cu: CodingUnit, tu: TransformUnit, component: int) -> int:
     """Return qP, before dependent quantisation adds 1."""
-    sps, kind = context.sps, 3 if component != Y and tu.joint_cbcr == 2 else component
+    sps = context.sps
+    kind = 3 if component != Y and tu.joint_cbcr == 2 else component
     qp = cu.qp + sps.qp_bd_offset if component == Y else cu.chroma_qp[kind - 1]
     if cu.act:
         qp += _ACT_OFFSETS[kind]
@@ -26,7 +27,8 @@ def step_size(context: Context, block: TransformBlock, qp: int) -> tuple[int, in
     """Return levelScale and a shift, which may be negative. A scaling list's factor multiplies the former."""
     if block.transform_skip:
         return LEVEL_SCALES[0][qp % 6], 10 - qp // 6
-    dependent, log2_area = int(context.slice.dep_quant), floor_log2(block.width * block.height)
+    dependent = int(context.slice.dep_quant)
+    log2_area = floor_log2(block.width * block.height)
     shift = context.sps.bit_depth + ((log2_area + 1) >> 1) - 5 + dependent
     return LEVEL_SCALES[log2_area & 1][(qp + dependent) % 6], shift - (qp + dependent) // 6
 
@@ -52,6 +54,7 @@ def uses_scaling_list(context: Context, cu: CodingUnit, component: int) -> bool:
 
 @inline
 def _matrix_id(intra: bool, component: int, log2_size: int) -> int:
+    """Return the id of the scaling matrix for a block whose longer side has `log2_size`."""
     if log2_size == 1:
         return component - 1
     if log2_size == 6 and component == Y:
@@ -66,8 +69,10 @@ def scaling_factors(
     """Write the factor m for each level that may be non-zero, laid out like the levels."""
     log2_width, log2_height = floor_log2(block.width), floor_log2(block.height)
     log2_size = max(log2_width, log2_height)
-    matrix_id, log2_matrix = _matrix_id(cu.pred_mode == MODE_INTRA, component, log2_size), min(log2_size, 3)
-    matrices, stride = context.pps.scaling_matrices, min(block.width, MAX_CODED_SIZE)
+    matrix_id = _matrix_id(cu.pred_mode == MODE_INTRA, component, log2_size)
+    log2_matrix = min(log2_size, 3)
+    matrices = context.pps.scaling_matrices
+    stride = min(block.width, MAX_CODED_SIZE)
     for y in range(block.rows):
         row = matrices.values[matrix_id] + (y << log2_matrix >> log2_height << log2_matrix)
         for x in range(block.columns):
