@@ -1,4 +1,4 @@
-"""Angular intra prediction, and its position-dependent combination (PDPC).
+"""Angular intra prediction (8.4.5.2.13), and its position-dependent combination, PDPC (8.4.5.2.15).
 
 A line of reference samples starts with the corner, so `top[1]` lies above the block's first column.
 Blocks are at least 4 wide.
@@ -25,6 +25,7 @@ from vcodec.jit.simd import (
 from vcodec.tables.intra import CUBIC_TAPS, GAUSSIAN_TAPS, LINEAR_TAPS
 
 CUBIC, GAUSSIAN, LINEAR = 0, 1, 2
+"""The interpolation filters: fC and fG for luma, and the two taps of chroma."""
 _TAPS = table(Int16, [sum(taps, ()) for taps in (CUBIC_TAPS, GAUSSIAN_TAPS, LINEAR_TAPS)])
 
 
@@ -59,7 +60,8 @@ def project_line(
     interpolation: int, bit_depth: int,
 ) -> None:  # fmt: skip
     """Fill row `y` with the line above the block, moved by `position + y * angle` 32nds of a sample."""
-    taps, largest = _TAPS[interpolation], (1 << bit_depth) - 1
+    taps = _TAPS[interpolation]
+    largest = (1 << bit_depth) - 1
     if width <= 4:
         _project(line, target, stride, 4, height, position, angle, taps, largest, 4)
     elif width == 8:
@@ -82,7 +84,8 @@ def _combine_rows(
     lanes: Const,
 ) -> None:  # fmt: skip
     for y in range(rows):
-        source, weight = _opposite(top, y, inverse_angle), PDPC_WEIGHTS[scale][y]
+        source = _opposite(top, y, inverse_angle)
+        weight = PDPC_WEIGHTS[scale][y]
         for x in range(0, width, lanes):
             value = load(target, y * stride + x, lanes)
             store(target, y * stride + x, add_sixty_fourths(value, (load(source, x, lanes) - value) * weight))
@@ -144,7 +147,8 @@ def _straight(
 ) -> None:  # fmt: skip
     corner = top[0]
     for x in range(0, width, lanes):
-        above, left_weights = load(top, 1 + x, lanes), load(weights, x, lanes)
+        above = load(top, 1 + x, lanes)
+        left_weights = load(weights, x, lanes)
         for y in range(height):
             beside = splat(left[1 + y], Int16, lanes)
             if vertical:
@@ -158,8 +162,9 @@ def predict_straight(
     top: Ptr[Sample], left: Ptr[Sample], target: Ptr[Sample], stride: int, width: int, height: int, vertical: bool,
     pdpc: bool, bit_depth: int,
 ) -> None:  # fmt: skip
-    """Predict with the vertical or the horizontal mode."""
-    weights, largest = PDPC_WEIGHTS[pdpc_scale(width, height, pdpc)], (1 << bit_depth) - 1
+    """Predict with the vertical or the horizontal mode (INTRA_ANGULAR50 or INTRA_ANGULAR18)."""
+    weights = PDPC_WEIGHTS[pdpc_scale(width, height, pdpc)]
+    largest = (1 << bit_depth) - 1
     if width == 4:
         _straight(top, left, target, stride, 4, height, vertical, weights, largest, 4)
     elif width == 8:

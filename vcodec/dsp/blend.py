@@ -1,4 +1,4 @@
-"""Turns intermediate predictions, whose stride is their width, into final samples."""
+"""Weighted sample prediction (8.5.6.6): turns intermediate predictions, of stride `width`, into final samples."""
 
 from collections.abc import Callable
 from typing import Any
@@ -42,7 +42,8 @@ def _averaged(
     inputs: tuple[Ptr[Int16], Ptr[Int16], int], x: int, y: int, width: int, columns: Const, rows: Const
 ) -> Vec:
     first, second, bit_depth = inputs
-    at, shift = y * width + x, INTERMEDIATE_DEPTH + 1 - bit_depth
+    at = y * width + x
+    shift = INTERMEDIATE_DEPTH + 1 - bit_depth
     # A sum that saturates would be clipped anyway.
     sums = add_saturated(load(first, at, columns * rows), load(second, at, columns * rows))
     return maximum(add_saturated(sums, 2 * INTERMEDIATE_OFFSET + (1 << (shift - 1))) >> shift, 0)
@@ -52,7 +53,7 @@ def _averaged(
 def average(
     first: Ptr[Int16], second: Ptr[Int16], target: Ptr[Sample], stride: int, width: int, height: int, bit_depth: int
 ) -> None:
-    """Write the mean of two predictions."""
+    """Write the mean of two predictions: default weighted bi-prediction (8.5.6.6.2)."""
     write_pieces(_averaged, (first, second, bit_depth), target, stride, width, height)
 
 
@@ -60,7 +61,7 @@ def average(
 def round_intermediate(
     first: Ptr[Int16], target: Ptr[Sample], stride: int, width: int, height: int, bit_depth: int
 ) -> None:
-    """Write one prediction."""
+    """Round one prediction to the bit depth: default weighted uni-prediction (8.5.6.6.2)."""
     average(first, first, target, stride, width, height, bit_depth)
 
 
@@ -93,7 +94,7 @@ def weigh(
     shift: int,
     bit_depth: int,
 ) -> None:
-    """Write `(first * first_weight + second * second_weight + offset) >> shift`."""
+    """Write `(first * first_weight + second * second_weight + offset) >> shift`, for BCW and explicit weights."""
     offset += INTERMEDIATE_OFFSET * (first_weight + second_weight)
     inputs = (first, second, first_weight, second_weight, offset, shift, (1 << bit_depth) - 1)
     write_pieces(_weighed, inputs, target, stride, width, height)
@@ -128,7 +129,7 @@ def blend_masked(
     height: int,
     bit_depth: int,
 ) -> None:
-    """Blend two predictions by a weight for each sample: that of `first`, in eighths."""
+    """Blend the two predictions of GPM (8.5.7.2) by a weight for each sample: that of `first`, in eighths."""
     write_pieces(_masked, (first, second, weights, weights_stride, bit_depth), target, stride, width, height)
 
 
@@ -141,7 +142,7 @@ def _sloped(inputs: tuple[int, int, int], x: int, y: int, _width: int, columns: 
 
 @kernel
 def slope_mask(start: int, step_x: int, step_y: int, weights: Ptr[Int16], width: int, height: int) -> None:
-    """Write the weights `(start + x * step_x + y * step_y) >> 3`, held between 0 and 8."""
+    """Write GPM's weights, `(start + x * step_x + y * step_y) >> 3` clipped to between 0 and 8."""
     write_pieces(_sloped, (start, step_x, step_y), weights, width, width, height)
 
 
@@ -159,5 +160,5 @@ def _mixed(
 def mix_samples(
     target: Ptr[Sample], stride: int, other: Ptr[Sample], other_stride: int, width: int, height: int, weight: int
 ) -> None:
-    """Mix final samples into `target`, with a weight in quarters."""
+    """Mix the final samples of `other` into `target`, with their weight in quarters, as CIIP does (8.5.6.7)."""
     write_pieces(_mixed, (target, stride, other, other_stride, weight), target, stride, width, height)

@@ -1,4 +1,7 @@
-"""The sample loops of cross-component prediction. Sizes are in chroma samples, and widths at least 4."""
+"""The sample loops of the cross-component linear model, CCLM (8.4.5.2.14).
+
+Sizes are in chroma samples, and widths are at least 4.
+"""
 
 from vcodec.jit import Const, Int16, Ptr, Sample, clip, inline, kernel
 from vcodec.jit.simd import dot_pairs, evens, load, narrow, ramp, select, splat, store

@@ -1,4 +1,4 @@
-"""Scales levels to coefficients: `(level * scale + rounding) >> shift`, held to 16 bits.
+"""Scales levels to coefficients (8.7.3): `(level * scale + rounding) >> shift`, clipped to 16 bits.
 
 A scale has 15 bits, and a shift may be negative. Levels outside the first `columns` x `rows` count as zero.
 """
@@ -40,7 +40,10 @@ def dequantize(
     levels: Ptr[Int16], factors: Ptr[Int16], stride: int, columns: int, rows: int, scale: int, shift: int,
     target: Ptr[Int16],
 ) -> None:  # fmt: skip
-    """Write a paired block of at least 4x4. `factors`, laid out like the levels, multiply the scale unless null."""
+    """Write the coefficients in the paired layout of `pairs`, at least 4x4 of them.
+
+    `factors` is the scaling matrix m, laid out like the levels, or null if `scale` includes a flat one.
+    """
     if columns <= 4:
         _dequantize(levels, factors, stride, columns, rows, scale, shift, target, 4)
     else:
@@ -49,7 +52,7 @@ def dequantize(
 
 @kernel
 def expand_levels(levels: Ptr[Int16], columns: int, rows: int, target: Ptr[Int16], width: int, height: int) -> None:
-    """Copy the levels of a block up to 32 wide, and write zeros for all others."""
+    """Copy the first `columns` x `rows` levels of a block up to 32 wide, and write zeros for all others."""
     valid = rows * width
     for i in range(0, valid, 4):
         lanes = ramp(Int16, 4) + i

@@ -1,4 +1,4 @@
-"""Copies an area of samples, repeating those at the edge where it reaches past them."""
+"""Reference sample padding: copies an area of a picture, repeating the edge samples where it reaches past them."""
 
 from vcodec.dsp.interpolate import LOOK_AHEAD
 from vcodec.dsp.lanes import FAST_PERMUTE

@@ -8,7 +8,7 @@ _MATRICES, _STARTS = paired_matrices(forward=True)
 
 
 @inline
-def _pair_up(residual: Ptr[Int16], paired: Ptr[Int16], width: int, height: int, lanes: Const) -> None:
+def _to_paired_layout(residual: Ptr[Int16], paired: Ptr[Int16], width: int, height: int, lanes: Const) -> None:
     for y in range(0, height, 2):
         for x in range(0, width, lanes):
             rows = interleave(load(residual, y * width + x, lanes), load(residual, (y + 1) * width + x, lanes))
@@ -16,7 +16,7 @@ def _pair_up(residual: Ptr[Int16], paired: Ptr[Int16], width: int, height: int, 
 
 
 @inline
-def _pair_up_thin(residual: Ptr[Int16], paired: Ptr[Int16], width: int, height: int) -> None:
+def _thin_to_paired_layout(residual: Ptr[Int16], paired: Ptr[Int16], width: int, height: int) -> None:
     for y in range(max(height, 2)):
         for x in range(max(width, 4)):
             inside = x < width and y < height
@@ -40,30 +40,33 @@ def forward_transform(
     horizontal: int, vertical: int, bit_depth: int,
 ) -> None:  # fmt: skip
     """Write the first `columns` x `rows` coefficients, powers of two up to 32, with `min(width, 32)` to a row."""
-    paired, between = local(Int16, 32 * PAIRED_STRIDE), local(Int16, 32 * PAIRED_STRIDE)
+    paired, intermediate = local(Int16, 32 * PAIRED_STRIDE), local(Int16, 32 * PAIRED_STRIDE)
     if width < 4 or height == 1:
-        _pair_up_thin(residual, paired, width, height)
+        _thin_to_paired_layout(residual, paired, width, height)
     elif width == 4:
-        _pair_up(residual, paired, 4, height, 4)
+        _to_paired_layout(residual, paired, 4, height, 4)
     elif width == 8:
-        _pair_up(residual, paired, 8, height, 8)
+        _to_paired_layout(residual, paired, 8, height, 8)
     else:
-        _pair_up(residual, paired, width, height, 16)
+        _to_paired_layout(residual, paired, width, height, 16)
     log2_width, log2_height = floor_log2(width), floor_log2(height)
-    matrix, outputs = _MATRICES + _STARTS[vertical][log2_height], min(max(height, 4), 32)
-    transform_columns(paired, matrix, outputs, between, height, width, rows, max(log2_height, 1) + bit_depth - 9)
+    matrix = _MATRICES + _STARTS[vertical][log2_height]
+    outputs = min(max(height, 4), 32)
+    transform_columns(paired, matrix, outputs, intermediate, height, width, rows, max(log2_height, 1) + bit_depth - 9)
 
     thin = width < 4 or height < 4
-    target, stride = local(Int32, 4 * 32) if thin else coefficients, min(max(width, 4), 32)
-    matrix, shift = _MATRICES + _STARTS[horizontal][log2_width], max(log2_width, 1) + 6
+    target = local(Int32, 4 * 32) if thin else coefficients
+    stride = min(max(width, 4), 32)
+    matrix = _MATRICES + _STARTS[horizontal][log2_width]
+    shift = max(log2_width, 1) + 6
     if columns <= 4:
-        _second_pass(between, matrix, target, stride, width, 4, rows, shift, 4)
+        _second_pass(intermediate, matrix, target, stride, width, 4, rows, shift, 4)
     elif columns == 8:
-        _second_pass(between, matrix, target, stride, width, 8, rows, shift, 8)
+        _second_pass(intermediate, matrix, target, stride, width, 8, rows, shift, 8)
     elif columns == 16:
-        _second_pass(between, matrix, target, stride, width, 16, rows, shift, 16)
+        _second_pass(intermediate, matrix, target, stride, width, 16, rows, shift, 16)
     else:
-        _second_pass(between, matrix, target, stride, width, 32, rows, shift, 32)
+        _second_pass(intermediate, matrix, target, stride, width, 32, rows, shift, 32)
     if thin:
         for y in range(rows):
             for x in range(columns):

@@ -1,4 +1,4 @@
-"""Fractional sample interpolation of a block, in strips that are filtered two rows at a time.
+"""Fractional sample interpolation (8.5.6.3) of a block, in strips that are filtered two rows at a time.
 
 Intermediate samples have 14 bits, and are kept less INTERMEDIATE_OFFSET so that their overshoot fits 16.
 Widths are 2, 4, 8 or multiples of 16, and heights even.
@@ -32,7 +32,7 @@ Rounding = tuple[int, int, int, int]
 Block = tuple[Ptr[Sample], int, Ptr[Int16], int, int]
 """Source and its stride, target and its stride, height."""
 Filters = tuple[Ptr[Int16], Ptr[Int16], int]
-"""The taps across, those down, and the shift between the two."""
+"""The horizontal taps, the vertical taps, and the shift between the two passes."""
 RowFilter = Callable[[Ptr[Sample], int, Filters, int, int], Vec]
 
 
@@ -99,7 +99,7 @@ def _four_taps(source: Ptr[Sample], step: int, taps: Ptr[Int16], first_tap: int,
 
 
 @inline
-def _across(source: Ptr[Sample], step: int, taps: Ptr[Int16], length: Const, n: Const) -> Vec:
+def _filter_horizontally(source: Ptr[Sample], step: int, taps: Ptr[Int16], length: Const, n: Const) -> Vec:
     _look_ahead(source, step)
     if length == 4:
         return _four_taps(source - 1, step, taps, 2, n)
@@ -108,7 +108,7 @@ def _across(source: Ptr[Sample], step: int, taps: Ptr[Int16], length: Const, n: 
 
 @inline
 def _filtered_rows(source: Ptr[Sample], step: int, filters: Filters, length: Const, n: Const) -> Vec:
-    return reinterpret(_across(source, step, filters[0], length, n) >> filters[2], Int16)
+    return reinterpret(_filter_horizontally(source, step, filters[0], length, n) >> filters[2], Int16)
 
 
 @inline
@@ -126,7 +126,9 @@ def _put(target: Ptr[Int16], stride: int, sums: Vec, rounding: Rounding, n: Cons
 
 
 @inline
-def _down(rows_at: RowFilter, block: Block, filters: Filters, rounding: Rounding, length: Const, n: Const) -> None:
+def _filter_vertically(
+    rows_at: RowFilter, block: Block, filters: Filters, rounding: Rounding, length: Const, n: Const
+) -> None:
     """Filter `n` columns downwards. The rows under the taps stay in registers, paired with their neighbours."""
     source, step, target, stride, height = block
     source += (1 - length // 2) * step
@@ -152,13 +154,14 @@ def _strip(block: Block, phases: tuple[int, int, int], bit_depth: int, final: bo
     filter_set, fraction_x, fraction_y = phases
     filters = (TAPS[filter_set][fraction_x], TAPS[filter_set][fraction_y], bit_depth - 8)
     if fraction_x and fraction_y:
-        _down(_filtered_rows, block, filters, rounding_of(TAP_BITS, bit_depth, final), length, n)
+        _filter_vertically(_filtered_rows, block, filters, rounding_of(TAP_BITS, bit_depth, final), length, n)
     elif fraction_y:
-        _down(_plain_rows, block, filters, rounding_of(bit_depth - 8, bit_depth, final), length, n)
+        _filter_vertically(_plain_rows, block, filters, rounding_of(bit_depth - 8, bit_depth, final), length, n)
     elif fraction_x:
         rounding = rounding_of(bit_depth - 8, bit_depth, final)
         for y in range(0, height, 2):
-            _put(target + y * stride, stride, _across(source + y * step, step, filters[0], length, n), rounding, n)
+            sums = _filter_horizontally(source + y * step, step, filters[0], length, n)
+            _put(target + y * stride, stride, sums, rounding, n)
     else:
         shift, offset = (0, 0) if final else (INTERMEDIATE_DEPTH - bit_depth, INTERMEDIATE_OFFSET)
         for y in range(height):
@@ -194,7 +197,7 @@ def interpolate_luma(
     bit_depth: int,
     final: bool,
 ) -> None:
-    """Write final or intermediate samples for a position in sixteenths past `source`."""
+    """Write final or intermediate luma samples for a position in sixteenths past `source` (8.5.6.3.2)."""
     block = (source, source_stride, target, stride, height)
     _strips(block, width, (filter_set, fraction_x, fraction_y), bit_depth, final, 8)
 
@@ -212,7 +215,7 @@ def interpolate_chroma(
     bit_depth: int,
     final: bool,
 ) -> None:
-    """Write final or intermediate samples for a position in thirty-seconds past `source`."""
+    """Write final or intermediate chroma samples for a position in thirty-seconds past `source` (8.5.6.3.4)."""
     if width == 2:
         wider = local(Int16, 4 * 128)
         interpolate_chroma(source, source_stride, wider, 4, 4, height, fraction_x, fraction_y, bit_depth, final)

@@ -1,4 +1,4 @@
-"""The low-frequency non-separable transform (LFNST), as one product with the scan orders folded into the matrix."""
+"""The low-frequency non-separable transform, LFNST (8.7.4.2), as one product whose matrix includes the scan orders."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +13,12 @@ _Places = list[tuple[int, int]]
 
 
 def _raster(size: int) -> _Places:
-    """Return the (y, x) that take row after row."""
+    """Return the (y, x) of the coefficients that LFNST covers, in raster order. 8x8 lacks its lower right quarter."""
     return [(y, x) for y in range(size) for x in range(size) if min(x, y) < 4]
 
 
 def _paired(size: int) -> _Places:
+    """Return the same positions in the order of the paired layout."""
     return sorted(_raster(size), key=lambda at: (at[0] // 2, at[1], at[0]))
 
 
@@ -26,7 +27,8 @@ _SCAN = sorted(_raster(4), key=lambda at: (at[0] + at[1], at[1]))
 
 def _reorder(matrices: NDArray[np.int16], coded: _Places, primary: _Places) -> NDArray[np.int16]:
     """Return [set][index][transposed][coded][primary], with both kinds of coefficient in the given orders."""
-    rows, raster = matrices[:, :, [_SCAN.index(at) for at in coded]], sorted(primary)
+    rows = matrices[:, :, [_SCAN.index(at) for at in coded]]
+    raster = sorted(primary)
     straight, transposed = [raster.index((y, x)) for y, x in primary], [raster.index((x, y)) for y, x in primary]
     return np.stack([rows.take(straight, axis=-1), rows.take(transposed, axis=-1)], axis=2)
 
@@ -44,7 +46,7 @@ _SCAN_POSITIONS = table(Int32, [_SCAN.index(at) for at in _raster(4)])
 
 @inline
 def lfnst_matrix(transform_set: int, lfnst_idx: int, transposed: bool) -> int:
-    """Return the number by which the kernels here know a matrix."""
+    """Return the `matrix` argument of the kernels here, from lfnstTrSetIdx and lfnst_idx."""
     return 4 * transform_set + 2 * (lfnst_idx - 1) + int(transposed)
 
 
@@ -65,7 +67,8 @@ def inverse_lfnst(coefficients: Ptr[Int16], matrix: int, size: int) -> None:
     if size == 4:
         store_rows(coefficients, PAIRED_STRIDE, saturate(_multiply(coded, _INVERSE_SMALL[matrix], 16, 16)), 2)
     else:
-        weights, lower = _INVERSE_LARGE[matrix], coefficients + 2 * PAIRED_STRIDE
+        weights = _INVERSE_LARGE[matrix]
+        lower = coefficients + 2 * PAIRED_STRIDE
         store(coefficients, 0, saturate(_multiply(coded, weights, 16, 48)))
         store(coefficients, PAIRED_STRIDE, saturate(_multiply(coded, weights + 32, 16, 48)))
         store_rows(lower, PAIRED_STRIDE, saturate(_multiply(coded, weights + 64, 16, 48)), 2)

@@ -1,4 +1,4 @@
-"""Bilateral matching: the bilinear predictions that motion vector refinement compares, and their costs."""
+"""The kernels of decoder-side motion vector refinement, DMVR (8.5.3): bilinear predictions and their matching costs."""
 
 from vcodec.dsp.interpolate import LOOK_AHEAD
 from vcodec.jit import Const, Int16, Int32, Ptr, Sample, inline, kernel, prefetch
@@ -41,7 +41,7 @@ def bilinear_strip(
 def interpolate_bilinear(
     source: Ptr[Sample], stride: int, target: Ptr[Int16], height: int, fraction_x: int, fraction_y: int, bit_depth: int
 ) -> None:
-    """Write `height` rows of SEARCH_STRIDE samples at 10 bits."""
+    """Write `height` rows of SEARCH_STRIDE samples at 10 bits, by bilinear interpolation (8.5.3.2.2)."""
     bilinear_strip(source, stride, target, SEARCH_STRIDE, height, (fraction_x, fraction_y), bit_depth, SEARCH_STRIDE)
 
 
@@ -58,7 +58,7 @@ def _cost(first: Ptr[Int16], second: Ptr[Int16], offset: int, height: int, width
 
 @kernel
 def centre_cost(first: Ptr[Int16], second: Ptr[Int16], width: int, height: int) -> int:
-    """Return the sum of absolute differences, over every other row, of the blocks amid two search areas."""
+    """Return the SAD, over every other row, of the blocks at the centres of two search areas (8.5.3.3)."""
     return _cost(first, second, 0, height, 16) if width == 16 else _cost(first, second, 0, height, 8)
 
 
@@ -72,7 +72,7 @@ def _all_costs(first: Ptr[Int16], second: Ptr[Int16], costs: Ptr[Int32], height:
 
 @kernel
 def mirrored_costs(first: Ptr[Int16], second: Ptr[Int16], width: int, height: int, costs: Ptr[Int32]) -> None:
-    """Write the cost of each of the 5x5 offsets, by which the first block moves and the second moves back."""
+    """Write sadArray: the cost of each of the 5x5 offsets, added to the first block and taken from the second."""
     if width == 16 and height == 16:
         _all_costs(first, second, costs, 16, 16)
     elif width == 16:

@@ -1,4 +1,4 @@
-"""Matrix-based intra prediction (MIP): shrink the boundary, multiply by a matrix, and enlarge the result.
+"""Matrix-based intra prediction, MIP (8.4.5.2.2): downsample the boundary, multiply by a matrix, and upsample.
 
 `top[0]` lies above the block's first column and `left[0]` beside its first row.
 """
@@ -46,7 +46,8 @@ def _halve(values: Vec) -> Vec:
 
 
 @inline
-def _four_means(line: Ptr[Sample], count: int) -> Vec:
+def _downsample_boundary(line: Ptr[Sample], count: int) -> Vec:
+    """Reduce `count` boundary samples to four means (8.4.5.2.3)."""
     if count == 4:
         return load(line, 0, 4)
     if count == 8:
@@ -76,7 +77,7 @@ def _multiply(
 
 
 @inline
-def _stretch(
+def _upsample_horizontally(
     reduced: Ptr[Sample], left: Ptr[Sample], left_step: int, rows: Ptr[Sample], size: int, log2_factor: Const
 ) -> None:
     factor = 1 << log2_factor
@@ -92,13 +93,14 @@ def _stretch(
 
 
 @inline
-def _fill_rows(
+def _upsample_vertically(
     rows: Ptr[Sample], top: Ptr[Sample], target: Ptr[Sample], stride: int, width: int, size: int, factor: int,
     lanes: Const,
 ) -> None:  # fmt: skip
     log2_factor = floor_log2(factor)
     for x in range(0, width, lanes):
-        before, at = load(top, x, lanes), x
+        before = load(top, x, lanes)
+        at = x
         for row in range(size):
             after = load(rows, row * width + x, lanes)
             value = (before << log2_factor) + (factor >> 1)
@@ -110,26 +112,27 @@ def _fill_rows(
 
 
 @kernel
-def _enlarge(
+def _upsample(
     reduced: Ptr[Sample], size: int, top: Ptr[Sample], left: Ptr[Sample], target: Ptr[Sample], stride: int,
     width: int, height: int,
 ) -> None:  # fmt: skip
+    """Interpolate the block from the reduced prediction and the boundary (8.4.5.2.5)."""
     across, down = width >> floor_log2(size), height >> floor_log2(size)
     rows = reduced if across == 1 else local(Sample, 8 * 64)
     if across == 2:
-        _stretch(reduced, left, down, rows, size, 1)
+        _upsample_horizontally(reduced, left, down, rows, size, 1)
     elif across == 4:
-        _stretch(reduced, left, down, rows, size, 2)
+        _upsample_horizontally(reduced, left, down, rows, size, 2)
     elif across == 8:
-        _stretch(reduced, left, down, rows, size, 3)
+        _upsample_horizontally(reduced, left, down, rows, size, 3)
     elif across == 16:
-        _stretch(reduced, left, down, rows, size, 4)
+        _upsample_horizontally(reduced, left, down, rows, size, 4)
     if width == 4:
-        _fill_rows(rows, top, target, stride, 4, size, down, 4)
+        _upsample_vertically(rows, top, target, stride, 4, size, down, 4)
     elif width == 8:
-        _fill_rows(rows, top, target, stride, 8, size, down, 8)
+        _upsample_vertically(rows, top, target, stride, 8, size, down, 8)
     else:
-        _fill_rows(rows, top, target, stride, width, size, down, 16)
+        _upsample_vertically(rows, top, target, stride, width, size, down, 16)
 
 
 @kernel
@@ -137,8 +140,10 @@ def predict_matrix(
     top: Ptr[Sample], left: Ptr[Sample], target: Ptr[Sample], stride: int, width: int, height: int, mode: int,
     transposed: bool, bit_depth: int,
 ) -> None:  # fmt: skip
-    size_id, reduced = mip_size_id(width, height), local(Sample, 64)
-    above, beside = _four_means(top, width), _four_means(left, height)
+    """Predict a block with MIP. `mode` is intra_mip_mode, and `transposed` intra_mip_transposed_flag."""
+    size_id = mip_size_id(width, height)
+    reduced = local(Sample, 64)
+    above, beside = _downsample_boundary(top, width), _downsample_boundary(left, height)
     boundary = concatenate(beside, above) if transposed else concatenate(above, beside)
     if size_id == 0:
         store(reduced, 0, _multiply((_halve(boundary) + 1) >> 1, _SMALL[mode], transposed, bit_depth, 4, 4))
@@ -146,4 +151,4 @@ def predict_matrix(
         store(reduced, 0, _multiply(boundary, _MEDIUM[mode], transposed, bit_depth, 8, 4))
     else:
         store(reduced, 0, _multiply(boundary, _LARGE[mode], transposed, bit_depth, 8, 8))
-    _enlarge(reduced, 8 if size_id == 2 else 4, top, left, target, stride, width, height)
+    _upsample(reduced, 8 if size_id == 2 else 4, top, left, target, stride, width, height)

@@ -1,4 +1,4 @@
-"""Bi-directional optical flow on a block of 8 or 16 by 8 or 16 samples."""
+"""Bi-directional optical flow, BDOF (8.5.6.5), on a block of 8 or 16 by 8 or 16 samples."""
 
 from vcodec.dsp.interpolate import INTERMEDIATE_DEPTH, INTERMEDIATE_OFFSET
 from vcodec.jit import Const, Int16, Int32, Ptr, Sample, clip, inline, kernel, local
@@ -69,10 +69,11 @@ def coarse_border(samples: Vec, bit_depth: int) -> Vec:
 
 
 @inline
-def _gradient_across(prediction: Prediction, y: int, bit_depth: int, width: Const) -> Vec:
+def _horizontal_gradients(prediction: Prediction, y: int, bit_depth: int, width: Const) -> Vec:
     """Return the horizontal gradients of two rows."""
     values, nearest, stride = prediction
-    row, coarse = nearest + y * stride, load(values, y * width, 2 * width) >> GRADIENT_SHIFT
+    row = nearest + y * stride
+    coarse = load(values, y * width, 2 * width) >> GRADIENT_SHIFT
     ends = shuffle(load_rows(row - 1, stride, width, 2), load_rows(row + 1, stride, width, 2), _row_ends, 2 * width)
     border = coarse_border(ends, bit_depth)
     return shuffle(coarse, border, _right, 2 * width) - shuffle(coarse, border, _left, 2 * width)
@@ -93,13 +94,13 @@ def _around(prediction: Prediction, y: int, height: int, bit_depth: int, width: 
 
 
 @inline
-def _store_terms(terms: Ptr[Int16], across: Vec, down: Vec, difference: Vec) -> None:
-    """Write the terms of the five correlation sums, each to its plane."""
-    store(terms, 0, abs(across))
-    store(terms, _PLANE, abs(down))
-    store(terms, 2 * _PLANE, _with_sign(across, down))
-    store(terms, 3 * _PLANE, _with_sign(difference, across))
-    store(terms, 4 * _PLANE, _with_sign(difference, down))
+def _store_terms(terms: Ptr[Int16], horizontal: Vec, vertical: Vec, difference: Vec) -> None:
+    """Write the terms of the sums sGx2, sGy2, sGxGy, sGxdI and sGydI, each to its plane."""
+    store(terms, 0, abs(horizontal))
+    store(terms, _PLANE, abs(vertical))
+    store(terms, 2 * _PLANE, _with_sign(horizontal, vertical))
+    store(terms, 3 * _PLANE, _with_sign(difference, horizontal))
+    store(terms, 4 * _PLANE, _with_sign(difference, vertical))
 
 
 @inline
@@ -112,26 +113,26 @@ def _measure(
     first: Prediction,
     second: Prediction,
     terms: Ptr[Int16],
-    slopes: Ptr[Int16],
+    gradient_diffs: Ptr[Int16],
     height: int,
     bit_depth: int,
     width: Const,
 ) -> None:
-    """Write each sample's terms, and in two planes of `slopes` how the predictions' gradients differ."""
-    first_above, second_above = (
-        _around(first, 0, height, bit_depth, width),
-        _around(second, 0, height, bit_depth, width),
-    )
+    """Write each sample's terms, and in two planes of `gradient_diffs` how the predictions' gradients differ."""
+    first_above = _around(first, 0, height, bit_depth, width)
+    second_above = _around(second, 0, height, bit_depth, width)
     for y in range(0, height, 2):
-        first_x, second_x = _gradient_across(first, y, bit_depth, width), _gradient_across(second, y, bit_depth, width)
+        first_x = _horizontal_gradients(first, y, bit_depth, width)
+        second_x = _horizontal_gradients(second, y, bit_depth, width)
         first_below = _around(first, y + 2, height, bit_depth, width)
         second_below = _around(second, y + 2, height, bit_depth, width)
         first_y, second_y = first_below - first_above, second_below - second_above
-        first_above, second_above, at = first_below, second_below, y * width
+        first_above, second_above = first_below, second_below
+        at = y * width
         difference = (load(second[0], at, 2 * width) >> 4) - (load(first[0], at, 2 * width) >> 4)
         _store_terms(terms + at, (first_x + second_x) >> 1, (first_y + second_y) >> 1, difference)
-        store(slopes, at, first_x - second_x)
-        store(slopes, _PLANE + at, first_y - second_y)
+        store(gradient_diffs, at, first_x - second_x)
+        store(gradient_diffs, _PLANE + at, first_y - second_y)
 
 
 @inline
@@ -149,7 +150,8 @@ def _sum_columns(terms: Ptr[Int16], sums: Ptr[Int16], height: int, width: Const)
 
 @inline
 def _window_sums(sums: Ptr[Int16], term: int, width: Const) -> Vec:
-    columns, ones = load(sums, term * _SUMS, 4 * width), splat(1, Int16, 2 * width)
+    columns = load(sums, term * _SUMS, 4 * width)
+    ones = splat(1, Int16, 2 * width)
     start = dot_pairs(shuffle(columns, columns, _window_start, 2 * width), ones)
     middle = dot_pairs(shuffle(columns, columns, _window_middle, 2 * width), ones)
     return start + middle + dot_pairs(shuffle(columns, columns, _window_end, 2 * width), ones)
@@ -157,7 +159,7 @@ def _window_sums(sums: Ptr[Int16], term: int, width: Const) -> Vec:
 
 @inline
 def _flow_component(numerator: Vec, denominator: Vec) -> Vec:
-    """Divide by the largest power of two in the denominator."""
+    """Return vx or vy: the numerator over the largest power of two in the denominator, clipped."""
     for step in range(4):
         shift = 8 >> step
         large = denominator >= 1 << shift
@@ -170,9 +172,11 @@ def _flow_component(numerator: Vec, denominator: Vec) -> Vec:
 def _refine(
     first: Prediction, second: Prediction, target: Ptr[Sample], stride: int, height: int, bit_depth: int, width: Const
 ) -> None:
-    terms, slopes = local(Int16, 5 * _PLANE), local(Int16, 2 * _PLANE)
-    sums, flow = local(Int16, 5 * _SUMS), local(Int32, FLOW_BLOCK)
-    _measure(first, second, terms, slopes, height, bit_depth, width)
+    terms = local(Int16, 5 * _PLANE)
+    gradient_diffs = local(Int16, 2 * _PLANE)
+    sums = local(Int16, 5 * _SUMS)
+    flow = local(Int32, FLOW_BLOCK)
+    _measure(first, second, terms, gradient_diffs, height, bit_depth, width)
     _sum_columns(terms, sums, height, width)
     flow_x = _flow_component(_window_sums(sums, 3, width) << 2, _window_sums(sums, 0, width))
     coupling = (flow_x * _window_sums(sums, 2, width)) >> 1
@@ -184,7 +188,7 @@ def _refine(
     for y in range(0, height, 2):
         at = y * width
         flows = reinterpret(tile(spread(load(flow, (y >> 2) * (width // 4), width // 4), 4), 2), Int16)
-        pairs = interleave(load(slopes, at, 2 * width), load(slopes, _PLANE + at, 2 * width))
+        pairs = interleave(load(gradient_diffs, at, 2 * width), load(gradient_diffs, _PLANE + at, 2 * width))
         both = madd(load(first[0], at, 2 * width), 1, load(second[0], at, 2 * width), 1)
         samples = saturate((both + dot_pairs(pairs, flows) + offset) >> shift)
         store_rows(target + y * stride, stride, clip(samples, 0, (1 << bit_depth) - 1), 2)

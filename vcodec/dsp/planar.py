@@ -1,4 +1,4 @@
-"""Planar and DC prediction, with their position-dependent combination (PDPC).
+"""Planar (8.4.5.2.11) and DC (8.4.5.2.12) prediction, with their position-dependent combination, PDPC (8.4.5.2.15).
 
 `top[0]` lies above the block's first column and `left[0]` beside its first row. Blocks are at least 4 wide.
 """
@@ -28,10 +28,12 @@ def _planar(
     top: Ptr[Sample], left: Ptr[Sample], target: Ptr[Sample], stride: int, width: int, height: int, scale: int,
     lanes: Const,
 ) -> None:  # fmt: skip
-    log2_width, log2_height, weights = floor_log2(width), floor_log2(height), PDPC_WEIGHTS[scale]
+    log2_width, log2_height = floor_log2(width), floor_log2(height)
+    weights = PDPC_WEIGHTS[scale]
     top_right, bottom_left = top[width], left[height]
     for x in range(0, width, lanes):
-        above, left_weights = load(top, x, lanes), load(weights, x, lanes)
+        above = load(top, x, lanes)
+        left_weights = load(weights, x, lanes)
         right_share = (ramp(Int32, lanes) + (x + 1)) << log2_height
         left_share = width * height - right_share
         step = (bottom_left - widen(above)) << log2_width
@@ -69,9 +71,11 @@ def _dc(
     top: Ptr[Sample], left: Ptr[Sample], target: Ptr[Sample], stride: int, width: int, height: int, scale: int,
     mean: int, lanes: Const,
 ) -> None:  # fmt: skip
-    weights, value = PDPC_WEIGHTS[scale], splat(mean, Int16, lanes)
+    weights = PDPC_WEIGHTS[scale]
+    value = splat(mean, Int16, lanes)
     for x in range(0, width, lanes):
-        above, left_weights = load(top, x, lanes) - value, load(weights, x, lanes)
+        above = load(top, x, lanes) - value
+        left_weights = load(weights, x, lanes)
         for y in range(height):
             change = (left[y] - value) * left_weights + above * weights[y]
             store(target, y * stride + x, add_sixty_fourths(value, change))

@@ -1,4 +1,4 @@
-"""Adds, takes and mixes residuals. A residual block is dense, and has a power of two of samples, at least 4."""
+"""Adds, scales and converts residuals. A residual block is dense, and has a power of two of samples, at least 4."""
 
 from vcodec.jit import Const, Int16, Ptr, Sample, clip, inline, kernel
 from vcodec.jit.simd import add_saturated, load, saturate, store, widen
@@ -22,7 +22,7 @@ def add_residual_to(
     target: Ptr[Sample], stride: int, prediction: Ptr[Sample], prediction_stride: int, residual: Ptr[Int16],
     width: int, height: int, bit_depth: int,
 ) -> None:  # fmt: skip
-    """Write the prediction plus the residual, clipped."""
+    """Write the reconstruction: the prediction plus the residual, clipped (8.7.5)."""
     largest = (1 << bit_depth) - 1
     if width == 4:
         _add(target, stride, prediction, prediction_stride, residual, 4, height, largest, 4)
@@ -40,6 +40,7 @@ def add_residual_to(
 def add_residual(
     target: Ptr[Sample], stride: int, residual: Ptr[Int16], width: int, height: int, bit_depth: int
 ) -> None:
+    """Add the residual to the prediction that `target` holds."""
     add_residual_to(target, stride, target, stride, residual, width, height, bit_depth)
 
 
@@ -54,11 +55,11 @@ def scale_residual(residual: Ptr[Int16], target: Ptr[Int16], count: int, factor:
 
 @kernel
 def inverse_colour_transform(luma: Ptr[Int16], cb: Ptr[Int16], cr: Ptr[Int16], count: int, bit_depth: int) -> None:
-    """Turn residuals of at least 16 samples from YCgCo-R back, in place."""
+    """Undo the adaptive colour transform (ACT) in place. The YCgCo-R residuals have 16 samples or more."""
     limit = 2 << bit_depth
     for i in range(0, count, 16):
-        green, orange = clip(load(cb, i, 16), -limit, limit - 1), clip(load(cr, i, 16), -limit, limit - 1)
-        base = clip(load(luma, i, 16), -limit, limit - 1) - (green >> 1)
-        store(luma, i, base + green)
-        store(cb, i, base - (orange >> 1))
-        store(cr, i, base - (orange >> 1) + orange)
+        cg, co = clip(load(cb, i, 16), -limit, limit - 1), clip(load(cr, i, 16), -limit, limit - 1)
+        base = clip(load(luma, i, 16), -limit, limit - 1) - (cg >> 1)
+        store(luma, i, base + cg)
+        store(cb, i, base - (co >> 1))
+        store(cr, i, base - (co >> 1) + co)

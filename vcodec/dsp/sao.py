@@ -1,4 +1,4 @@
-"""Sample adaptive offset. Both kernels write whole vectors, so `target` needs room past its width."""
+"""Sample adaptive offset, SAO (8.8.4.2). Both kernels write whole vectors, so `target` needs room past its width."""
 
 from vcodec.dsp.lanes import LANES
 from vcodec.jit import Int8, Int16, Ptr, Sample, clip, inline, kernel
@@ -7,7 +7,7 @@ from vcodec.jit.simd import Vec, load, select, splat, store
 
 @inline
 def edge_shape(samples: Vec, first: Vec, second: Vec) -> Vec:
-    """Return -2 in a dip, -1 and 1 at the foot and the top of a slope, 2 on a peak, and 0 elsewhere."""
+    """Return the sum of signs behind edgeIdx: -2 at a local minimum, -1 and 1 at corners, 2 at a maximum, else 0."""
     return clip(samples - first, -1, 1) + clip(samples - second, -1, 1)
 
 
@@ -35,7 +35,7 @@ def offset_bands(
     offsets: Ptr[Int8],
     bit_depth: int,
 ) -> None:
-    """Add an offset to the samples in each of four consecutive bands, out of 32."""
+    """Apply band offset: add an offset to the samples in each of four consecutive bands, out of 32."""
     four = (offsets[0], offsets[1], offsets[2], offsets[3])
     for y in range(height):
         for x in range(0, width, LANES):
@@ -58,7 +58,7 @@ def offset_edges(
     offsets: Ptr[Int8],
     bit_depth: int,
 ) -> None:
-    """Add an offset by the shape that each sample makes. The lines `above` and `below` adjoin the block."""
+    """Apply edge offset: add an offset by each sample's edgeIdx. The lines `above` and `below` adjoin the block."""
     four = (offsets[0], offsets[1], offsets[2], offsets[3])
     dx, dy = edge_direction(edge_class)
     for y in range(height):

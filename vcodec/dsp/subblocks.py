@@ -1,4 +1,4 @@
-"""Interpolates four 4x4 blocks at once, each with its own motion, and refines them by optical flow (PROF).
+"""Affine prediction: interpolates four 4x4 sub-blocks at once (8.5.6.3), and refines them by PROF (8.5.6.4).
 
 In a vector, each block has 128 bits for one of its rows.
 """
@@ -21,13 +21,13 @@ _MAX_CORRECTION = 1 << 13
 
 
 class SubBlock(Struct):
-    """Where a block's prediction comes from and where it goes."""
+    """Where a 4x4 sub-block's prediction comes from and where it goes."""
 
-    source: Ptr[Sample]
+    source: Ptr[Sample]  # the reference sample at the whole part of the motion vector
     source_stride: int
-    fraction_x: int
+    fraction_x: int  # in sixteenths for luma, thirty-seconds for chroma
     fraction_y: int
-    target: Ptr[Int16]
+    target: Ptr[Int16]  # the sub-block's first predicted sample
 
 
 Taps = tuple[Vec, Vec, Vec]
@@ -86,7 +86,7 @@ def _taps(filters: Ptr[Ptr[Int16]], a: int, b: int, c: int, d: int, length: Cons
 
 
 @inline
-def _across(blocks: Ptr[SubBlock], y: int, taps: Taps, length: Const) -> Vec:
+def _filter_horizontally(blocks: Ptr[SubBlock], y: int, taps: Taps, length: Const) -> Vec:
     prefetch(blocks[3].source + (y * blocks[3].source_stride + LOOK_AHEAD))
     samples = _samples(blocks, 1 - length // 2, y)
     sums = dot_pairs(shuffle(samples, samples, first_pairs, 32), taps[0])
@@ -101,18 +101,18 @@ def _across(blocks: Ptr[SubBlock], y: int, taps: Taps, length: Const) -> Vec:
 def _filter(blocks: Ptr[SubBlock], filter_set: int, sums: Ptr[Int32], bit_depth: int, length: Const) -> None:
     """Write the four rows of all blocks, with TAP_BITS more than intermediates have."""
     a, b, c, d = blocks[0], blocks[1], blocks[2], blocks[3]
-    across = _taps(TAPS[filter_set], a.fraction_x, b.fraction_x, c.fraction_x, d.fraction_x, length)
-    down = _taps(TAPS[filter_set], a.fraction_y, b.fraction_y, c.fraction_y, d.fraction_y, length)
+    horizontal = _taps(TAPS[filter_set], a.fraction_x, b.fraction_x, c.fraction_x, d.fraction_x, length)
+    vertical = _taps(TAPS[filter_set], a.fraction_y, b.fraction_y, c.fraction_y, d.fraction_y, length)
     pairs = local(Int16, 8 * 32)
-    last = _across(blocks, 1 - length // 2, across, length) >> (bit_depth - 8)
+    last = _filter_horizontally(blocks, 1 - length // 2, horizontal, length) >> (bit_depth - 8)
     for y in range(length + 2):
-        row = _across(blocks, y + 2 - length // 2, across, length) >> (bit_depth - 8)
+        row = _filter_horizontally(blocks, y + 2 - length // 2, horizontal, length) >> (bit_depth - 8)
         store(pairs, 32 * y, shuffle(reinterpret(last, Int16), reinterpret(row, Int16), _low_halves, 32))
         last = row
     for y in range(4):
-        row = dot_pairs(load(pairs, 32 * y, 32), down[0]) + dot_pairs(load(pairs, 32 * (y + 2), 32), down[1])
+        row = dot_pairs(load(pairs, 32 * y, 32), vertical[0]) + dot_pairs(load(pairs, 32 * (y + 2), 32), vertical[1])
         if length == 6:
-            row += dot_pairs(load(pairs, 32 * (y + 4), 32), down[2])
+            row += dot_pairs(load(pairs, 32 * (y + 4), 32), vertical[2])
         store(sums, 16 * y, row)
 
 
@@ -148,7 +148,7 @@ def _bordered(blocks: Ptr[SubBlock], sums: Ptr[Int32], y: int, bit_depth: int) -
 
 
 @inline
-def _follow_flow(blocks: Ptr[SubBlock], sums: Ptr[Int32], flow: Ptr[Int16], bit_depth: int) -> None:
+def _apply_prof(blocks: Ptr[SubBlock], sums: Ptr[Int32], flow: Ptr[Int16], bit_depth: int) -> None:
     above, row = _border(blocks, -1, bit_depth), _bordered(blocks, sums, 0, bit_depth)
     for y in range(4):
         below = _bordered(blocks, sums, y + 1, bit_depth) if y < 3 else _border(blocks, 4, bit_depth)
@@ -162,17 +162,17 @@ def _follow_flow(blocks: Ptr[SubBlock], sums: Ptr[Int32], flow: Ptr[Int16], bit_
 def interpolate_luma_subblocks(
     blocks: Ptr[SubBlock], flow: Ptr[Int16], stride: int, bit_depth: int, final: bool
 ) -> None:
-    """Predict four blocks. `flow`, unless null, holds each sample's offset from its block's vector, as x and y."""
+    """Predict four luma sub-blocks. `flow`, unless null, turns PROF on: it holds each sample's diffMv, as x and y."""
     sums = local(Int32, 64)
     _filter(blocks, AFFINE, sums, bit_depth, 6)
     if flow:
-        _follow_flow(blocks, sums, flow, bit_depth)
+        _apply_prof(blocks, sums, flow, bit_depth)
     _put(blocks, sums, stride, rounding_of(TAP_BITS, bit_depth, final))
 
 
 @kernel
 def interpolate_chroma_subblocks(blocks: Ptr[SubBlock], stride: int, bit_depth: int, final: bool) -> None:
-    """Predict four blocks."""
+    """Predict four chroma sub-blocks."""
     sums = local(Int32, 64)
     _filter(blocks, CHROMA, sums, bit_depth, 4)
     _put(blocks, sums, stride, rounding_of(TAP_BITS, bit_depth, final))

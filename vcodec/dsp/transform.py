@@ -1,6 +1,6 @@
-"""The separable transforms, as two matrix products that skip whatever is known to be zero.
+"""The separable inverse transforms (8.7.4), as two matrix products that skip whatever is known to be zero.
 
-Operands lie in the paired layout of `vcodec.dsp.pairs`. Each product also transposes, so none is needed apart.
+Operands lie in the paired layout of `vcodec.dsp.pairs`. Each product also transposes, so no pass is spent on that.
 """
 
 import numpy as np
@@ -117,24 +117,29 @@ def inverse_transform(
     coefficients: Ptr[Int16], columns: int, rows: int, residual: Ptr[Int16], width: int, height: int,
     horizontal: int, vertical: int, bit_depth: int,
 ) -> None:  # fmt: skip
-    """Transform the first `columns` x `rows` of a paired block, which zeros fill up to multiples of 4 and of 2."""
+    """Write the residual from the first `columns` x `rows` coefficients of a block in the paired layout.
+
+    Zeros must fill the columns up to a multiple of 4, and the rows up to one of 2. `horizontal` and `vertical` are
+    trTypeHor and trTypeVer.
+    """
     first_shift = 21 - bit_depth if width == 1 else 7
     second_shift = 7 if width == 1 else 21 - bit_depth if height == 1 else 20 - bit_depth
-    between, wide, tall = local(Int16, 16 * PAIRED_STRIDE), max(width, 4), max(height, 4)
+    intermediate = local(Int16, 16 * PAIRED_STRIDE)
+    wide, tall = max(width, 4), max(height, 4)
     matrix = _MATRICES + _STARTS[vertical][floor_log2(height)]
-    transform_columns(coefficients, matrix, tall, between, rows, columns, tall, first_shift)
+    transform_columns(coefficients, matrix, tall, intermediate, rows, columns, tall, first_shift)
 
     thin = width < 4 or height < 4
     target = local(Int16, 4 * 64) if thin else residual
     matrix = _MATRICES + _STARTS[horizontal][floor_log2(width)]
     if wide == 4:
-        _second_pass(between, matrix, target, columns, 4, tall, second_shift, 4)
+        _second_pass(intermediate, matrix, target, columns, 4, tall, second_shift, 4)
     elif wide == 8:
-        _second_pass(between, matrix, target, columns, 8, tall, second_shift, 8)
+        _second_pass(intermediate, matrix, target, columns, 8, tall, second_shift, 8)
     elif wide == 16:
-        _second_pass(between, matrix, target, columns, 16, tall, second_shift, 16)
+        _second_pass(intermediate, matrix, target, columns, 16, tall, second_shift, 16)
     else:
-        _second_pass(between, matrix, target, columns, wide, tall, second_shift, 32)
+        _second_pass(intermediate, matrix, target, columns, wide, tall, second_shift, 32)
     if width < 4:
         for i in range(width * height):
             residual[i] = target[4 * (i >> (width - 1)) + (i & (width - 1))]

@@ -18,7 +18,7 @@ def _transpose_tiles(
 def transpose_block(
     source: Ptr[Sample], source_stride: int, target: Ptr[Sample], stride: int, width: int, height: int
 ) -> None:
-    """The size is the target's, which is at least 4 wide. At least 4 samples of each source row are read."""
+    """Transpose into a target of `width` x `height`, at least 4 wide. At least 4 samples of a source row are read."""
     if min(width, height) >= 8:
         _transpose_tiles(source, source_stride, target, stride, width, height, 8)
     elif height >= 4:

@@ -1,1 +1,1 @@
-"""The numbers of the standard."""
+"""The constant tables of H.266, computed where a formula exists."""

@@ -1,4 +1,4 @@
-"""The fixed filters of the adaptive loop filter."""
+"""The fixed filters, transpositions and clipping values of the adaptive loop filter (7.4.3.18, 8.8.5.2)."""
 
 FIXED_FILTERS = (
     (0, 0, 2, -3, 1, -4, 1, 7, -1, 1, -1, 5),
@@ -66,7 +66,7 @@ FIXED_FILTERS = (
     (0, 1, 2, -8, 2, -6, 5, 15, 0, 2, -7, 9),
     (1, -1, 12, -15, -7, -2, 3, 6, 6, -1, 7, 30),
 )
-"""AlfFixFiltCoeff."""
+"""AlfFixFiltCoeff: the 12 coefficients of each fixed filter."""
 
 FIXED_SETS = (
     (8, 2, 2, 2, 3, 4, 53, 9, 9, 52, 4, 4, 5, 9, 2, 8, 10, 9, 1, 3, 39, 39, 10, 9, 52),

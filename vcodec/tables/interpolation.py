@@ -1,4 +1,4 @@
-"""The taps of the fractional sample interpolation filters, by filter set and phase."""
+"""The taps of the fractional sample interpolation filters (8.5.6.3), by filter set and phase."""
 
 from collections.abc import Sequence
 
@@ -7,8 +7,9 @@ from vcodec.jit import Int16, table
 Taps = tuple[int, ...]
 
 REGULAR, HALF_SAMPLE, AFFINE = 0, 1, 2
+"""The luma sets. HALF_SAMPLE has the alternative half-sample filter of hpelIfIdx 1."""
 REDUCING, AFFINE_REDUCING = 3, 5
-"""The sets for a reference that is about 1.5 times as large. Those for twice as large follow them."""
+"""The sets for resampling a reference that is about 1.5 times as large. Those for twice as large follow them."""
 CHROMA, CHROMA_REDUCING = 7, 8
 
 # Phases up to one half; the others are their mirror images.

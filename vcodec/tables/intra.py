@@ -1,4 +1,4 @@
-"""The angles and interpolation filters of angular intra prediction."""
+"""The angles and interpolation filters of angular intra prediction (8.4.5.2.13)."""
 
 # fmt: off
 ANGLES = (
@@ -15,7 +15,9 @@ _CUBIC_FIRST_HALF = (
 # fmt: on
 
 INVERSE_ANGLES = tuple(round(512 * 32 / angle) if angle else 0 for angle in ANGLES)
+"""invAngle, indexed like ANGLES."""
 
+# By phase, in 32nds of a sample: fC and fG for luma, and the linear filter of chroma
 CUBIC_TAPS = (*_CUBIC_FIRST_HALF, *(taps[::-1] for taps in _CUBIC_FIRST_HALF[15:0:-1]))
 GAUSSIAN_TAPS = tuple((16 - phase // 2, 32 - phase // 2, 16 + phase // 2, phase // 2) for phase in range(32))
 LINEAR_TAPS = tuple((0, 64 - 2 * phase, 2 * phase, 0) for phase in range(32))

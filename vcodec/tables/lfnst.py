@@ -1,4 +1,4 @@
-"""The matrices of the low-frequency non-separable transform."""
+"""The matrices of the low-frequency non-separable transform, LFNST (8.7.4.3)."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The weights of matrix-based intra prediction."""
+"""The weights of matrix-based intra prediction, MIP (8.4.5.2.4)."""
 
 import numpy as np
 

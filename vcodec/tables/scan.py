@@ -1,4 +1,4 @@
-"""The up-right diagonal scan (clause 6.5.3), for sub-blocks of coefficients and for grids of sub-blocks."""
+"""The up-right diagonal scan (6.5.2), for sub-blocks of coefficients and for grids of sub-blocks."""
 
 import numpy as np
 from numpy.typing import NDArray

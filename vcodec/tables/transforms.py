@@ -1,9 +1,10 @@
-"""The matrices of the primary transforms, unfolded from the few magnitudes that each one has."""
+"""The matrices of the primary transforms (8.7.4.5), unfolded from the few magnitudes that each one has."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 DCT2, DST7, DCT8 = 0, 1, 2
+"""The values of trType."""
 
 # fmt: off
 _COSINES = (  # of 0 to 64 times pi / 128; the first is scaled as the DC row needs it

@@ -1,4 +1,4 @@
-"""Sorts 4x4 luma blocks into 25 classes by the strength and direction of their gradients."""
+"""ALF classification (8.8.5.3): sorts 4x4 luma blocks into 25 classes by the strength and direction of gradients."""
 
 from vcodec.dsp.lanes import LANES
 from vcodec.jit import Int16, Ptr, Sample, Uint8, inline, kernel, local
@@ -7,7 +7,7 @@ from vcodec.jit.simd import Vec, dot_pairs, evens, load, maximum, minimum, odds,
 CLASS_STRIDE = 32
 """Blocks in a row of a class map."""
 
-_VERTICAL, _HORIZONTAL, _FALLING, _RISING = 0, 1, 2, 3
+_VERTICAL, _HORIZONTAL, _FALLING, _RISING = 0, 1, 2, 3  # the diagonals are the standard's D0 and D1
 _SUMS_STRIDE = 128 + 2 * LANES
 _BLOCKS = LANES // 2
 _SIGN = -(1 << 31)
@@ -19,7 +19,7 @@ def _alternating(lane: int, lanes: int) -> int:
 
 @inline
 def _chequered(upper: Ptr[Sample], lower: Ptr[Sample], x: int) -> Vec:
-    """Gradients are taken at every other sample: the even ones of one line and the odd ones of the next."""
+    """Return the samples at which gradients are taken: the even ones of one line and the odd ones of the next."""
     return shuffle(load(upper, x, LANES), load(lower, x, LANES), _alternating, LANES)
 
 
@@ -56,7 +56,8 @@ def _sum_four_lines(
 @inline
 def _window(upper: Ptr[Int16], lower: Ptr[Int16], direction: int, x: int) -> Vec:
     """Return one gradient's sum over the 8x8 window of each block."""
-    at, lanes = direction * _SUMS_STRIDE + x, 2 * LANES
+    at = direction * _SUMS_STRIDE + x
+    lanes = 2 * LANES
     columns = load(upper, at, lanes) + load(lower, at, lanes) + load(upper, at + 4, lanes) + load(lower, at + 4, lanes)
     pairs = dot_pairs(columns, splat(1, Int16, lanes))
     return evens(pairs) + odds(pairs)
@@ -64,14 +65,16 @@ def _window(upper: Ptr[Int16], lower: Ptr[Int16], direction: int, x: int) -> Vec
 
 @inline
 def _classes(vertical: Vec, horizontal: Vec, falling: Vec, rising: Vec, weight: int, bit_depth: int) -> Vec:
+    """Return 4 * filtIdx + transposeIdx from the four sums of gradients."""
     activity = ((vertical + horizontal) * weight) >> (bit_depth - 1)
     level = select(activity >= 15, 4, select(activity >= 7, 3, minimum(activity, 2)))
     axis_high, axis_low = maximum(vertical, horizontal), minimum(vertical, horizontal)
-    slant_high, slant_low = maximum(falling, rising), minimum(falling, rising)
-    slanted = ((slant_high * axis_low) ^ _SIGN) > ((axis_high * slant_low) ^ _SIGN)  # the products need all 32 bits
-    high, low = select(slanted, slant_high, axis_high), select(slanted, slant_low, axis_low)
-    directed = select(slanted, level + 5, level + 15)
-    found = select(high + high > low * 9, directed + 5, select(high > low + low, directed, level)) << 2
+    diagonal_high, diagonal_low = maximum(falling, rising), minimum(falling, rising)
+    # The products need all 32 bits, so they are compared as unsigned.
+    is_diagonal = ((diagonal_high * axis_low) ^ _SIGN) > ((axis_high * diagonal_low) ^ _SIGN)
+    high, low = select(is_diagonal, diagonal_high, axis_high), select(is_diagonal, diagonal_low, axis_low)
+    directional = select(is_diagonal, level + 5, level + 15)
+    found = select(high + high > low * 9, directional + 5, select(high > low + low, directional, level)) << 2
     found = select(vertical > horizontal, found, found + 1)
     return select(falling > rising, found, found + 2)
 

@@ -1,4 +1,4 @@
-"""The cross-component filter, which corrects chroma from the luma around it."""
+"""The cross-component ALF, CC-ALF (8.8.5.7), which corrects chroma from the luma around it."""
 
 from vcodec.dsp.lanes import LANES, store_within
 from vcodec.jit import Int16, Int32, Ptr, Sample, clip, inline, kernel

@@ -1,7 +1,7 @@
-"""The 7x7 luma and 5x5 chroma diamond filters.
+"""The diamond filters of ALF: 7x7 for luma (8.8.5.2) and 5x5 for chroma (8.8.5.4).
 
 A filter is a record of 32 numbers: 12 coefficients, the centre's weight (minus twice their sum), three zeros,
-12 clipping values and four zeros. A chroma filter uses the first 6 of each 12.
+12 clipping values and four zeros. A chroma filter uses the first 6 of each 12. `peak` is the largest sample value.
 """
 
 import numpy as np
@@ -114,6 +114,7 @@ def _weigh(sums: Pair, first: Vec, second: Vec, coefficients: Pair, index: Const
 
 @inline
 def _opposites(at: Ptr[Sample], offset: int, limit: Vec, clipped: Const) -> Vec:
+    """Return the sum of the two samples that share a coefficient, each clipped to within `limit` of the centre."""
     a, b = load(at, offset, LANES), load(at, -offset, LANES)
     if not clipped:
         return a + b
@@ -132,15 +133,16 @@ def _two_taps(
 
 
 @inline
-def _centre_sums(at: Ptr[Sample], coefficients: Pair, room: int) -> Pair:
-    centre, rounding = load(at, 0, LANES), splat(64 if room else 512, Int32, LANES // 2)
+def _centre_sums(at: Ptr[Sample], coefficients: Pair, to_boundary: int) -> Pair:
+    centre = load(at, 0, LANES)
+    rounding = splat(64 if to_boundary else 512, Int32, LANES // 2)
     return _weigh((rounding, rounding), centre, centre, coefficients, 2)
 
 
 @inline
-def _finish(at: Ptr[Sample], sums: Pair, room: int, peak: int) -> Vec:
+def _finish(at: Ptr[Sample], sums: Pair, to_boundary: int, peak: int) -> Vec:
     """Return the filtered samples. On a band's first and last line the filter is weakened."""
-    shift = 7 if room else 10
+    shift = 7 if to_boundary else 10
     even, odd = reinterpret(sums[0] >> shift, Int16), reinterpret(sums[1] >> shift, Int16)
     return clip(load(at, 0, LANES) + shuffle(even, odd, _in_order, LANES), 0, peak)
 
@@ -164,16 +166,19 @@ def _filter_luma(
             far, near = _of_blocks(filters, blocks), _of_blocks(filters + 8, blocks)
             far_clips, near_clips = _of_blocks(filters + _CLIPS, blocks), _of_blocks(filters + _CLIPS + 8, blocks)
             for y in range(top, min(top + 4, height)):
-                at, room = source + (y * stride + x), min(y - first, end - 1 - y)
-                one, two, three = min(room, 1) * stride, min(room, 2) * stride, min(room, 3) * stride
-                sums = _centre_sums(at, near, room)
+                at = source + (y * stride + x)
+                to_boundary = min(y - first, end - 1 - y)
+                one = min(to_boundary, 1) * stride
+                two = min(to_boundary, 2) * stride
+                three = min(to_boundary, 3) * stride
+                sums = _centre_sums(at, near, to_boundary)
                 sums = _two_taps(sums, at, three, two + 1, far, far_clips, 0, clipped)
                 sums = _two_taps(sums, at, two, two - 1, far, far_clips, 1, clipped)
                 sums = _two_taps(sums, at, one + 2, one + 1, far, far_clips, 2, clipped)
                 sums = _two_taps(sums, at, one, one - 1, far, far_clips, 3, clipped)
                 sums = _two_taps(sums, at, one - 2, 3, near, near_clips, 0, clipped)
                 sums = _two_taps(sums, at, 2, 1, near, near_clips, 1, clipped)
-                store_within(target + y * target_stride, x, width, _finish(at, sums, room, peak))
+                store_within(target + y * target_stride, x, width, _finish(at, sums, to_boundary, peak))
 
 
 @kernel
@@ -217,17 +222,19 @@ def _filter_chroma(
     clipped: Const,
 ) -> None:
     width, height, first, end = size
-    taps, centre, clips = _everywhere(record), _everywhere(record + 8), _everywhere(record + _CLIPS)
+    taps = _everywhere(record)
+    centre = _everywhere(record + 8)
+    clips = _everywhere(record + _CLIPS)
     for y in range(height):
-        room = min(y - first, end - 1 - y)
-        one, two = min(room, 1) * stride, min(room, 2) * stride
+        to_boundary = min(y - first, end - 1 - y)
+        one, two = min(to_boundary, 1) * stride, min(to_boundary, 2) * stride
         for x in range(0, width, LANES):
             at = source + (y * stride + x)
-            sums = _centre_sums(at, centre, room)
+            sums = _centre_sums(at, centre, to_boundary)
             sums = _two_taps(sums, at, two, one + 1, taps, clips, 0, clipped)
             sums = _two_taps(sums, at, one, one - 1, taps, clips, 1, clipped)
             sums = _two_taps(sums, at, 2, 1, taps, clips, 2, clipped)
-            store_within(target + y * target_stride, x, width, _finish(at, sums, room, peak))
+            store_within(target + y * target_stride, x, width, _finish(at, sums, to_boundary, peak))
 
 
 @kernel
@@ -244,6 +251,7 @@ def filter_chroma(
     clipped: bool,
     peak: int,
 ) -> None:
+    """Filter a block with one record. Unless `clipped`, its clipping values are ignored."""
     size = (width, height, first, end)
     if clipped:
         _filter_chroma(target, target_stride, source, stride, size, record, peak, True)

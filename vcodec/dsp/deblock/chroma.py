@@ -1,4 +1,4 @@
-"""The strong and the weak chroma filter, on 8 lines of Cb and 8 of Cr at once."""
+"""The chroma decisions (8.8.3.6.9) and the strong and weak filters (8.8.3.6.10), on 8 lines each of Cb and Cr."""
 
 from vcodec.dsp.deblock.segments import KEEP, LINES, THRESHOLD, length_of, line, pull, second_derivative, step_margin
 from vcodec.dsp.deblock.transpose import columns_to_lines, lines_to_columns, load_halves, store_halves
@@ -53,7 +53,8 @@ def _strong_side(
 @inline
 def _filter(q: Ptr[Sample], p_half: Vec, q_half: Vec, subsampled: bool, peak: int) -> bool:
     """Filter the 8 lines around `q`, and tell whether the strong filter changed more than p0 and q0."""
-    p, tc, beta = q - LINES, p_half & THRESHOLD, q_half & THRESHOLD
+    p = q - LINES
+    tc, beta = p_half & THRESHOLD, q_half & THRESHOLD
     p0, p1, q0, q1, q2, q3 = (
         line(p, -LINES, 0),
         line(p, -LINES, 1),
@@ -63,19 +64,19 @@ def _filter(q: Ptr[Sample], p_half: Vec, q_half: Vec, subsampled: bool, peak: in
         line(q, LINES, 3),
     )
     # Above a CTU only two lines may be read; the second stands in for the others.
-    p_whole = length_of(p_half) > 1
-    p2, p3 = select(p_whole, line(p, -LINES, 2), p1), select(p_whole, line(p, -LINES, 3), p1)
+    p_has_four = length_of(p_half) > 1
+    p2, p3 = select(p_has_four, line(p, -LINES, 2), p1), select(p_has_four, line(p, -LINES, 3), p1)
     activity = abs(p2 + p0 - p1 - p1) + second_derivative(q, LINES, 0)
     margin = minimum((beta >> 2) - (activity << 1), (beta >> 3) - abs(p3 - p0) - abs(q3 - q0))
     strong = _outer_positive(minimum(margin, step_margin(p0, q0, tc)), subsampled) & (length_of(q_half) > 1)
-    p_free, q_free = p_half < KEEP, q_half < KEEP
+    p_filterable, q_filterable = p_half < KEEP, q_half < KEEP
     delta = select(strong, 0, clip((((q0 - p0) << 2) + p1 - q1 + 4) >> 3, -tc, tc))
-    store(p, 0, select(p_free, clip(p0 + delta, 0, peak), p0))
-    store(q, 0, select(q_free, clip(q0 - delta, 0, peak), q0))
+    store(p, 0, select(p_filterable, clip(p0 + delta, 0, peak), p0))
+    store(q, 0, select(q_filterable, clip(q0 - delta, 0, peak), q0))
     if not mask_bits(strong):
         return False
-    p_tc, q_tc = select(strong & p_free, tc, 0), select(strong & q_free, tc, 0)
-    _strong_side(p, -LINES, p0 + p1, p2, p3, (q0, q1, q2), p_tc, select(p_whole, p_tc, 0))
+    p_tc, q_tc = select(strong & p_filterable, tc, 0), select(strong & q_filterable, tc, 0)
+    _strong_side(p, -LINES, p0 + p1, p2, p3, (q0, q1, q2), p_tc, select(p_has_four, p_tc, 0))
     _strong_side(q, LINES, q0 + q1, q2, q3, (p0, p1, p2), q_tc, q_tc)
     return True
 

@@ -1,4 +1,4 @@
-"""The long, strong and weak luma filters, and the choice between them."""
+"""The luma decisions (8.8.3.6.2), the short filters, strong and weak (8.8.3.6.7), and the long ones (8.8.3.6.8)."""
 
 from vcodec.dsp.deblock.segments import (
     KEEP,
@@ -23,16 +23,17 @@ _UNCHANGED, _SHORT, _LONG = 0, 1, 2
 
 @inline
 def _long_measures(side: Ptr[Sample], step: int, length: Vec) -> tuple[Vec, Vec]:
-    """Return one side's activity (dp or dq) and its drift (sp or sq), over the samples that its filter would use."""
-    activity, s3 = second_derivative(side, step, 0), line(side, step, 3)
-    drift = abs(s3 - line(side, step, 0))
+    """Return one side's activity (dp or dq) and flatness (sp or sq), over the samples that its filter would use."""
+    activity = second_derivative(side, step, 0)
+    s3 = line(side, step, 3)
+    flatness = abs(s3 - line(side, step, 0))
     s5, s7 = line(side, step, 5), line(side, step, 7)
-    far_drift = select(
+    far_flatness = select(
         length == 7, abs(line(side, step, 4) - s5 - line(side, step, 6) + s7) + abs(s3 - s7), abs(s3 - s5)
     )
     large = length > 3
     return select(large, (activity + second_derivative(side, step, 3) + 1) >> 1, activity), select(
-        large, (drift + far_drift + 1) >> 1, drift
+        large, (flatness + far_flatness + 1) >> 1, flatness
     )
 
 
@@ -40,7 +41,8 @@ def _long_measures(side: Ptr[Sample], step: int, length: Vec) -> tuple[Vec, Vec]
 def _middle_share(side: Ptr[Sample], step: int, length: Vec, other_length: Vec) -> Vec:
     """Return one side's half of the sum behind refMiddle."""
     s0, s1, s2, s3 = line(side, step, 0), line(side, step, 1), line(side, step, 2), line(side, step, 3)
-    s4, s5, both = line(side, step, 4), line(side, step, 5), length + other_length
+    s4, s5 = line(side, step, 4), line(side, step, 5)
+    both = length + other_length
     rest = select(both == 12, s1 + s4 + s5, s1 + s2 + select(both == 8, s3, s4))
     rest = select((length == 7) & (both != 12), s4 + s5 + line(side, step, 6), rest)
     rest = select((length == 3) & (both == 10), s0 + s1 + s1 + s2 - s3, rest)
@@ -60,11 +62,12 @@ def _by_length(length: Vec, seven: int, five: int, three: int) -> Vec:
 
 @inline
 def _long_side(side: Ptr[Sample], step: int, length: Vec, middle: Vec, tc: Vec) -> None:
-    """Bring one side towards a straight ramp from `middle`; `tc` is zero on the lines to leave."""
+    """Apply the long filter to one side: a ramp from refMiddle to refP or refQ. `tc` is zero on lines to leave."""
     seven, large = length == 7, length > 3
     outer = select(large, line(side, step, 4) + line(side, step, 5), line(side, step, 2) + line(side, step, 3))
     end = (select(seven, line(side, step, 6) + line(side, step, 7), outer) + 1) >> 1
-    start, span = (end << 6) + 32, middle - end
+    start = (end << 6) + 32
+    span = middle - end
     _ramp_line(side, step, 0, start, span, _by_length(length, 59, 58, 53), tc * 3)
     _ramp_line(side, step, 1, start, span, _by_length(length, 50, 45, 32), select(large, (tc * 5) >> 1, tc + tc))
     _ramp_line(side, step, 2, start, span, _by_length(length, 41, 32, 11), select(large, tc + tc, tc))
@@ -79,11 +82,12 @@ def _long_side(side: Ptr[Sample], step: int, length: Vec, middle: Vec, tc: Vec) 
 @inline
 def _filter_long(q: Ptr[Sample], step: int, p_half: Vec, q_half: Vec) -> Vec:
     """Apply the long filters where they are chosen, and return the mask of those lines."""
-    p, tc, beta = q - step, p_half & THRESHOLD, q_half & THRESHOLD
+    p = q - step
+    tc, beta = p_half & THRESHOLD, q_half & THRESHOLD
     p_length, q_length = length_of(p_half), length_of(q_half)
-    p_activity, p_drift = _long_measures(p, -step, p_length)
-    q_activity, q_drift = _long_measures(q, step, q_length)
-    margin = minimum((beta >> 4) - ((p_activity + q_activity) << 1), ((beta * 3) >> 5) - p_drift - q_drift)
+    p_activity, p_flatness = _long_measures(p, -step, p_length)
+    q_activity, q_flatness = _long_measures(q, step, q_length)
+    margin = minimum((beta >> 4) - ((p_activity + q_activity) << 1), ((beta * 3) >> 5) - p_flatness - q_flatness)
     margin = minimum(margin, step_margin(line(p, step, 0), line(q, step, 0), tc))
     chosen = outer_positive(margin) & (p_length + q_length > 6)
     if mask_bits(chosen):
@@ -113,27 +117,29 @@ def _weak_side(side: Ptr[Sample], step: int, delta: Vec, tc: Vec, first: Vec, se
 @inline
 def _filter_short(q: Ptr[Sample], step: int, p_half: Vec, q_half: Vec, peak: int) -> bool:
     """Apply the strong and the weak filter where they are chosen, and tell whether either was."""
-    p, tc, beta = q - step, p_half & THRESHOLD, q_half & THRESHOLD
+    p = q - step
+    tc, beta = p_half & THRESHOLD, q_half & THRESHOLD
     p_activity, q_activity = second_derivative(p, -step, 0), second_derivative(q, step, 0)
     p_sum, q_sum = outer_sum(p_activity), outer_sum(q_activity)
     filtered = p_sum + q_sum < beta
     if not mask_bits(filtered):
         return False
     p0, p1, q0, q1 = line(p, -step, 0), line(p, -step, 1), line(q, step, 0), line(q, step, 1)
-    drift = abs(line(p, -step, 3) - p0) + abs(line(q, step, 3) - q0)
-    margin = minimum((beta >> 2) - ((p_activity + q_activity) << 1), (beta >> 3) - drift)
+    flatness = abs(line(p, -step, 3) - p0) + abs(line(q, step, 3) - q0)
+    margin = minimum((beta >> 2) - ((p_activity + q_activity) << 1), (beta >> 3) - flatness)
     shorter = minimum(length_of(p_half), length_of(q_half))
     strong = outer_positive(minimum(margin, step_margin(p0, q0, tc))) & (shorter > 2)
-    p_free, q_free = p_half < KEEP, q_half < KEEP
+    p_filterable, q_filterable = p_half < KEEP, q_half < KEEP
     if mask_bits(strong):
-        _strong_side(p, -step, q0, q1, select(strong & p_free, tc, 0))
-        _strong_side(q, step, p0, p1, select(strong & q_free, tc, 0))
+        _strong_side(p, -step, q0, q1, select(strong & p_filterable, tc, 0))
+        _strong_side(q, step, p0, p1, select(strong & q_filterable, tc, 0))
     delta = ((q0 - p0) * 9 - (q1 - p1) * 3 + 8) >> 4
     weak = filtered & ~strong & (abs(delta) < tc * 10)
     if mask_bits(weak):
-        delta, flat = clip(delta, -tc, tc), select(shorter > 1, (beta + (beta >> 1)) >> 3, 0)
-        _weak_side(p, -step, delta, tc, weak & p_free, p_sum < flat, peak)
-        _weak_side(q, step, -delta, tc, weak & q_free, q_sum < flat, peak)
+        delta = clip(delta, -tc, tc)
+        flat = select(shorter > 1, (beta + (beta >> 1)) >> 3, 0)
+        _weak_side(p, -step, delta, tc, weak & p_filterable, p_sum < flat, peak)
+        _weak_side(q, step, -delta, tc, weak & q_filterable, q_sum < flat, peak)
     return True
 
 
@@ -144,7 +150,7 @@ def _has_long_side(words: Ptr[Int32]) -> bool:
 
 @kernel
 def deblock_luma_across_rows(q: Ptr[Sample], stride: int, words: Ptr[Int32], peak: int) -> int:
-    """Filter four segments of the horizontal edge above `q`. Return how far from the edge samples changed."""
+    """Filter four segments of the horizontal edge above `q`. Return the longest kind of filter that was applied."""
     p_half, q_half = halves_by_line(load(view_as(words, Int16), 0, 8))
     reach = _UNCHANGED
     if _has_long_side(words):
@@ -159,7 +165,8 @@ def deblock_luma_across_rows(q: Ptr[Sample], stride: int, words: Ptr[Int32], pea
 @kernel
 def deblock_luma_across_columns(q: Ptr[Sample], stride: int, words: Ptr[Int32], peak: int) -> None:
     """Filter four segments of the vertical edge left of `q`."""
-    lines, lower = local(Int16, 16 * LINES) + 8 * LINES, q + 8 * stride
+    lines = local(Int16, 16 * LINES) + 8 * LINES
+    lower = q + 8 * stride
     if _has_long_side(words):
         columns_to_lines(lines - 8 * LINES, q - 8, lower - 8, stride)
         columns_to_lines(lines, q, lower, stride)

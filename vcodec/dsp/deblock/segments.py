@@ -1,10 +1,14 @@
-"""A segment's parameters, and the measures that luma and chroma decisions share."""
+"""The parameters of an edge segment, and the measures that the luma and chroma decisions share."""
 
 from vcodec.jit import Ptr, Sample, clip, inline
 from vcodec.jit.simd import Vec, load, minimum, shuffle
 
 LINES = 16
-THRESHOLD, LENGTH_SHIFT, KEEP = 0x3FF, 10, 1 << 13
+
+# The fields of each half of a segment's word
+THRESHOLD = 0x3FF  # tC or beta
+LENGTH_SHIFT = 10  # to maxFilterLengthP or maxFilterLengthQ, in 3 bits
+KEEP = 1 << 13  # the side's samples stay as they are
 
 
 @inline
@@ -30,18 +34,21 @@ def _outer_lines(values: Vec) -> tuple[Vec, Vec]:
 
 @inline
 def outer_sum(values: Vec) -> Vec:
+    """Return the sum over each segment's first and last line."""
     first, last = _outer_lines(values)
     return first + last
 
 
 @inline
 def outer_positive(margins: Vec) -> Vec:
+    """Return the mask of the segments whose first and last line both have a positive margin."""
     first, last = _outer_lines(margins)
     return minimum(first, last) > 0
 
 
 @inline
 def line(side: Ptr[Sample], step: int, i: int) -> Vec:
+    """Return p_i or q_i: the samples at distance `i` from the edge."""
     return load(side, i * step, LINES)
 
 
@@ -52,16 +59,19 @@ def second_derivative(side: Ptr[Sample], step: int, i: int) -> Vec:
 
 @inline
 def length_of(half: Vec) -> Vec:
+    """Return a side's maxFilterLength."""
     return (half >> LENGTH_SHIFT) & 7
 
 
 @inline
 def step_margin(p0: Vec, q0: Vec, tc: Vec) -> Vec:
+    """Return the margin of the condition |p0 - q0| < (5 * tC + 1) >> 1."""
     return ((tc * 5 + 1) >> 1) - abs(p0 - q0)
 
 
 @inline
 def pull(old: Vec, new: Vec, limit: Vec) -> Vec:
+    """Return the filtered samples `new`, clipped to within `limit` of `old`."""
     return clip(new, old - limit, old + limit)
 
 
