@@ -1,4 +1,4 @@
-"""Numbers as strings of bins (clause 9.3.3). Each function takes the value to write and returns the value coded."""
+"""The binarizations (9.3.3). Each function takes the value to write and returns the value coded."""
 
 from vcodec.entropy.cabac import READ, Cabac, bits_in_mode, code_bin, code_bits, code_bypass
 from vcodec.jit import floor_log2, inline, kernel
@@ -19,7 +19,7 @@ def code_truncated_unary(cabac: Cabac, maximum: int, value: int, context: int = 
 
 @kernel
 def code_truncated_binary(cabac: Cabac, maximum: int, value: int) -> int:
-    """Code 0 to `maximum` in bypass bins, the low values one bin shorter."""
+    """Code 0 to `maximum` in truncated binary (9.3.3.4): bypass bins, the low values one bin shorter."""
     length = floor_log2(maximum + 1)
     short_codes = (2 << length) - maximum - 1
     head = code_bits(cabac, length, value if value < short_codes else (value + short_codes) >> 1)
@@ -30,7 +30,7 @@ def code_truncated_binary(cabac: Cabac, maximum: int, value: int) -> int:
 
 @kernel
 def code_exp_golomb(cabac: Cabac, order: int, value: int) -> int:
-    """Code an Exp-Golomb number. An endless prefix is cut off, giving a value that no range check passes."""
+    """Code a k-th order Exp-Golomb number (9.3.3.5). An endless prefix is cut off, giving a value out of all ranges."""
     base = 0
     while order < _LONGEST_EXP_GOLOMB and code_bypass(cabac, value - base >= 1 << order):
         base += 1 << order
@@ -40,7 +40,10 @@ def code_exp_golomb(cabac: Cabac, order: int, value: int) -> int:
 
 @inline
 def golomb_rice_in_mode(cabac: Cabac, mode: int, rice: int, cutoff: int, range_bits: int, value: int) -> int:
-    """Code a Rice number that turns into a limited Exp-Golomb one after `cutoff` ones."""
+    """Code a Rice code that turns into a limited Exp-Golomb one (9.3.3.6) after `cutoff` ones.
+
+    `rice` is cRiceParam, and `range_bits` the length of the longest suffix. `mode` is as for `bin_in_mode`.
+    """
     longest_prefix = _LONGEST_CODE - range_bits
     if mode == READ:
         prefix = 0

@@ -1,4 +1,4 @@
-"""The arithmetic coder (clause 9.3). Each function takes the value to write, and returns the value read or written."""
+"""The arithmetic coder, CABAC (9.3). Each function takes the value to write, and returns the value read or written."""
 
 import numpy as np
 
@@ -12,35 +12,35 @@ READ, WRITE, COUNT, ESTIMATE = 0, 1, 2, 3
 BIT_SHIFT = 15
 ONE_BIT = 1 << BIT_SHIFT
 
-_CHANCE_OF_ONE = (np.arange(256) + 0.5) / 256
-_BIN_COSTS = table(Int32, np.rint(-np.log2(np.stack([1 - _CHANCE_OF_ONE, _CHANCE_OF_ONE], 1)) * ONE_BIT))
+_PROBABILITY_OF_ONE = (np.arange(256) + 0.5) / 256
+_BIN_COSTS = table(Int32, np.rint(-np.log2(np.stack([1 - _PROBABILITY_OF_ONE, _PROBABILITY_OF_ONE], 1)) * ONE_BIT))
 
 
 class Model(Struct):
-    """Two estimates of the chance of a one, of 10 and of 14 bits."""
+    """A context variable: two estimates of the probability of a one, which adapt at different rates."""
 
-    fast: Uint16
-    slow: Uint16
+    fast: Uint16  # pStateIdx0, of 10 bits
+    slow: Uint16  # pStateIdx1, of 14 bits
 
 
 class Models(Struct):
-    """Every context's model."""
+    """All context variables, indexed by the constants of `contexts` plus ctxInc."""
 
     of: Ptr[Model] = array(CONTEXT_COUNT)
 
 
 class Cabac(Struct):
-    """`value` is the reader's offset or the writer's low end: 9 bits, followed by `pending` more."""
+    """The arithmetic coding engine and its context variables, for reading, writing or counting bits."""
 
-    mode: int
-    range: int
-    value: int
-    pending: int
-    data: Ptr[Uint8]
-    position: int
-    size: int
+    mode: int  # READ, WRITE, COUNT or ESTIMATE
+    range: int  # ivlCurrRange
+    value: int  # the reader's ivlOffset or the writer's ivlLow: 9 bits, followed by `pending` more
+    pending: int  # bits that are read ahead, or not yet written
+    data: Ptr[Uint8]  # the slice data, without emulation prevention bytes
+    position: int  # of the next byte to read or write
+    size: int  # of `data`, in bytes
     bits: int  # counted so far, in units of 1 / ONE_BIT
-    error: int
+    error: int  # the first code from `faults`, or 0
     models: Models
 
 
@@ -61,7 +61,7 @@ def infer(cabac: Cabac, value: int, inferred: int) -> int:
 
 @kernel
 def initialise_models(models: Models, init_type: int, qp: int) -> None:
-    """Set the models as at the start of a slice."""
+    """Initialise the context variables from initType and SliceQpY (9.3.2.2)."""
     for index in range(CONTEXT_COUNT):
         initial = INITIAL_VALUES[index][init_type]
         state = clip((((initial >> 3) - 4) * (clip(qp, 0, 63) - 16) >> 1) + (initial & 7) * 18 + 1, 1, 127)
@@ -70,7 +70,7 @@ def initialise_models(models: Models, init_type: int, qp: int) -> None:
 
 @inline
 def _refill(cabac: Cabac) -> None:
-    """Past the end the reader takes in padding; `has_overrun` tells."""
+    """Read 32 more bits. Past the end of the data they are padding, which `has_overrun` detects."""
     source = cabac.data + min(cabac.position, cabac.size)
     cabac.value = cabac.value << 32 | source[0] << 24 | source[1] << 16 | source[2] << 8 | source[3]
     cabac.position += 4
@@ -79,8 +79,10 @@ def _refill(cabac: Cabac) -> None:
 
 @kernel
 def start_substream(cabac: Cabac) -> None:
-    """Start the engine at `position`."""
-    cabac.range, cabac.value, cabac.pending = 510, 0, 0
+    """Initialise the arithmetic coding engine at `position` (9.3.2.5)."""
+    cabac.range = 510
+    cabac.value = 0
+    cabac.pending = 0
     if cabac.mode == READ:
         cabac.pending = -9
         _refill(cabac)
@@ -115,7 +117,8 @@ def _emit_bytes(cabac: Cabac) -> None:
 @inline
 def _write_interval(cabac: Cabac, low: int, width: int) -> None:
     shift = 8 - floor_log2(width)
-    cabac.value, cabac.range = (cabac.value + low) << shift, width << shift
+    cabac.value = (cabac.value + low) << shift
+    cabac.range = width << shift
     cabac.pending += shift
     if cabac.pending >= 8:
         _emit_bytes(cabac)
@@ -146,21 +149,21 @@ def bin_cost(models: Models, context: int, value: int) -> int:
 
 @inline
 def bin_in_mode(cabac: Cabac, mode: int, context: int, value: int) -> int:
-    """Code a bin in line, for hot loops that are compiled once for each mode."""
+    """Code a context-coded bin (9.3.4.3.2) in line. `mode` is `cabac.mode`, which a hot loop passes as a constant."""
     model = cabac.models.of[context]
     if mode >= COUNT:
         cabac.bits += bin_cost(cabac.models, context, value)
     else:
-        chance = model.slow + 16 * model.fast
-        likely = chance >> 14
-        unlikely_width = ((cabac.range >> 5) * ((chance ^ -likely) >> 9 & 31) >> 1) + 4
-        likely_width = cabac.range - unlikely_width
+        p_state = model.slow + 16 * model.fast
+        mps = p_state >> 14
+        lps_range = ((cabac.range >> 5) * ((p_state ^ -mps) >> 9 & 31) >> 1) + 4
+        mps_range = cabac.range - lps_range
         if mode == READ:
-            value = likely ^ _read_interval(cabac, likely_width, unlikely_width)
-        elif value == likely:
-            _write_interval(cabac, 0, likely_width)
+            value = mps ^ _read_interval(cabac, mps_range, lps_range)
+        elif value == mps:
+            _write_interval(cabac, 0, mps_range)
         else:
-            _write_interval(cabac, likely_width, unlikely_width)
+            _write_interval(cabac, mps_range, lps_range)
     if mode != ESTIMATE:
         fast_shift, slow_shift = ADAPTATION_SHIFTS[context][0], ADAPTATION_SHIFTS[context][1]
         model.fast += ((1023 & -value) >> fast_shift) - (model.fast >> fast_shift)
@@ -170,7 +173,7 @@ def bin_in_mode(cabac: Cabac, mode: int, context: int, value: int) -> int:
 
 @inline
 def bits_in_mode(cabac: Cabac, mode: int, count: int, value: int) -> int:
-    """Code up to 20 bypass bins in line, the highest bit first."""
+    """Code up to 20 bypass bins (9.3.4.3.4) in line, the highest bit first."""
     if mode >= COUNT:
         cabac.bits += count << BIT_SHIFT
     elif mode == WRITE:
@@ -209,7 +212,7 @@ def code_flag_if(cabac: Cabac, present: bool, context: int, value: bool, inferre
 
 @kernel
 def code_bypass(cabac: Cabac, value: int) -> int:
-    """Code one bin that is as likely one as zero."""
+    """Code one bypass bin."""
     return bits_in_mode(cabac, cabac.mode, 1, int(value != 0))
 
 
@@ -221,7 +224,7 @@ def code_bits(cabac: Cabac, count: int, value: int) -> int:
 
 @kernel
 def end_substream(cabac: Cabac) -> bool:
-    """Code the terminating one and the alignment after it; tell whether it was there. `position` is then exact."""
+    """Code the terminating bin (9.3.4.3.5) and the alignment; tell whether it was a one. `position` is then exact."""
     cabac.range -= 2
     if cabac.mode == READ:
         cabac.position -= cabac.pending >> 3

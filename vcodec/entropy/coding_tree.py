@@ -1,4 +1,4 @@
-"""The coding tree of a CTU (clauses 7.3.11.2 and 7.3.11.4). A writer follows the `splits` of the CTU's units."""
+"""coding_tree() (7.3.11.4) and the implicit splits of a dual tree. A writer follows the `splits` of the CTU's units."""
 
 from vcodec.coding.neighbours import mark_area, unit_above, unit_left_of
 from vcodec.coding.partition import (
@@ -45,6 +45,7 @@ from vcodec.jit import count_ones, floor_log2, inline, kernel, local
 
 @inline
 def _direction_context(node: Node, allowed: int, left: CodingUnit, above: CodingUnit) -> int:
+    """Return ctxInc of mtt_split_cu_vertical_flag."""
     vertical_lead = count_ones(allowed & VERTICAL_SPLITS) - count_ones(allowed & HORIZONTAL_SPLITS)
     if vertical_lead:
         return 4 if vertical_lead > 0 else 3
@@ -56,10 +57,11 @@ def _direction_context(node: Node, allowed: int, left: CodingUnit, above: Coding
 
 @kernel
 def code_split(coder: SliceCoder, node: Node, allowed: int, split: int) -> int:
-    """Code which of the `allowed` splits a block takes."""
+    """Code split_cu_flag, split_qt_flag and the two MTT flags. `allowed` has a bit for each split that is allowed."""
     if allowed == 1 << NO_SPLIT:
         return NO_SPLIT
-    cabac, chroma = coder.cabac, node.tree == CHROMA_TREE
+    cabac = coder.cabac
+    chroma = node.tree == CHROMA_TREE
     left, above = unit_left_of(coder.context, node.x, node.y, chroma), unit_above(coder.context, node.x, node.y, chroma)
     if allowed & 1 << NO_SPLIT:
         choices = count_ones(allowed >> 1) + (allowed >> QUAD & 1)
@@ -86,7 +88,7 @@ def code_split(coder: SliceCoder, node: Node, allowed: int, split: int) -> int:
 
 @kernel
 def code_mode_type(coder: SliceCoder, node: Node, split: int, intra_only: bool) -> int:
-    """Return the modes open to the parts of a split, coding the choice where there is one."""
+    """Return modeType for the parts of a split, coding non_inter_flag where there is a choice."""
     mode_type = mode_type_after(coder.context, node, split)
     if mode_type != SIGNALLED:
         return mode_type
@@ -96,7 +98,9 @@ def code_mode_type(coder: SliceCoder, node: Node, split: int, intra_only: bool) 
 
 @inline
 def _code_leaf(coder: SliceCoder, node: Node, cu: CodingUnit) -> None:
-    context, ctu, reading = coder.context, coder.context.ctu, coder.cabac.mode == READ
+    context = coder.context
+    ctu = coder.context.ctu
+    reading = coder.cabac.mode == READ
     if reading:
         start_unit(context, node, cu)
         cu.transforms = ctu.transforms + ctu.transform_count
@@ -118,8 +122,10 @@ def _code_in_tree(coder: SliceCoder, node: Node, tree: int) -> None:
 
 @kernel
 def _code_node(coder: SliceCoder, node: Node) -> None:
-    context, cu = coder.context, coder.context.ctu.units[coder.next_unit]
-    split, mode_type = QUAD, ANY_MODE
+    context = coder.context
+    cu = coder.context.ctu.units[coder.next_unit]
+    split = QUAD
+    mode_type = ANY_MODE
     if awaits_dual_tree(context, node) and node.width <= PIPELINE_SIZE:
         _code_in_tree(coder, node, LUMA_TREE)
         if not coder.cabac.error:
@@ -148,7 +154,7 @@ def _code_node(coder: SliceCoder, node: Node) -> None:
 
 @kernel
 def code_ctu_tree(coder: SliceCoder) -> None:
-    """Code all the units of the current CTU."""
+    """Code the coding trees of the current CTU (7.3.11.2)."""
     root = local(Node)
     make_root(coder.context, root)
     coder.next_unit = 0

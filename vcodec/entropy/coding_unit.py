@@ -1,4 +1,4 @@
-"""A coding unit: its prediction mode, then the syntax of that mode and of its residual (clause 7.3.11.5)."""
+"""coding_unit() (7.3.11.5): the prediction mode, then the syntax of that mode and of the residual."""
 
 from vcodec.coding.neighbours import unit_above, unit_left_of
 from vcodec.coding.partition import ANY_MODE, INTER_ONLY, INTRA_ONLY, PIPELINE_SIZE
@@ -40,12 +40,14 @@ def _has_mode(unit: CodingUnit, mode: int) -> bool:
 
 @kernel
 def has_intra_neighbour(context: Context, x: int, y: int) -> bool:
+    """Tell whether the unit to the left of (x, y) or the one above is intra."""
     return _has_mode(unit_left_of(context, x, y), MODE_INTRA) or _has_mode(unit_above(context, x, y), MODE_INTRA)
 
 
 @inline
 def _palette_allowed(context: Context, cu: CodingUnit, mode_type: int) -> bool:
-    sps, area = context.sps, cu.width * cu.height
+    sps = context.sps
+    area = cu.width * cu.height
     if not sps.palette or max(cu.width, cu.height) > PIPELINE_SIZE:
         return False
     if cu.tree == CHROMA_TREE:
@@ -55,8 +57,9 @@ def _palette_allowed(context: Context, cu: CodingUnit, mode_type: int) -> bool:
 
 @inline
 def _code_luma_pred_mode(coder: SliceCoder, cu: CodingUnit, mode_type: int) -> int:
-    """Code the skip flag and the choice between inter, intra and IBC."""
-    cabac, context = coder.cabac, coder.context
+    """Code cu_skip_flag, pred_mode_flag and pred_mode_ibc_flag, and return the prediction mode."""
+    cabac = coder.cabac
+    context = coder.context
     inter_allowed = context.slice.slice_type != I_SLICE and mode_type != INTRA_ONLY and cu.width * cu.height > 16
     ibc_allowed = context.sps.ibc and max(cu.width, cu.height) <= PIPELINE_SIZE and mode_type != INTER_ONLY
     if not inter_allowed and not ibc_allowed:
@@ -84,7 +87,8 @@ def _code_act(coder: SliceCoder, cu: CodingUnit) -> None:
 @kernel
 def code_prediction(coder: SliceCoder, cu: CodingUnit, mode_type: int) -> None:
     """Code how a unit is predicted: all that comes before its residual or its palette."""
-    cabac, context = coder.cabac, coder.context
+    cabac = coder.cabac
+    context = coder.context
     mode = MODE_INTRA if cu.tree == CHROMA_TREE else _code_luma_pred_mode(coder, cu, mode_type)
     if mode == MODE_INTRA and _palette_allowed(context, cu, mode_type):
         mode = MODE_PALETTE if code_flag(cabac, PRED_MODE_PLT_FLAG, cu.pred_mode == MODE_PALETTE) else mode
@@ -101,8 +105,9 @@ def code_prediction(coder: SliceCoder, cu: CodingUnit, mode_type: int) -> None:
 
 @kernel
 def code_coding_unit(coder: SliceCoder, cu: CodingUnit, mode_type: int) -> None:
-    """Code a unit. An encoder has laid out its transform units; a reader does that here."""
-    cabac, context = coder.cabac, coder.context
+    """Code coding_unit(). An encoder has laid out the transform units; a reader does that here."""
+    cabac = coder.cabac
+    context = coder.context
     code_prediction(coder, cu, mode_type)
     if cu.pred_mode in (MODE_INTRA, MODE_PALETTE):
         cu.has_residual = cu.pred_mode == MODE_INTRA

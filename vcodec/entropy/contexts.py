@@ -1,4 +1,4 @@
-"""The CABAC contexts: a constant for the first context of each syntax element, and how each one starts."""
+"""The CABAC contexts: the index of each syntax element's first one, and their initValue and shiftIdx (9.3.2.2)."""
 
 from vcodec.coding.state.extensions import with_room
 from vcodec.config.registry import CONTEXTS
@@ -98,6 +98,7 @@ PAR_LEVEL_FLAG = _contexts(
     "33 40 25 41 26 42 25 33 26 34 27 25 41 42 42 35 33 27 35 42 43 33 25 26 34 19 27 33 42 43 35 43",
     "8 9 12 13 13 13 10 13 13 13 13 13 13 13 13 13 10 13 13 13 13 8 12 12 12 13 13 13 13 13 13 13",
 )
+# GT1 and GT3 are the first and the second abs_level_gtx_flag.
 ABS_LEVEL_GT1_FLAG = _contexts(
     "25 25 11 27 20 21 33 12 28 21 22 34 28 29 29 30 36 29 45 30 23 40 33 27 28 21 37 36 37 45 38 46",
     "0 17 26 19 35 21 25 34 20 28 29 33 27 28 29 22 34 28 44 37 38 0 25 19 20 13 14 57 44 30 30 23",
@@ -110,6 +111,7 @@ ABS_LEVEL_GT3_FLAG = _contexts(
     "25 0 0 17 25 26 0 9 25 33 19 0 25 33 26 20 25 33 27 35 22 25 1 25 33 26 12 25 33 27 28 37",
     "1 5 9 9 9 6 5 9 10 10 9 9 9 9 9 9 6 8 9 9 10 1 5 8 8 9 6 6 9 8 8 9",
 )
+# TS_: the contexts that the same elements have in residual_ts_coding()
 TS_SB_CODED_FLAG = _contexts("18 20 38", "18 12 29", "18 35 45", "5 8 8")
 TS_SIG_COEFF_FLAG = _contexts("25 28 38", "40 35 44", "25 50 37", "13 13 8")
 TS_PAR_LEVEL_FLAG = _contexts("11", "3", "11", "6")
@@ -130,6 +132,7 @@ ALF_USE_APS_FLAG = _contexts("46", "46", "46", "0")
 ALF_CTB_FILTER_ALT_IDX = _contexts("11 11", "20 12", "11 26", "0 0")
 ALF_CTB_CC_IDC = _contexts("18 30 31 18 30 31", "18 21 38 18 21 38", "25 35 38 25 28 38", "4 1 4 4 1 4")
 
+# The extended tools' contexts follow the standard's, and then spare ones.
 _FIRST_EXTENDED = len(_ROWS)
 _ROWS.extend([model.init_value] * 3 + [model.shift_idx] for _, model in CONTEXTS)
 _ROWS.extend([35, 35, 35, 5] for _ in range(len(CONTEXTS), with_room(len(CONTEXTS), 40)))
@@ -142,7 +145,9 @@ def context_index(tool: str, name: str) -> int:
 
 CONTEXT_COUNT = len(_ROWS)
 INITIAL_VALUES = table(Uint8, [row[:3] for row in _ROWS])
+"""initValue, as [context][initType]."""
 _FAST_SHIFTS = [(row[3] >> 2) + 2 for row in _ROWS]
 ADAPTATION_SHIFTS = table(
     Uint8, [[fast, fast + 3 + (row[3] & 3)] for fast, row in zip(_FAST_SHIFTS, _ROWS, strict=True)]
 )
+"""shift0 and shift1 of each context (9.3.4.3.2.2)."""

@@ -1,4 +1,4 @@
-"""The syntax of inter and IBC prediction with explicit motion."""
+"""The inter and IBC syntax of coding_unit() (7.3.11.5), with mvd_coding(). `merge` has merge_data()."""
 
 from vcodec.coding.state.blocks import MODE_IBC, NO_MERGE, CodingUnit
 from vcodec.coding.state.context import Context
@@ -30,11 +30,11 @@ _MVD_BITS = 17
 
 
 @kernel
-def _code_mvd_rest(cabac: Cabac, size: int, value: int) -> int:
-    """Code what follows the flags, which told whether a component's size is 0, 1 or more."""
-    if size == 2:
-        size += golomb_rice_in_mode(cabac, cabac.mode, 1, 0, _MVD_BITS, abs(value) - 2)
-    value = -size if size and code_bypass(cabac, value < 0) else size
+def _code_mvd_rest(cabac: Cabac, magnitude: int, value: int) -> int:
+    """Code abs_mvd_minus2 and mvd_sign_flag. `magnitude` is what the flags before them told: 0, 1, or 2 for more."""
+    if magnitude == 2:
+        magnitude += golomb_rice_in_mode(cabac, cabac.mode, 1, 0, _MVD_BITS, abs(value) - 2)
+    value = -magnitude if magnitude and code_bypass(cabac, value < 0) else magnitude
     if not -(1 << _MVD_BITS) <= value < 1 << _MVD_BITS:
         fail(cabac, BAD_MVD)
         return 0
@@ -43,19 +43,20 @@ def _code_mvd_rest(cabac: Cabac, size: int, value: int) -> int:
 
 @kernel
 def code_mvd(cabac: Cabac, mvd: Mv) -> bool:
-    """Code a motion vector difference, and tell whether it is other than zero."""
-    size_x, size_y = code_bin(cabac, ABS_MVD_GREATER_FLAG, mvd.x), code_bin(cabac, ABS_MVD_GREATER_FLAG, mvd.y)
-    if size_x:
-        size_x += code_bin(cabac, ABS_MVD_GREATER_FLAG + 1, abs(mvd.x) > 1)
-    if size_y:
-        size_y += code_bin(cabac, ABS_MVD_GREATER_FLAG + 1, abs(mvd.y) > 1)
-    mvd.x = _code_mvd_rest(cabac, size_x, mvd.x)
-    mvd.y = _code_mvd_rest(cabac, size_y, mvd.y)
-    return size_x + size_y > 0
+    """Code mvd_coding(), and tell whether the difference is other than zero."""
+    magnitude_x = code_bin(cabac, ABS_MVD_GREATER_FLAG, mvd.x)
+    magnitude_y = code_bin(cabac, ABS_MVD_GREATER_FLAG, mvd.y)
+    if magnitude_x:
+        magnitude_x += code_bin(cabac, ABS_MVD_GREATER_FLAG + 1, abs(mvd.x) > 1)
+    if magnitude_y:
+        magnitude_y += code_bin(cabac, ABS_MVD_GREATER_FLAG + 1, abs(mvd.y) > 1)
+    mvd.x = _code_mvd_rest(cabac, magnitude_x, mvd.x)
+    mvd.y = _code_mvd_rest(cabac, magnitude_y, mvd.y)
+    return magnitude_x + magnitude_y > 0
 
 
 @inline
-def _code_lists(cabac: Cabac, context: Context, cu: CodingUnit) -> int:
+def _code_inter_pred_idc(cabac: Cabac, context: Context, cu: CodingUnit) -> int:
     if context.slice.slice_type != B_SLICE:
         return PRED_L0
     size_context = 7 - ((1 + floor_log2(cu.width * cu.height)) >> 1)
@@ -66,6 +67,7 @@ def _code_lists(cabac: Cabac, context: Context, cu: CodingUnit) -> int:
 
 @inline
 def _code_affine(cabac: Cabac, context: Context, cu: CodingUnit) -> int:
+    """Code inter_affine_flag and cu_affine_type_flag, and return MotionModelIdc."""
     if not context.sps.affine or min(cu.width, cu.height) < 16:
         return 0
     if not code_bin(cabac, INTER_AFFINE_FLAG + subblock_neighbours(context, cu), cu.affine):
@@ -81,8 +83,9 @@ def symmetric_mvd_allowed(context: Context) -> bool:
 
 @inline
 def _code_list_motion(cabac: Cabac, context: Context, cu: CodingUnit, list_index: int) -> bool:
-    """Code one list's reference, differences and predictor; tell whether a difference is other than zero."""
-    ref_idx, moved = cu.motion.ref_idx, False
+    """Code one list's ref_idx, MVDs and mvp_flag; tell whether an MVD is other than zero."""
+    ref_idx = cu.motion.ref_idx
+    nonzero_mvd = False
     if cu.symmetric_mvd:
         ref_idx[list_index] = context.slice.symmetric_ref_idx[list_index]
     else:
@@ -90,13 +93,14 @@ def _code_list_motion(cabac: Cabac, context: Context, cu: CodingUnit, list_index
         ref_idx[list_index] = code_truncated_unary(cabac, last, ref_idx[list_index], REF_IDX, 2)
     if list_index == 0 or not (cu.symmetric_mvd or (context.pps.mvd_l1_zero and cu.lists == PRED_BI)):
         for point in range(cu.affine + 1):
-            moved |= code_mvd(cabac, cu.mvd[list_index][point])
+            nonzero_mvd |= code_mvd(cabac, cu.mvd[list_index][point])
     cu.mvp_idx[list_index] = code_bin(cabac, MVP_FLAG, cu.mvp_idx[list_index])
-    return moved
+    return nonzero_mvd
 
 
 @inline
 def _code_amvr(cabac: Cabac, context: Context, cu: CodingUnit) -> int:
+    """Code amvr_flag and amvr_precision_idx, and return AmvrShift."""
     shift = cu.amvr_shift
     if not (context.sps.affine_amvr if cu.affine else context.sps.amvr):
         return QUARTER_SAMPLE
@@ -122,23 +126,26 @@ def _code_bcw(cabac: Cabac, context: Context, cu: CodingUnit) -> int:
 
 @inline
 def _code_block_vector(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
-    moved = code_mvd(cabac, cu.mvd[0][0])
+    nonzero_mvd = code_mvd(cabac, cu.mvd[0][0])
     cu.mvp_idx[0] = code_flag_if(cabac, context.sps.max_num_ibc_merge_cand > 1, MVP_FLAG, cu.mvp_idx[0] != 0)
-    coarse = code_flag_if(cabac, context.sps.amvr and moved, AMVR_PRECISION_IDX + 1, cu.amvr_shift == FOUR_SAMPLES)
-    cu.lists, cu.amvr_shift = PRED_L0, FOUR_SAMPLES if coarse else WHOLE_SAMPLE
+    coarse = code_flag_if(
+        cabac, context.sps.amvr and nonzero_mvd, AMVR_PRECISION_IDX + 1, cu.amvr_shift == FOUR_SAMPLES
+    )
+    cu.lists = PRED_L0
+    cu.amvr_shift = FOUR_SAMPLES if coarse else WHOLE_SAMPLE
 
 
 @inline
 def _code_motion(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
-    cu.lists = infer(cabac, cu.lists, _code_lists(cabac, context, cu))
+    cu.lists = infer(cabac, cu.lists, _code_inter_pred_idc(cabac, context, cu))
     cu.affine = infer(cabac, cu.affine, _code_affine(cabac, context, cu))
-    may_mirror = cu.lists == PRED_BI and not cu.affine and symmetric_mvd_allowed(context)
-    cu.symmetric_mvd = code_flag_if(cabac, may_mirror, SYM_MVD_FLAG, cu.symmetric_mvd)
-    moved = False
+    smvd_present = cu.lists == PRED_BI and not cu.affine and symmetric_mvd_allowed(context)
+    cu.symmetric_mvd = code_flag_if(cabac, smvd_present, SYM_MVD_FLAG, cu.symmetric_mvd)
+    nonzero_mvd = False
     for list_index in range(2):
         if cu.lists >> list_index & 1:
-            moved |= _code_list_motion(cabac, context, cu, list_index)
-    cu.amvr_shift = infer(cabac, cu.amvr_shift, _code_amvr(cabac, context, cu) if moved else QUARTER_SAMPLE)
+            nonzero_mvd |= _code_list_motion(cabac, context, cu, list_index)
+    cu.amvr_shift = infer(cabac, cu.amvr_shift, _code_amvr(cabac, context, cu) if nonzero_mvd else QUARTER_SAMPLE)
     cu.motion.bcw_idx = infer(cabac, cu.motion.bcw_idx, _code_bcw(cabac, context, cu))
 
 

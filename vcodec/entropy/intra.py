@@ -1,4 +1,4 @@
-"""The intra prediction syntax of a coding unit."""
+"""The intra prediction syntax of coding_unit() (7.3.11.5)."""
 
 from vcodec.coding.intra.mip import mip_mode_count
 from vcodec.coding.intra.modes import MPM_COUNT, bdpcm_mode, cclm_allowed, derive_chroma_mode, most_probable_modes
@@ -56,23 +56,23 @@ def _code_mip(cabac: Cabac, context: Context, cu: CodingUnit) -> bool:
 
 
 @inline
-def _code_remaining_mode(cabac: Cabac, probable: Ptr[Int8], mode: int) -> int:
-    """Code a mode by its rank among those that are not most probable."""
+def _code_remaining_mode(cabac: Cabac, mpm_list: Ptr[Int8], mode: int) -> int:
+    """Code intra_luma_mpm_remainder, a mode's rank among those that are not most probable, and return the mode."""
     rank = mode
     for index in range(MPM_COUNT):
-        rank -= probable[index] < mode
+        rank -= mpm_list[index] < mode
     rank = code_truncated_binary(cabac, LAST_ANGLE - MPM_COUNT, rank)
     mode, previous = rank, -1
     while mode != previous:
         previous, mode = mode, rank
         for index in range(MPM_COUNT):
-            mode += probable[index] <= previous
+            mode += mpm_list[index] <= previous
     return mode
 
 
 @kernel
 def code_luma_mode(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
-    """Code BDPCM, MIP, the reference line, ISP and the mode."""
+    """Code BDPCM, MIP, the reference line, ISP and the luma mode, which is derived as in 8.4.2."""
     sps = context.sps
     if _code_bdpcm(cabac, context, cu, 0):
         cu.intra_mode = bdpcm_mode(cu.bdpcm[0])
@@ -80,22 +80,22 @@ def code_luma_mode(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
     if sps.mip and _code_mip(cabac, context, cu):
         return
     cu.ref_line = _code_choice_if(cabac, sps.mrl and cu.y != context.ctu.y, INTRA_LUMA_REF_IDX, cu.ref_line)
-    divisible = max(cu.width, cu.height) <= sps.max_tb_size and cu.width * cu.height > 16
+    isp_fits = max(cu.width, cu.height) <= sps.max_tb_size and cu.width * cu.height > 16
     cu.isp = _code_choice_if(
-        cabac, sps.isp and divisible and not cu.ref_line and not cu.act, INTRA_SUBPARTITIONS, cu.isp
+        cabac, sps.isp and isp_fits and not cu.ref_line and not cu.act, INTRA_SUBPARTITIONS, cu.isp
     )
 
-    probable = local(Int8, MPM_COUNT)
-    most_probable_modes(context, cu, probable)
+    mpm_list = local(Int8, MPM_COUNT)
+    most_probable_modes(context, cu, mpm_list)
     index = 0
-    while index < MPM_COUNT and probable[index] != cu.intra_mode:
+    while index < MPM_COUNT and mpm_list[index] != cu.intra_mode:
         index += 1
     if not cu.ref_line and not code_bin(cabac, INTRA_LUMA_MPM_FLAG, index < MPM_COUNT):
-        mode = _code_remaining_mode(cabac, probable, cu.intra_mode)
+        mode = _code_remaining_mode(cabac, mpm_list, cu.intra_mode)
     elif not cu.ref_line and not code_bin(cabac, INTRA_LUMA_NOT_PLANAR_FLAG + (not cu.isp), index):
-        mode = probable[0]
+        mode = mpm_list[0]
     else:
-        mode = probable[1 + code_truncated_unary(cabac, MPM_COUNT - 2, index - 1)]
+        mode = mpm_list[1 + code_truncated_unary(cabac, MPM_COUNT - 2, index - 1)]
     cu.intra_mode = infer(cabac, cu.intra_mode, mode)
     if sps.extensions:
         code_luma_intra(cabac, context, cu)
@@ -103,7 +103,7 @@ def code_luma_mode(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
 
 @kernel
 def code_chroma_mode(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
-    """Code BDPCM and `chroma_choice`, and derive the mode."""
+    """Code BDPCM and `chroma_choice` (CCLM or intra_chroma_pred_mode), and derive the chroma mode."""
     choice = cu.chroma_choice
     if _code_bdpcm(cabac, context, cu, 1) or cu.act:
         cu.chroma_choice = DERIVED_CHROMA_MODE

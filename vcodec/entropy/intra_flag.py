@@ -1,4 +1,4 @@
-"""The syntax and the conditions of a flag that turns a tool on for an intra block, by its `FlagParameters`."""
+"""The syntax and conditions of a flag that turns an extended tool on for an intra block, by its `FlagParameters`."""
 
 from collections.abc import Callable
 
@@ -31,14 +31,14 @@ def _parameters(context: Context, flag: Flag) -> FlagParameters:
 
 
 @inline
-def _serves(context: Context, cu: CodingUnit, component: int, flag: Flag) -> bool:
+def _applies_to(context: Context, cu: CodingUnit, component: int, flag: Flag) -> bool:
+    """Tell whether a component's size and intra mode allow the tool."""
     if component == Y:
-        mode, regular = cu.intra_mode, not (cu.ref_line or cu.isp)
+        mode = cu.intra_mode
+        regular = not (cu.ref_line or cu.isp)
     else:
-        mode, regular = (
-            cu.chroma_mode,
-            not (cu.chroma_mode >= CCLM_BOTH or cu.bdpcm[1] or uses_mip(context.sps, cu, CB)),
-        )
+        mode = cu.chroma_mode
+        regular = not (cu.chroma_mode >= CCLM_BOTH or cu.bdpcm[1] or uses_mip(context.sps, cu, CB))
     fits = _parameters(context, flag).min_area <= cu.width * cu.height <= _parameters(context, flag).max_area
     modes = _parameters(context, flag).modes
     excluded = modes == "non-angular" if mode > DC else modes == "angular"
@@ -62,9 +62,10 @@ def _luma_context(context: Context, cu: CodingUnit, flag: Flag) -> int:
 @inline
 def code_flag_of(cabac: Cabac, context: Context, cu: CodingUnit, component: int, flag: Flag, allowed: bool) -> None:
     """Code a component's flag if it has its own, and both the parameters and `allowed` let it be set."""
-    field, channels = flag[1] + component, _parameters(context, flag).channels
+    field = flag[1] + component
+    channels = _parameters(context, flag).channels
     own = component == Y or channels == "each" or (component == CB and channels == "luma-chroma")
-    present = allowed and own and _serves(context, cu, component, flag)
+    present = allowed and own and _applies_to(context, cu, component, flag)
     increment = _luma_context(context, cu, flag) if component == Y else _LUMA_CONTEXTS + component - CB
     cu.extension[field] = code_flag_if(cabac, present, flag[2] + increment, cu.extension[field] != 0)
 
@@ -76,9 +77,10 @@ def is_on(context: Context, cu: CodingUnit, component: int, flag: Flag) -> bool:
     if component == Y or channels != "shared":
         return cu.extension[flag[1] + (CB if component == CR and channels == "luma-chroma" else component)] != 0
     luma = unit_at(context.coded, cu.x + (cu.width >> 1), cu.y + (cu.height >> 1)) if cu.tree == CHROMA_TREE else cu
-    return luma.extension[flag[1]] != 0 and _serves(context, cu, component, flag)
+    return luma.extension[flag[1]] != 0 and _applies_to(context, cu, component, flag)
 
 
 @inline
 def keeps_pdpc(context: Context, flag: Flag) -> bool:
+    """Tell whether PDPC still applies to a block that uses the tool."""
     return _parameters(context, flag).pdpc

@@ -1,4 +1,4 @@
-"""The position of a block's last significant coefficient."""
+"""The position of a block's last significant coefficient: last_sig_coeff_{x,y}_{prefix,suffix} (7.3.11.11)."""
 
 from vcodec.entropy.cabac import Cabac, code_bin, code_bits
 from vcodec.jit import Uint8, clip, floor_log2, inline, kernel, table
@@ -9,7 +9,7 @@ _FIRST_CHROMA_CONTEXT = 20
 
 @inline
 def prefix_contexts(size: int, chroma: bool) -> tuple[int, int]:
-    """Return the offset of the prefix's first context for a block's side, and log2 of the bins that share one."""
+    """Return ctxOffset and ctxShift of the prefix, for a block's side (9.3.4.2.4)."""
     if chroma:
         return _FIRST_CHROMA_CONTEXT, clip(size >> 3, 0, 2)
     return _FIRST_LUMA_CONTEXT[floor_log2(size)], (floor_log2(size) + 1) >> 2
@@ -17,6 +17,7 @@ def prefix_contexts(size: int, chroma: bool) -> tuple[int, int]:
 
 @inline
 def prefix_of(position: int) -> int:
+    """Return the prefix that codes a coordinate."""
     if position < 4:
         return position
     magnitude = floor_log2(position)
@@ -30,9 +31,10 @@ def suffix_length(prefix: int) -> int:
 
 @kernel
 def code_prefix(cabac: Cabac, first_context: int, size: int, log2_coded_size: int, chroma: bool, position: int) -> int:
-    """Code the prefix of one coordinate, in a side of which only the start can hold coefficients."""
+    """Code the prefix of one coordinate. `log2_coded_size` is the part of the side that is not zeroed out."""
     offset, shift = prefix_contexts(size, chroma)
-    wanted, prefix = prefix_of(position), 0
+    wanted = prefix_of(position)
+    prefix = 0
     while prefix < 2 * log2_coded_size - 1 and code_bin(
         cabac, first_context + offset + (prefix >> shift), wanted > prefix
     ):
@@ -42,7 +44,7 @@ def code_prefix(cabac: Cabac, first_context: int, size: int, log2_coded_size: in
 
 @inline
 def code_suffix(cabac: Cabac, prefix: int, position: int) -> int:
-    """Code the rest of a coordinate, and return the coordinate."""
+    """Code the suffix of a coordinate, and return the coordinate."""
     if prefix < 4:
         return prefix
     length = suffix_length(prefix)

@@ -1,4 +1,4 @@
-"""The syntax of merge modes (clause 7.3.11.7)."""
+"""merge_data() (7.3.11.7): regular merge, MMVD, sub-block merge, CIIP and GPM."""
 
 from vcodec.coding.neighbours import unit_above, unit_left_of
 from vcodec.coding.state.blocks import (
@@ -38,7 +38,7 @@ def _has_subblock_motion(unit: CodingUnit) -> bool:
 
 @kernel
 def subblock_neighbours(context: Context, cu: CodingUnit) -> int:
-    """Return how many of the units to the left and above move by sub-blocks."""
+    """Return ctxInc of merge_subblock_flag and inter_affine_flag: how many of left and above have either set."""
     return _has_subblock_motion(unit_left_of(context, cu.x, cu.y)) + _has_subblock_motion(
         unit_above(context, cu.x, cu.y)
     )
@@ -59,6 +59,7 @@ def gpm_allowed(context: Context, cu: CodingUnit) -> bool:
 
 @inline
 def _code_kind(cabac: Cabac, context: Context, cu: CodingUnit) -> int:
+    """Code the flags that choose among the merge modes, and return the mode."""
     if cu.pred_mode == MODE_IBC:
         return MERGE_REGULAR
     if context.pps.max_num_subblock_merge_cand > 0 and min(cu.width, cu.height) >= 8:
@@ -84,7 +85,7 @@ def _code_gpm(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
 
 @kernel
 def code_merge(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
-    """Code the kind of merge and its candidate."""
+    """Code merge_data(): the kind of merge and its candidate."""
     sps = context.sps
     cu.merge = infer(cabac, cu.merge, _code_kind(cabac, context, cu))
     if cu.merge == MERGE_GPM:

@@ -1,4 +1,4 @@
-"""palette_coding(): the colours, the runs of indices, and the escape values.
+"""palette_coding() (7.3.11.6): the colours, the runs of indices, and the escape values.
 
 A writer takes from the predictor every colour that it can in the given order, and makes each run as long as it can be.
 """
@@ -27,22 +27,22 @@ from vcodec.entropy.faults import BAD_PALETTE
 from vcodec.entropy.qp import code_chroma_qp_offset, code_qp_delta
 from vcodec.jit import Int8, Int16, Ptr, Struct, array, assign, clear, floor_log2, inline, kernel, local
 
-_GROUP = 16
-_END_OF_REUSE = 1
+_GROUP = 16  # samples whose runs, indices and escape values are coded together
+_END_OF_REUSE = 1  # the palette_predictor_run that ends the reused entries
 _CONTINUES, _COPIES_ABOVE = 1, 2
 
 
 class _Scan(Struct):
     """The traverse scan of an index map, and the run that is in progress."""
 
-    indices: Ptr[Int16]
+    indices: Ptr[Int16]  # PaletteIndexMap
     log2_length: int  # of a line: a row, or a column if transposed
-    along: int  # from one sample of a line to the next
-    across: int  # from one line to the next
-    max_index: int
-    run_start: int
-    copying: bool
-    kinds: Ptr[Int8] = array(_GROUP + 1)  # of the sample before a group, and of the group's own
+    along: int  # the step from one sample of a line to the next
+    across: int  # the step from one line to the next
+    max_index: int  # MaxPaletteIndex
+    run_start: int  # PreviousRunPosition
+    copying: bool  # the run copies the indices above (CopyAboveIndicesFlag)
+    kinds: Ptr[Int8] = array(_GROUP + 1)  # _CONTINUES | _COPIES_ABOVE: the sample before a group, then its own
 
 
 @inline
@@ -61,8 +61,10 @@ def _find_colour(coder: SliceCoder, cu: CodingUnit, entry: int, start: int) -> i
 
 @kernel
 def _code_reused(coder: SliceCoder, cu: CodingUnit, sources: Ptr[Int8]) -> int:
-    """Code which of the predictor's entries the palette starts with, and return how many."""
-    available, count, start = coder.palette.size[int(cu.tree == CHROMA_TREE)], 0, 0
+    """Code palette_predictor_run: which predictor entries the palette starts with. Return how many."""
+    available = coder.palette.size[int(cu.tree == CHROMA_TREE)]
+    count = 0
+    start = 0
     while start < available and count < max_palette_size(cu):
         found = _find_colour(coder, cu, count, start)
         run = code_exp_golomb(coder.cabac, 0, _END_OF_REUSE if found < 0 else found - start + int(found > start))
@@ -73,14 +75,17 @@ def _code_reused(coder: SliceCoder, cu: CodingUnit, sources: Ptr[Int8]) -> int:
             fail(coder.cabac, BAD_PALETTE)
             break
         sources[count] = start
-        count, start = count + 1, start + 1
+        count += 1
+        start += 1
     return count
 
 
 @kernel
 def _update_predictor(coder: SliceCoder, cu: CodingUnit, sources: Ptr[Int8], reused: int) -> None:
-    """Put the palette first, and keep as many of the entries that it did not use as fit."""
-    sps, old, size = coder.context.sps, local(PalettePredictor), cu.palette[SIZE]
+    """Update the predictor (8.4.5.3): the palette first, then as many of the entries that it did not reuse as fit."""
+    sps = coder.context.sps
+    old = local(PalettePredictor)
+    size = cu.palette[SIZE]
     assign(old, coder.palette)
     first, end = palette_components(sps, cu)
     joint = cu.tree == SINGLE_TREE or not coder.context.slice.dual_tree
@@ -88,7 +93,8 @@ def _update_predictor(coder: SliceCoder, cu: CodingUnit, sources: Ptr[Int8], reu
     for entry in range(reused):
         used |= 1 << sources[entry]
     for component in range(first, 3 if joint else end):
-        entries, count = coder.palette.entries[component], size
+        entries = coder.palette.entries[component]
+        count = size
         for entry in range(size):
             if entry < reused:
                 entries[entry] = old.entries[component][sources[entry]]
@@ -103,7 +109,9 @@ def _update_predictor(coder: SliceCoder, cu: CodingUnit, sources: Ptr[Int8], reu
 
 @kernel
 def _code_colours(coder: SliceCoder, cu: CodingUnit) -> None:
-    cabac, sps, sources = coder.cabac, coder.context.sps, local(Int8, 32)
+    cabac = coder.cabac
+    sps = coder.context.sps
+    sources = local(Int8, 32)
     size = reused = _code_reused(coder, cu, sources)
     if reused < max_palette_size(cu):
         size += code_exp_golomb(cabac, 0, cu.palette[SIZE] - reused)
@@ -137,9 +145,11 @@ def _continued_index(scan: _Scan, position: int, copying: bool) -> int:
 
 @kernel
 def _code_runs(cabac: Cabac, scan: _Scan, start: int) -> None:
+    """Code run_copy_flag and copy_above_palette_indices_flag for the group at `start`."""
     scan.kinds[0] = _COPIES_ABOVE * int(scan.copying)
     for position in range(start, start + _GROUP):
-        index, continues = scan.indices[_place(scan, position)], 0
+        index = scan.indices[_place(scan, position)]
+        continues = 0
         if position:
             length = min(position - scan.run_start - 1, 4)
             context = RUN_COPY_FLAG + (5 + ((length + 1) >> 1) if scan.copying else length)
@@ -156,8 +166,10 @@ def _code_runs(cabac: Cabac, scan: _Scan, start: int) -> None:
 
 @kernel
 def _code_indices(cabac: Cabac, scan: _Scan, start: int) -> None:
+    """Code palette_idx_idc where a run of one index starts, and fill in the group's other indices."""
     for position in range(start, start + _GROUP):
-        kind, place = scan.kinds[1 + position - start], _place(scan, position)
+        kind = scan.kinds[1 + position - start]
+        place = _place(scan, position)
         index = scan.indices[place]
         if kind:
             index = _continued_index(scan, position, kind & _COPIES_ABOVE != 0)
@@ -173,6 +185,7 @@ def _code_indices(cabac: Cabac, scan: _Scan, start: int) -> None:
 
 @kernel
 def _code_escapes(coder: SliceCoder, cu: CodingUnit, scan: _Scan, start: int) -> None:
+    """Code palette_escape_val for the group at `start`."""
     sps = coder.context.sps
     first, end = palette_components(sps, cu)
     width, _ = index_map_size(sps, cu)
@@ -193,7 +206,8 @@ def _code_map(coder: SliceCoder, cu: CodingUnit, max_index: int) -> None:
     width, height = index_map_size(coder.context.sps, cu)
     scan = local(_Scan)
     clear(scan)
-    scan.indices, scan.max_index = cu.palette + INDICES, max_index
+    scan.indices = cu.palette + INDICES
+    scan.max_index = max_index
     if cu.palette[TRANSPOSED]:
         scan.log2_length, scan.along, scan.across = floor_log2(height), width, 1
     else:
@@ -209,7 +223,9 @@ def _code_map(coder: SliceCoder, cu: CodingUnit, max_index: int) -> None:
 @kernel
 def code_palette(coder: SliceCoder, cu: CodingUnit) -> None:
     """Code a palette unit. A reader takes the room for its data from the CTU's levels."""
-    cabac, sps, ctu = coder.cabac, coder.context.sps, coder.context.ctu
+    cabac = coder.cabac
+    sps = coder.context.sps
+    ctu = coder.context.ctu
     if cabac.mode == READ:
         _, end = palette_components(sps, cu)
         cu.palette = ctu.levels + ctu.level_count

@@ -1,4 +1,4 @@
-"""The sample adaptive offset syntax of a CTU."""
+"""sao() (7.3.11.3): the sample adaptive offset syntax of a CTU."""
 
 from vcodec.coding.filters.boundaries import ctu_above, ctu_left
 from vcodec.coding.neighbours import ABOVE_CTU, LEFT_CTU
@@ -18,21 +18,23 @@ def largest_sao_offset(bit_depth: int) -> int:
 
 @kernel
 def _code_offsets(cabac: Cabac, sao: Sao, bit_depth: int) -> None:
-    sizes = local(Int8, 4)
+    magnitudes = local(Int8, 4)
     for i in range(4):
-        sizes[i] = code_truncated_unary(cabac, largest_sao_offset(bit_depth), abs(sao.offsets[i]))
+        magnitudes[i] = code_truncated_unary(cabac, largest_sao_offset(bit_depth), abs(sao.offsets[i]))
     for i in range(4):
         negative = i >= 2  # an edge offset always smooths
-        if sao.kind == SAO_BAND and sizes[i]:
+        if sao.kind == SAO_BAND and magnitudes[i]:
             negative = bool(code_bypass(cabac, sao.offsets[i] < 0))
-        sao.offsets[i] = -sizes[i] if negative else sizes[i]
+        sao.offsets[i] = -magnitudes[i] if negative else magnitudes[i]
 
 
 @kernel
 def code_sao(cabac: Cabac, context: Context) -> None:
     """Code sao(), if the slice uses it. The CTU is left with the parameters in force."""
-    ctu, used = context.ctu, context.slice.filters.sao
-    filters, merge = ctu.filters, SAO_NEW
+    ctu = context.ctu
+    used = context.slice.filters.sao
+    filters = ctu.filters
+    merge = SAO_NEW
     if used[Y] or used[CB]:
         if ctu.available & LEFT_CTU and code_bin(cabac, SAO_MERGE_FLAG, filters.sao_merge == SAO_MERGE_LEFT):
             merge = SAO_MERGE_LEFT

@@ -1,4 +1,4 @@
-"""The CTUs of a slice, and its substreams (clause 7.3.11.1)."""
+"""slice_data() (7.3.11.1): the CTUs of a slice, and its substreams."""
 
 from vcodec.coding.neighbours import ABOVE_CTU, begin_ctu, enter_ctu
 from vcodec.coding.state.context import CodedPicture
@@ -28,8 +28,15 @@ def start_slice(
 ) -> None:
     """Prepare to code the CTUs at `addresses` in `size` bytes of data. A reader may touch 4 bytes more."""
     cabac = coder.cabac
-    cabac.mode, cabac.data, cabac.size, cabac.position, cabac.error = mode, data, size, 0, 0
-    coder.coded, coder.addresses, coder.ctu_count, coder.ctus_done = coded, addresses, count, 0
+    cabac.mode = mode
+    cabac.data = data
+    cabac.size = size
+    cabac.position = 0
+    cabac.error = 0
+    coder.coded = coded
+    coder.addresses = addresses
+    coder.ctu_count = count
+    coder.ctus_done = 0
     for index in range(count):
         coded.ctus[addresses[index]].slice = slice_
 
@@ -42,6 +49,7 @@ def _starts_substream(coder: SliceCoder, index: int) -> bool:
 
 @kernel
 def _reset(coder: SliceCoder) -> None:
+    """Start a substream: initialise the contexts and palette predictor, or take those of the row above (9.3.2)."""
     context = coder.context
     start_substream(coder.cabac)
     coder.group.previous_qp = coder.group.qp = context.slice.qp
@@ -58,7 +66,8 @@ def _reset(coder: SliceCoder) -> None:
 @kernel
 def code_ctus(coder: SliceCoder, count: int) -> int:
     """Code the next `count` CTUs, in the coder's mode. Return 0 or a code from `faults`."""
-    cabac, context = coder.cabac, coder.context
+    cabac = coder.cabac
+    context = coder.context
     for index in range(coder.ctus_done, min(coder.ctus_done + count, coder.ctu_count)):
         if cabac.mode == READ:
             begin_ctu(coder.coded, coder.addresses[index])
@@ -85,7 +94,8 @@ def write_slice_data(coded: CodedPicture, slice_: Slice, addresses: Ptr[Int32], 
     """Return the slice data, with its trailing bits, of the `count` CTUs at `addresses`."""
     size = count << 2 * coded.sps.log2_ctb_size
     while True:
-        coder, data = SliceCoder(), allocate(Uint8, size)
+        coder = SliceCoder()
+        data = allocate(Uint8, size)
         start_slice(coder, coded, slice_, data, size, addresses, count, WRITE)
         error = 0
         while not error and coder.ctus_done < count:

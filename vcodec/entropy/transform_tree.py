@@ -1,4 +1,4 @@
-"""The transform units of a coding unit, and the choices of transform around them (clauses 7.3.11.5 and 7.3.11.10)."""
+"""transform_tree() and transform_unit() (7.3.11.9, 7.3.11.10), and the SBT, LFNST and MTS syntax of coding_unit()."""
 
 from vcodec.coding.partition import PIPELINE_SIZE
 from vcodec.coding.state.blocks import (
@@ -36,7 +36,7 @@ from vcodec.entropy.residual_skip import code_skipped_residual
 from vcodec.jit import clear, inline, kernel
 
 SKIPS_TRANSFORM, LUMA_SKIPS_TRANSFORM = 16, 32
-"""Further findings, beside those of `code_residual`."""
+"""Further bits of the findings (see `residual`): some block, or a luma block, has transform_skip_flag set."""
 
 
 @inline
@@ -47,7 +47,7 @@ def sbt_allowed(context: Context, cu: CodingUnit) -> bool:
 
 @kernel
 def code_sbt(cabac: Cabac, context: Context, cu: CodingUnit) -> None:
-    """Code whether only a part of an inter unit has a residual, and which."""
+    """Code the sub-block transform (SBT): whether only a part of an inter unit has a residual, and which."""
     cu.sbt = code_flag_if(cabac, sbt_allowed(context, cu), CU_SBT_FLAG + (cu.width * cu.height <= 256), cu.sbt)
     if cu.sbt:
         cu.sbt_quad = code_flag_if(cabac, max(cu.width, cu.height) >= 16, CU_SBT_QUAD_FLAG, cu.sbt_quad)
@@ -70,7 +70,8 @@ def transform_skip_allowed(context: Context, cu: CodingUnit, component: int, blo
 @kernel
 def code_block(coder: SliceCoder, cu: CodingUnit, component: int, block: TransformBlock) -> int:
     """Code the transform skip flag and the levels of a coded block. Return the findings that limit LFNST and MTS."""
-    cabac, context = coder.cabac, coder.context
+    cabac = coder.cabac
+    context = coder.context
     bdpcm = cu.bdpcm[component != Y] != 0
     present = not bdpcm and transform_skip_allowed(context, cu, component, block)
     block.transform_skip = code_flag_if(
@@ -92,7 +93,7 @@ def code_block(coder: SliceCoder, cu: CodingUnit, component: int, block: Transfo
 
 @inline
 def coded_flag_context(cu: CodingUnit, index: int, component: int) -> int:
-    """Return the context of a coded flag in the transform unit with this index."""
+    """Return the context of tu_y_coded_flag, tu_cb_coded_flag or tu_cr_coded_flag in transform unit `index`."""
     if component == CB:
         return TU_CB_CODED_FLAG + (cu.bdpcm[1] != 0)
     if component == CR:
@@ -104,7 +105,7 @@ def coded_flag_context(cu: CodingUnit, index: int, component: int) -> int:
 
 @inline
 def _luma_flag_present(context: Context, cu: CodingUnit, index: int, chroma_coded: bool) -> bool:
-    """Tell whether the luma block may be empty; if not, the unit would have no residual, or ISP no point."""
+    """Tell whether tu_y_coded_flag is in the stream. If not, it is inferred to be 1."""
     if not cu.isp:
         plain_intra = cu.pred_mode == MODE_INTRA and not cu.act
         return plain_intra or chroma_coded or max(cu.width, cu.height) > context.sps.max_tb_size
@@ -116,6 +117,7 @@ def _luma_flag_present(context: Context, cu: CodingUnit, index: int, chroma_code
 
 @inline
 def _code_joint_cbcr(cabac: Cabac, context: Context, cu: CodingUnit, tu: TransformUnit) -> int:
+    """Code tu_joint_cbcr_residual_flag, and return TuCResMode."""
     cb, cr = tu.blocks[CB].coded, tu.blocks[CR].coded
     present = context.sps.joint_cbcr and ((cb and cr) or cu.pred_mode == MODE_INTRA)
     if not present or not code_flag(cabac, TU_JOINT_CBCR_RESIDUAL_FLAG + 2 * cb + cr - 1, tu.joint_cbcr != 0):
@@ -125,7 +127,9 @@ def _code_joint_cbcr(cabac: Cabac, context: Context, cu: CodingUnit, tu: Transfo
 
 @inline
 def _code_transform_unit(coder: SliceCoder, cu: CodingUnit, index: int) -> int:
-    cabac, context, tu = coder.cabac, coder.context, cu.transforms[index]
+    cabac = coder.cabac
+    context = coder.context
+    tu = cu.transforms[index]
     luma, cb, cr = tu.blocks[Y], tu.blocks[CB], tu.blocks[CR]
     if cb.width:
         cb.coded = code_flag(cabac, coded_flag_context(cu, index, CB), cb.coded)
@@ -159,7 +163,7 @@ def lfnst_allowed(context: Context, cu: CodingUnit) -> bool:
 
 @inline
 def mts_allowed(context: Context, cu: CodingUnit) -> bool:
-    """Tell whether a unit may name its transform, if its levels are right for it."""
+    """Tell whether a unit may code mts_idx, if its levels are right for it."""
     sps = context.sps
     enabled = (
         sps.explicit_mts_intra if cu.pred_mode == MODE_INTRA else sps.explicit_mts_inter and cu.pred_mode == MODE_INTER
