@@ -18,6 +18,7 @@ def ceil_log2(value: int) -> int:
 
 
 def check_range(name: str, value: int, low: int, high: int) -> int:
+    """Return `value`, or raise a StreamError that names it if it lies outside `low` to `high`."""
     if not low <= value <= high:
         expected = f"{low}" if low == high else f"{low} to {high}" if low < high else "no such element"
         raise StreamError(f"{name} is {value}, expected {expected}")
@@ -25,6 +26,7 @@ def check_range(name: str, value: int, low: int, high: int) -> int:
 
 
 def require(condition: object, complaint: str) -> None:
+    """Raise a StreamError unless `condition` holds."""
     if not condition:
         raise StreamError(complaint)
 
@@ -37,29 +39,30 @@ def resized(items: list[T], count: int, make: Callable[[], T]) -> list[T]:
 
 
 class Bits(ABC):
-    """What a reader and a writer share."""
+    """The descriptors of 7.2, such as u(n) and ue(v), which a reader and a writer share."""
 
     reading: bool
     position: int
 
     @abstractmethod
     def u(self, value: int, length: int) -> int:
-        """An unsigned integer of `length` bits."""
+        """Code u(n), an unsigned integer of `length` bits."""
 
     @abstractmethod
     def ue(self, value: int) -> int:
-        """An unsigned Exp-Golomb code."""
+        """Code ue(v), an unsigned Exp-Golomb number (9.2)."""
 
     @abstractmethod
     def extension_data(self, flags: list[int]) -> list[int]:
-        """The bits that remain before the RBSP's stop bit."""
+        """Code the bits that remain before the RBSP's stop bit."""
 
     def se(self, value: int) -> int:
+        """Code se(v), a signed Exp-Golomb number (9.2)."""
         code = self.ue(2 * value - 1 if value > 0 else -2 * value)
         return (code + 1) >> 1 if code & 1 else -(code >> 1)
 
     def signed(self, value: int, magnitude: int) -> int:
-        """The sign flag that follows a magnitude other than zero."""
+        """Code the sign flag that follows a magnitude other than zero, and return the signed value."""
         return -magnitude if magnitude and self.u(value < 0, 1) else magnitude
 
     def octets(self, data: bytes, count: int) -> bytes:
@@ -69,7 +72,7 @@ class Bits(ABC):
         self.u(0, -self.position & 7)
 
     def trailing_bits(self, structure: str) -> None:
-        """rbsp_trailing_bits() and byte_alignment(): a one, then zeros up to a byte boundary."""
+        """Code rbsp_trailing_bits() or byte_alignment(): a one, then zeros up to a byte boundary."""
         length = 8 - (self.position & 7)
         pattern = 1 << (length - 1)
         require(self.u(pattern, length) == pattern, f"the {structure} does not end with a stop bit")
@@ -130,7 +133,7 @@ class BitWriter(Bits):
         return [self.u(flag, 1) for flag in flags]
 
     def payload(self) -> bytes:
-        """The bytes of an SEI or VUI payload, which takes a stop bit only if it ends inside a byte."""
+        """Return the bytes written. If they end inside a byte, a stop bit closes them, as in an SEI or VUI payload."""
         if self.position & 7:
             self.trailing_bits("payload")
         return self._bits.to_bytes(self.position >> 3, "big")
@@ -195,13 +198,13 @@ class Fields:
         return range(count)
 
     def count(self, name: str, label: str, low: int, high: int, length: int = 0) -> range:
-        """The length of a list, less `low`, as u(length) or else ue(v). Sizes the list and returns its indices."""
+        """Code a list's length, less `low`, as u(length) or else ue(v). Size the list and return its indices."""
         coded = max(len(getattr(self.target, name)) - low, 0)
         count = low + (self.bits.u(coded, length) if length else self.bits.ue(coded))
         return self.indices(check_range(self.prefix + label, count, low, high), name)
 
     def extension(self) -> None:
-        """The extension flag of a parameter set and the data behind it, which version 1 decoders skip."""
+        """Code a parameter set's extension flag and the data behind it, which version 1 decoders skip."""
         present = self.flag("extension_flag")
         self.target.extension_data = self.bits.extension_data(self.target.extension_data) if present else []
 

@@ -1,4 +1,4 @@
-"""The chroma QP mapping tables of an SPS."""
+"""The chroma QP mapping tables of an SPS (7.3.2.4), and the derivation of ChromaQpTable (7.4.3.4)."""
 
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -16,11 +16,12 @@ class ChromaQpTable:
 
     @classmethod
     def through(cls, points: list[tuple[int, int]]) -> "ChromaQpTable":
-        """From two or more (luma QP, chroma QP) points, the first of them on the diagonal."""
+        """Make a table from two or more (luma QP, chroma QP) points, the first of them on the diagonal."""
         steps = [(b[0] - a[0] - 1, b[1] - a[1]) for a, b in pairwise(points)]
         return cls(points[0][0] - 26, [run for run, _ in steps], [run ^ rise for run, rise in steps])
 
     def points(self) -> list[tuple[int, int]]:
+        """Return the pivot points, as (qpInVal, qpOutVal)."""
         points = [(self.qp_table_start_minus26 + 26,) * 2]
         for run, difference in zip(self.delta_qp_in_val_minus1, self.delta_qp_diff_val, strict=True):
             points.append((points[-1][0] + run + 1, points[-1][1] + (run ^ difference)))

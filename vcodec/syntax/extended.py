@@ -27,7 +27,7 @@ _NUMBERED = (
 
 @dataclass(frozen=True)
 class ExtensionHeader:
-    """The parameters of each tool that is on, by its name."""
+    """The extended profile's header: the parameters of each tool that is on, by the tool's name."""
 
     tools: dict[str, Any]
 
@@ -43,13 +43,14 @@ class ExtensionHeader:
 
     @classmethod
     def from_extension_data(cls, flags: list[int]) -> "ExtensionHeader | None":
-        """None if an SPS's extension data is absent, or someone else's."""
+        """Parse an SPS's extension data. Return None if it is absent, or is not the extended profile's."""
         if flags[: len(_SIGNATURE)] != _SIGNATURE:
             return None
         writer = BitWriter()
         for flag in flags[len(_SIGNATURE) :]:
             writer.u(flag, 1)
-        bits, tools = BitReader(writer.payload()), {}
+        bits = BitReader(writer.payload())
+        tools = {}
         if (version := bits.ue(0)) != VERSION:
             raise UnsupportedError(
                 f"version {version} of the extended profile is not supported: this vcodec knows version {VERSION}"
@@ -81,7 +82,8 @@ def _describe_name(bits: Bits, name: str) -> str:
 
 
 def _describe_parameters(bits: Bits, name: str, parameters: Any) -> Any:
-    choices, coded = TOOLS[name].parameter_values(), {}
+    choices = TOOLS[name].parameter_values()
+    coded = {}
     if (count := bits.ue(len(choices))) != len(choices):
         raise UnsupportedError(
             f"the extended tool {name!r} has {count} parameters here; this vcodec knows {len(choices)}"
@@ -94,7 +96,7 @@ def _describe_parameters(bits: Bits, name: str, parameters: Any) -> Any:
 
 
 def describe_slice_values(bits: Bits, header: ExtensionHeader, values: dict[str, list[int]]) -> None:
-    """The numbers that an inter slice's header carries for each tool that takes any."""
+    """Code the numbers that an inter slice's header carries for each tool that takes any."""
     for name in header.tools:
         if most := TOOLS[name].slice_values:
             given = values.get(name, [])
@@ -114,6 +116,7 @@ def wrap_slice(unit: NalUnit) -> NalUnit:
 
 
 def unwrap_slice(unit: NalUnit) -> NalUnit:
+    """Undo `wrap_slice`."""
     require(unit.layer_id in SLICE_TYPES, "a unit of type 30 holds no slice")
     return NalUnit(unit.layer_id, unit.rbsp, unit.temporal_id)
 

@@ -48,6 +48,8 @@ def describe_partition_limits(
 
 @dataclass(slots=True)
 class VirtualBoundaries:
+    """The vertical and horizontal virtual boundaries of an SPS or picture header; `x` and `y` are in luma samples."""
+
     pos_x_minus1: list[int] = field(default_factory=list)  # in units of 8 luma samples
     pos_y_minus1: list[int] = field(default_factory=list)
 
@@ -71,6 +73,8 @@ def describe_virtual_boundaries(bits: Bits, boundaries: VirtualBoundaries, width
 
 @dataclass(slots=True)
 class Deblocking:
+    """The deblocking parameters of a PPS, a picture header or a slice header."""
+
     filter_disabled_flag: bool = False
     luma_beta_offset_div2: int = 0
     luma_tc_offset_div2: int = 0

@@ -1,4 +1,4 @@
-"""Timing and hypothetical reference decoder parameters of an SPS."""
+"""The timing and hypothetical reference decoder (HRD) parameters of an SPS (7.3.5)."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -8,6 +8,8 @@ from vcodec.syntax.bits import MAX_UE, Bits, Fields, resized
 
 @dataclass(slots=True)
 class CpbSpecification:
+    """One delivery schedule of sublayer_hrd_parameters() (7.3.5.3)."""
+
     bit_rate_value_minus1: int = 0
     cpb_size_value_minus1: int = 0
     cpb_size_du_value_minus1: int = 0
@@ -17,16 +19,20 @@ class CpbSpecification:
 
 @dataclass(slots=True)
 class SublayerTiming:
+    """One sublayer of ols_timing_hrd_parameters() (7.3.5.2)."""
+
     fixed_pic_rate_general_flag: bool = True
     fixed_pic_rate_within_cvs_flag: bool = True
     elemental_duration_in_tc_minus1: int = 0
     low_delay_hrd_flag: bool = False
-    nal: list[CpbSpecification] = field(default_factory=list)
-    vcl: list[CpbSpecification] = field(default_factory=list)
+    nal: list[CpbSpecification] = field(default_factory=list)  # the schedules of the NAL HRD
+    vcl: list[CpbSpecification] = field(default_factory=list)  # the schedules of the VCL HRD
 
 
 @dataclass(slots=True)
 class TimingHrd:
+    """general_timing_hrd_parameters() (7.3.5.1), and the timing of the sublayers."""
+
     num_units_in_tick: int = 1
     time_scale: int = 25
     general_nal_hrd_params_present_flag: bool = False

@@ -1,4 +1,4 @@
-"""An SPS and a PPS checked against each other, and the picture layout that they give."""
+"""An SPS and a PPS checked against each other, and the picture layout that they give (6.5.1)."""
 
 from bisect import bisect_left, bisect_right
 from itertools import pairwise
@@ -71,7 +71,8 @@ class Layout:
         check_range("pps_pic_height_in_luma_samples", self.height, 8, sps.pic_height_max_in_luma_samples)
         require(full_size or sps.res_change_in_clvs_allowed_flag, "the PPS has another picture size than its SPS")
         sps.check_size(self.width, self.height, self.conf_win)
-        window, size = self.scaling_win, self.window_size(self.scaling_win)
+        window = self.scaling_win
+        size = self.window_size(self.scaling_win)
         check_range("the width of the scaling window", size[0], 1, 16 * self.width)
         check_range("the height of the scaling window", size[1], 1, 16 * self.height)
         for offset in (window.left_offset, window.right_offset):
@@ -116,7 +117,8 @@ class Layout:
         return rects
 
     def _subpicture_ids(self) -> dict[int, int]:
-        info, pps = self.sps.subpic, self.pps
+        info = self.sps.subpic
+        pps = self.pps
         in_pps = info.id_mapping_explicitly_signalled_flag and not info.id_mapping_present_flag
         check_range("pps_subpic_id_mapping_present_flag", pps.subpic_id_mapping_present_flag, in_pps, in_pps)
         indices = {identifier: index for index, identifier in enumerate(pps.subpic_id if in_pps else info.id)}
@@ -139,7 +141,7 @@ class Layout:
         require(sum(map(len, self.slices_of_subpicture)) == len(slices), "a slice crosses a subpicture's boundary")
 
     def check_cover(self, rects: list[CtuRect], what: str) -> None:
-        """The rectangles must tile the picture, each coming after all that touch its left and top sides."""
+        """Check that the rectangles tile the picture, each coming after all that touch its left and top sides."""
         filled = [0] * self.ctu_columns  # CTU rows covered so far, in each column
         for left, top, right, bottom in rects:
             require(

@@ -1,4 +1,4 @@
-"""The limits of each level and tier, and the lowest level that holds a stream."""
+"""The limits of each level and tier (Annex A), and the lowest level that holds a stream."""
 
 from fractions import Fraction
 from typing import NamedTuple
@@ -10,10 +10,12 @@ _MAX_PICTURE_RATE = (300, 960)  # by tier
 
 
 class Level(NamedTuple):
-    idc: int
-    max_luma_picture_size: int
-    max_luma_sample_rate: int
-    max_kilobit_rate: tuple[int, int]  # by tier; 0 where the level has no high tier
+    """The limits of one level."""
+
+    idc: int  # general_level_idc
+    max_luma_picture_size: int  # MaxLumaPs, in samples
+    max_luma_sample_rate: int  # MaxLumaSr, in samples a second
+    max_kilobit_rate: tuple[int, int]  # MaxBR, by tier; 0 where the level has no high tier
 
     def max_dpb_size(self, picture_size: int) -> int:
         if 2 * picture_size <= self.max_luma_picture_size:
@@ -67,12 +69,13 @@ def lowest_level(
 
 
 def level_name(idc: int) -> str:
-    """64 is "4", 67 is "4.1"."""
+    """Return the name of a general_level_idc: 64 is "4", and 67 is "4.1"."""
     major, minor = idc >> 4, (idc & 15) // 3
     return f"{major}.{minor}" if minor else f"{major}"
 
 
 def parse_level(name: str) -> int:
+    """Return general_level_idc for a name such as "4.1"."""
     known = {level_name(idc): idc for idc in (*(level.idc for level in LEVELS), UNLIMITED)}
     idc = known.get(name.strip().removesuffix(".0"))
     if idc is None:

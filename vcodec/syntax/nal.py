@@ -1,4 +1,4 @@
-"""NAL units and the Annex B byte stream that carries them."""
+"""NAL units (7.3.1) and the Annex B byte stream that carries them."""
 
 import re
 from collections.abc import Iterator, Set
@@ -14,6 +14,8 @@ _NEEDS_ESCAPE = re.compile(b"\0\0(?=[\0-\3]|\\Z)")
 
 
 class NalType(IntEnum):
+    """The values of nal_unit_type."""
+
     TRAIL = 0
     STSA = 1
     RADL = 2
@@ -64,11 +66,14 @@ def escape(rbsp: bytes) -> bytes:
 
 
 def unescape(payload: bytes) -> bytes:
+    """Remove emulation prevention bytes."""
     return payload.replace(b"\0\0\3", b"\0\0")
 
 
 @dataclass(slots=True)
 class NalUnit:
+    """A NAL unit: the fields of nal_unit_header() (7.3.1.2), and the payload without emulation prevention bytes."""
+
     type: int  # a NalType, or a reserved value
     rbsp: bytes
     temporal_id: int = 0
@@ -77,14 +82,14 @@ class NalUnit:
 
     @classmethod
     def parse(cls, data: bytes) -> "NalUnit":
-        """From the bytes between two start codes."""
+        """Parse the bytes between two start codes."""
         require(len(data) >= 2, "a NAL unit is shorter than its header")
         check_range("forbidden_zero_bit", data[0] >> 7, 0, 0)
         temporal_id = check_range("nuh_temporal_id_plus1", data[1] & 7, 1, 7) - 1
         return cls(data[1] >> 3, unescape(data[2:]), temporal_id, data[0] & 63, data[0] >> 6)
 
     def to_bytes(self) -> bytes:
-        """Header and escaped payload, with no start code."""
+        """Return the header and the escaped payload, with no start code."""
         header = bytes((self.reserved_zero_bit << 6 | self.layer_id, self.type << 3 | self.temporal_id + 1))
         return header + escape(self.rbsp)
 
@@ -101,6 +106,7 @@ class AnnexBSplitter:
         self._inside_unit = False
 
     def push(self, data: bytes) -> list[bytes]:
+        """Take the next piece of the stream, and return the units that it completes."""
         pending = self._pending
         pending += data
         units = []
@@ -118,6 +124,7 @@ class AnnexBSplitter:
         return units
 
     def flush(self) -> list[bytes]:
+        """End the stream, and return its last unit."""
         units = self._close(0, len(self._pending))
         self._pending.clear()
         self._searched = 0

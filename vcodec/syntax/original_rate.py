@@ -20,15 +20,15 @@ class SourceRate:
 
     fps: Fraction
     scale: Fraction | None = None  # fps / the coded rate, if that is known
-    other_fps: tuple[Fraction, ...] = ()
+    other_fps: tuple[Fraction, ...] = ()  # further rates that a player may offer
     sublayer_fps: tuple[Fraction, ...] = ()
-    sublayer_level_idc: tuple[int, ...] = ()
-    persistent: bool = True
+    sublayer_level_idc: tuple[int, ...] = ()  # the level that each sublayer needs at its rate; empty if not stated
+    persistent: bool = True  # the rate holds for the following pictures too
     forward: bool = False  # 1 / fps is the time to the next picture, not from the previous one
 
 
 def source_rate(timing: SourcePictureTiming, details: RateDetails | None, sps: Sps) -> SourceRate | None:
-    """None if the message cancels the rate or gives no interval."""
+    """Return the rate that a picture's messages give, or None if they cancel it or give no interval."""
     coded_fps = sps.timing.fps if sps.timing else None
     factors = timing.sublayer_interval_scale_factor
     if timing.cancel_flag or not all(factors):
@@ -96,11 +96,15 @@ class RateMessages:
             raise ConfigError(
                 f"original_rate.other_fps has {len(config.other_fps)} rates; the limit is {MAX_OTHER_RATES}"
             )
-        self._config, self._sps, self._coded_fps, self._bit_rate = config, sps, coded_fps, bit_rate
+        self._config = config
+        self._sps = sps
+        self._coded_fps = coded_fps
+        self._bit_rate = bit_rate
         self._spacing = list(spacing or sublayer_spacing(sps))
         self._stretches = config.rates(coded_fps)
         self._bits = [0] * len(self._spacing)
-        self._pictures, self._least_pictures = 0, max(least_pictures, 1)
+        self._pictures = 0
+        self._least_pictures = max(least_pictures, 1)
 
     def count(self, temporal_id: int, size: int) -> None:
         """Note a picture of `size` bytes."""
@@ -108,7 +112,7 @@ class RateMessages:
         self._pictures += 1
 
     def of_picture(self, index: int, nal_type: int, temporal_id: int) -> list[SeiMessage]:
-        """For the prefix SEI of the picture at `index` in display order; most pictures need none."""
+        """Return the prefix SEI messages of the picture at `index` in display order; most pictures need none."""
         if not self._stretches:
             return []
         first, fps = self._stretches[bisect_right(self._stretches, index, key=lambda stretch: stretch[0]) - 1]

@@ -30,7 +30,10 @@ class SliceAps:
 
 
 class ParameterSets:
-    """A set that is sent again unchanged stays the same object, so what is derived from it can be kept."""
+    """The latest SPS, PPS and APS of each id.
+
+    A set that is sent again unchanged stays the same object, so what is derived from it can be kept.
+    """
 
     def __init__(self) -> None:
         self._sets: dict[tuple[type, int], tuple[bytes, object]] = {}
@@ -76,7 +79,9 @@ class ParameterSets:
         return layout
 
     def used_by(self, sh: SliceHeader) -> SliceAps:
-        ph, alf = sh.picture_header, sh.alf
+        """Return the contents of the APSs that a slice refers to."""
+        ph = sh.picture_header
+        alf = sh.alf
         used = SliceAps([self._alf(identifier, "luma") for identifier in alf.aps_id_luma])
         if alf.cb_enabled_flag or alf.cr_enabled_flag:
             used.alf_chroma = self._alf(alf.aps_id_chroma, "chroma")

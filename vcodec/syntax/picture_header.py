@@ -1,4 +1,4 @@
-"""The picture header, in a NAL unit of its own or at the start of a slice header."""
+"""picture_header_structure() (7.3.2.8), in a NAL unit of its own or at the start of a slice header."""
 
 from collections.abc import Callable
 from copy import copy
@@ -26,6 +26,8 @@ FindLayout = Callable[[int], Layout]  # by PPS id
 
 @dataclass(slots=True)
 class PictureHeader:
+    """The syntax elements of a picture header. Once read or written, absent ones hold their inferred values."""
+
     gdr_or_irap_pic_flag: bool = False
     non_ref_pic_flag: bool = False
     gdr_pic_flag: bool = False
@@ -34,7 +36,7 @@ class PictureHeader:
     pic_parameter_set_id: int = 0
     pic_order_cnt_lsb: int = 0
     recovery_poc_cnt: int = 0
-    extra_bits: int = 0
+    extra_bits: int = 0  # every ph_extra_bit, as one number
     poc_msb_cycle_present_flag: bool = False
     poc_msb_cycle_val: int = 0
     alf: AlfUse = field(default_factory=AlfUse)
@@ -44,13 +46,11 @@ class PictureHeader:
     explicit_scaling_list_enabled_flag: bool = False
     scaling_list_aps_id: int = 0
     virtual_boundaries_present_flag: bool = False
-    virtual_boundaries: VirtualBoundaries = field(
-        default_factory=VirtualBoundaries
-    )  # those in force, the SPS's included
+    virtual_boundaries: VirtualBoundaries = field(default_factory=VirtualBoundaries)  # its own, or else the SPS's
     pic_output_flag: bool = True
     ref_pic_lists: list[RefPicList] = field(default_factory=empty_ref_pic_lists)
     partition_constraints_override_flag: bool = False
-    intra_luma: PartitionLimits = field(default_factory=PartitionLimits)  # those in force, likewise
+    intra_luma: PartitionLimits = field(default_factory=PartitionLimits)  # these three: its own, or else the SPS's
     intra_chroma: PartitionLimits = field(default_factory=PartitionLimits)
     inter: PartitionLimits = field(default_factory=PartitionLimits)
     cu_qp_delta_subdiv_intra_slice: int = 0
@@ -84,7 +84,8 @@ class PictureHeader:
 
 
 def read_picture_header(rbsp: bytes, find_layout: FindLayout) -> PictureHeader:
-    bits, ph = BitReader(rbsp), PictureHeader()
+    bits = BitReader(rbsp)
+    ph = PictureHeader()
     describe_picture_header(bits, ph, find_layout)
     bits.trailing_bits("picture header")
     return ph
@@ -126,7 +127,7 @@ def describe_picture_header(bits: Bits, ph: PictureHeader, find_layout: FindLayo
 
 
 def describe_qp_delta(f: Fields, layout: Layout, when: bool, otherwise: int = 0) -> int:
-    """Returns SliceQpY."""
+    """Code ph_qp_delta or sh_qp_delta, and return SliceQpY."""
     base = 26 + layout.pps.init_qp_minus26
     return base + f.se("qp_delta", -layout.sps.qp_bd_offset - base, 63 - base, when=when, otherwise=otherwise)
 

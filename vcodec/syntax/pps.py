@@ -1,4 +1,4 @@
-"""The picture parameter set. It parses without its SPS; `layout` checks the two against each other."""
+"""pic_parameter_set_rbsp() (7.3.2.5). It parses without its SPS; `layout` checks the two against each other."""
 
 from dataclasses import dataclass, field
 
@@ -10,7 +10,7 @@ from vcodec.syntax.tiles import Partition, describe_partition
 
 @dataclass(slots=True)
 class Pps:
-    """The defaults are one tile, one slice and deblocking with no offsets."""
+    """A picture parameter set. The defaults are one tile, one slice and deblocking with no offsets."""
 
     pic_parameter_set_id: int = 0
     seq_parameter_set_id: int = 0
@@ -27,7 +27,7 @@ class Pps:
     num_subpics_minus1: int = 0
     subpic_id_len_minus1: int = 0
     subpic_id: list[int] = field(default_factory=list)
-    partition: Partition = field(default_factory=Partition)
+    partition: Partition = field(default_factory=Partition)  # the tiles and slices, unless no_pic_partition_flag is set
     cabac_init_present_flag: bool = False
     num_ref_idx_default_active_minus1: list[int] = field(default_factory=lambda: [0, 0])
     rpl1_idx_present_flag: bool = False

@@ -24,7 +24,8 @@ _CONTENT_LIGHT = struct.Struct(">2H")
 def set_format(sps: Sps, format: VideoFormat) -> None:
     """Fill in the profile, sampling, padded size, cropping, rate and VUI. The minimum block size must be set."""
     sps.ptl.general_profile_idc = MAIN_10_444 if format.chroma > ChromaFormat.YUV420 else MAIN_10
-    sps.chroma_format_idc, sps.bitdepth_minus8 = int(format.chroma), format.bit_depth - 8
+    sps.chroma_format_idc = int(format.chroma)
+    sps.bitdepth_minus8 = format.bit_depth - 8
     unit = max(8, 1 << sps.log2_min_cb_size)
     right, bottom = -format.width % unit, -format.height % unit
     sps.pic_width_max_in_luma_samples = format.width + right
@@ -36,7 +37,7 @@ def set_format(sps: Sps, format: VideoFormat) -> None:
 
 
 def format_messages(format: VideoFormat) -> list[SeiMessage]:
-    """What the SPS cannot say. They belong in every random access point."""
+    """Return the SEI messages for what the SPS cannot say of a format. They belong in every random access point."""
     messages = []
     if display := format.color.mastering_display:
         coordinates = (value for point in (*display.primaries, display.white_point) for value in point)
@@ -53,17 +54,21 @@ def format_messages(format: VideoFormat) -> list[SeiMessage]:
 
 
 def _vui(format: VideoFormat) -> Vui:
-    vui, color = Vui(), format.color
+    vui = Vui()
+    color = format.color
     if format.sample_aspect:
         ratio = _within_16_bits(format.sample_aspect)
-        vui.aspect_ratio_info_present_flag, vui.aspect_ratio_idc = True, EXTENDED_SAR
+        vui.aspect_ratio_info_present_flag = True
+        vui.aspect_ratio_idc = EXTENDED_SAR
         vui.sar_width, vui.sar_height = ratio.as_integer_ratio()
     if Color(color.primaries, color.transfer, color.matrix, color.full_range) != Color():
-        vui.colour_description_present_flag, vui.full_range_flag = True, bool(color.full_range)
+        vui.colour_description_present_flag = True
+        vui.full_range_flag = bool(color.full_range)
         vui.colour_primaries, vui.transfer_characteristics = color.primaries, color.transfer
         vui.matrix_coeffs = color.matrix
     if color.chroma_location is not None and format.chroma == ChromaFormat.YUV420:
-        vui.chroma_loc_info_present_flag, vui.chroma_sample_loc_type_frame = True, color.chroma_location
+        vui.chroma_loc_info_present_flag = True
+        vui.chroma_sample_loc_type_frame = color.chroma_location
     return vui
 
 
@@ -77,7 +82,7 @@ class FormatNotes:
 
     mastering_display: MasteringDisplay | None = None
     content_light: ContentLight | None = None
-    odd_size: int = 0
+    odd_size: int = 0  # bit 0: one more luma column is padding; bit 1: one more row
 
     def updated(self, messages: Iterable[SeiMessage]) -> "FormatNotes":
         notes = self
@@ -100,7 +105,9 @@ def _unpack(fields: struct.Struct, payload: bytes) -> tuple[int, ...]:
 
 
 def video_format(layout: Layout, notes: FormatNotes, fps: Fraction | None) -> VideoFormat:
-    sps, vui = layout.sps, layout.sps.vui or Vui()
+    """Return the format of the output pictures, after cropping."""
+    sps = layout.sps
+    vui = layout.sps.vui or Vui()
     chroma = ChromaFormat(sps.chroma_format_idc)
     width, height = layout.window_size(layout.conf_win)
     location = min(vui.chroma_sample_loc_type_frame, vui.chroma_sample_loc_type_top_field)

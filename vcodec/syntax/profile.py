@@ -1,4 +1,4 @@
-"""profile_tier_level() with its general constraints, and dpb_parameters()."""
+"""profile_tier_level() (7.3.3.1) with general_constraints_info() (7.3.3.2), and dpb_parameters() (7.3.4)."""
 
 from copy import copy
 from dataclasses import dataclass, field
@@ -65,13 +65,15 @@ def describe_profile_tier_level(bits: Bits, ptl: ProfileTierLevel, max_sublayers
 
 @dataclass(slots=True)
 class DpbParameters:
+    """The size and the reordering limits of the decoded picture buffer, for one sublayer."""
+
     max_dec_pic_buffering_minus1: int = 0
     max_num_reorder_pics: int = 0
     max_latency_increase_plus1: int = 0
 
 
 def describe_dpb_parameters(bits: Bits, dpb: list[DpbParameters], sublayers: int, each_sublayer: bool) -> None:
-    """Leaves one entry a sublayer. Unless `each_sublayer`, the last entry given stands for all."""
+    """Code dpb_parameters(), leaving one entry a sublayer. Unless `each_sublayer`, the last given stands for all."""
     given = resized(dpb, sublayers, DpbParameters) if each_sublayer else dpb[-1:] or [DpbParameters()]
     for parameters in given:
         f = Fields(bits, parameters, "dpb_")

@@ -1,4 +1,4 @@
-"""Reference picture lists: ref_pic_list_struct() of an SPS or header, and ref_pic_lists() of a header."""
+"""Reference picture lists: ref_pic_lists() of a header (7.3.9), and ref_pic_list_struct() (7.3.10)."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ MAX_REF_ENTRIES = MAX_DPB_SIZE + 13
 
 @dataclass(slots=True)
 class RefEntry:
+    """One entry of ref_pic_list_struct(): a short-term or a long-term reference picture."""
+
     delta_poc: int = 0  # short-term: the reference's POC less the current picture's
     st_ref_pic_flag: bool = True
     rpls_poc_lsb_lt: int = 0
@@ -28,6 +30,8 @@ class RefPicListStruct:
 
 @dataclass(slots=True)
 class LongTermEntry:
+    """What ref_pic_lists() adds to a long-term entry to identify its picture."""
+
     poc_lsb_lt: int = 0
     delta_poc_msb_cycle_present_flag: bool = False
     delta_poc_msb_cycle_lt: int = 0
@@ -44,14 +48,14 @@ class RefPicList:
 
     @classmethod
     def of_deltas(cls, deltas: Iterable[int]) -> RefPicList:
-        """Short-term references, each given as its POC less the current picture's."""
+        """Make a list of short-term references, each given as its POC less the current picture's."""
         return cls(RefPicListStruct([RefEntry(delta) for delta in deltas]))
 
     def __len__(self) -> int:
         return len(self.struct.entries)
 
     def targets(self, poc: int, max_poc_lsb: int) -> list[tuple[int, int, bool]]:
-        """For each entry: a POC, the mask of the bits of it that identify the picture, and whether it is long-term."""
+        """Return for each entry a POC, the mask of its bits that identify the picture, and whether it is long-term."""
         targets = []
         long_term = iter(self.long_term)
         msb_cycles = 0

@@ -1,4 +1,4 @@
-"""The slice header. Once described, it holds the values in force, whichever header signalled them."""
+"""slice_header() (7.3.7). Once read or written, it holds the values in force, whichever header signalled them."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -34,11 +34,13 @@ class SliceType(IntEnum):
 
 @dataclass(slots=True)
 class SliceHeader:
+    """The syntax elements of a slice header, and the variables derived from them."""
+
     picture_header: PictureHeader
     picture_header_in_slice_header_flag: bool = True
     subpic_id: int = 0
     slice_address: int = 0
-    extra_bits: int = 0
+    extra_bits: int = 0  # every sh_extra_bit, as one number
     num_tiles_in_slice_minus1: int = 0
     slice_type: int = SliceType.I
     no_output_of_prior_pics_flag: bool = False
@@ -71,9 +73,9 @@ class SliceHeader:
 
     # Derived
     qp: int = 0  # SliceQpY
-    subpic_index: int = 0
+    subpic_index: int = 0  # CurrSubpicIdx
     rects: list[CtuRect] = field(default_factory=list)  # the slice's tiles, or its part of one, in decoding order
-    data_offset: int = 0  # where the slice data starts in the RBSP
+    data_offset: int = 0  # the byte of the RBSP at which the slice data starts
 
     @property
     def layout(self) -> Layout:
@@ -90,7 +92,7 @@ class SliceHeader:
 def read_slice_header(
     rbsp: bytes, nal_type: int, picture_header: PictureHeader | None, find_layout: FindLayout
 ) -> SliceHeader:
-    """`picture_header` is the one from the picture's PH NAL unit, if it has one."""
+    """Parse a slice header. `picture_header` is the one from the picture's PH NAL unit, if it has one."""
     if rbsp[:1] >= b"\x80":
         picture_header = PictureHeader()
     if picture_header is None:
@@ -114,7 +116,8 @@ def write_slice(sh: SliceHeader, nal_type: int, layout: Layout, substreams: Sequ
 
 
 def describe_slice_header(bits: Bits, sh: SliceHeader, nal_type: int, find_layout: FindLayout) -> None:
-    f, ph = Fields(bits, sh, "sh_"), sh.picture_header
+    f = Fields(bits, sh, "sh_")
+    ph = sh.picture_header
     if f.flag("picture_header_in_slice_header_flag"):
         describe_picture_header(bits, ph, find_layout)
     sps, pps = ph.layout.sps, ph.layout.pps
@@ -192,7 +195,8 @@ def _describe_active_references(f: Fields, sh: SliceHeader, pps: Pps) -> None:
 
 
 def _describe_inter_tools(f: Fields, sh: SliceHeader, sps: Sps, pps: Pps) -> None:
-    ph, is_b = sh.picture_header, sh.slice_type == SliceType.B
+    ph = sh.picture_header
+    is_b = sh.slice_type == SliceType.B
     f.flag("cabac_init_flag", when=pps.cabac_init_present_flag)
     signalled = ph.temporal_mvp_enabled_flag and not pps.rpl_info_in_ph_flag
     from_l0 = f.flag("collocated_from_l0_flag", signalled and is_b, otherwise=ph.collocated_from_l0_flag or not is_b)

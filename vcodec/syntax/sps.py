@@ -1,4 +1,4 @@
-"""The sequence parameter set."""
+"""The sequence parameter set: seq_parameter_set_rbsp() (7.3.2.4)."""
 
 from dataclasses import dataclass, field
 
@@ -30,7 +30,7 @@ from vcodec.syntax.vui import Vui, describe_vui_payload
 
 @dataclass(slots=True)
 class Sps:
-    """The defaults are 8-bit 4:2:0 with every tool off."""
+    """A sequence parameter set. The defaults are 8-bit 4:2:0 with every tool off."""
 
     seq_parameter_set_id: int = 0
     video_parameter_set_id: int = 0
@@ -53,11 +53,11 @@ class Sps:
     poc_msb_cycle_flag: bool = False
     poc_msb_cycle_len_minus1: int = 0
     num_extra_ph_bytes: int = 0
-    extra_ph_bit_present_flags: int = 0
+    extra_ph_bit_present_flags: int = 0  # every sps_extra_ph_bit_present_flag, as one number
     num_extra_sh_bytes: int = 0
-    extra_sh_bit_present_flags: int = 0
+    extra_sh_bit_present_flags: int = 0  # likewise
     sublayer_dpb_params_flag: bool = False
-    dpb: list[DpbParameters] = field(default_factory=list)
+    dpb: list[DpbParameters] = field(default_factory=list)  # by sublayer
 
     # Partitioning
     log2_min_luma_coding_block_size_minus2: int = 0
@@ -111,7 +111,7 @@ class Sps:
     sbt_enabled_flag: bool = False
     affine_enabled_flag: bool = False
     five_minus_max_num_subblock_merge_cand: int = 0
-    six_param_affine_enabled_flag: bool = False
+    six_param_affine_enabled_flag: bool = False  # sps_6param_affine_enabled_flag
     affine_amvr_enabled_flag: bool = False
     affine_prof_enabled_flag: bool = False
     prof_control_present_in_ph_flag: bool = False
@@ -196,6 +196,7 @@ class Sps:
         return 6 - self.six_minus_max_num_ibc_merge_cand if self.ibc_enabled_flag else 0
 
     def ctu_count(self, samples: int) -> int:
+        """Return how many CTUs cover a width or a height in luma samples."""
         return -(-samples >> self.log2_ctu_size)
 
     def chroma_qp_mappings(self) -> list[list[int]]:
@@ -204,6 +205,7 @@ class Sps:
         return [tables[min(i, len(tables) - 1)].mapping(self.qp_bd_offset) for i in range(3)]
 
     def check_size(self, width: int, height: int, window: Window) -> None:
+        """Check that a picture's size is legal, and that its conformance window leaves something."""
         unit = max(8, 1 << self.log2_min_cb_size)
         require(not (width % unit or height % unit), f"the picture size {width}x{height} is not a multiple of {unit}")
         cropped_columns = self.sub_width_c * (window.left_offset + window.right_offset)
@@ -243,7 +245,8 @@ def describe_sps(bits: Bits, sps: Sps) -> None:
         describe_virtual_boundaries(bits, sps.virtual_boundaries, *size)
     _describe_presentation(f, sps)
     if sps.extension_header:
-        sps.extension_flag, sps.extension_data = True, sps.extension_header.to_extension_data()
+        sps.extension_flag = True
+        sps.extension_data = sps.extension_header.to_extension_data()
     f.extension()
     bits.trailing_bits("SPS")
     if bits.reading:

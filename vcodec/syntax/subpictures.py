@@ -1,4 +1,4 @@
-"""The subpicture layout of an SPS."""
+"""The subpicture layout of an SPS (7.3.2.4)."""
 
 from dataclasses import dataclass, field
 
@@ -8,7 +8,7 @@ from vcodec.syntax.limits import MAX_SLICES
 
 @dataclass(slots=True)
 class Subpicture:
-    """Position and size in CTUs."""
+    """One subpicture: its position and size in CTUs, and how its boundaries are treated."""
 
     ctu_top_left_x: int = 0
     ctu_top_left_y: int = 0
@@ -20,6 +20,8 @@ class Subpicture:
 
 @dataclass(slots=True)
 class SubpictureInfo:
+    """The subpicture syntax elements of an SPS."""
+
     info_present_flag: bool = False
     num_subpics_minus1: int = 0
     independent_subpics_flag: bool = True
@@ -32,7 +34,7 @@ class SubpictureInfo:
 
 
 def describe_subpicture_info(bits: Bits, info: SubpictureInfo, columns: int, rows: int) -> None:
-    """`columns` and `rows` count the CTUs of the largest picture."""
+    """Code the subpictures and their ids. `columns` and `rows` count the CTUs of the largest picture."""
     f = Fields(bits, info, "sps_subpic_")
     present = f.flag("info_present_flag")
     last = f.ue("num_subpics_minus1", 0, min(MAX_SLICES, columns * rows) - 1, when=present)
@@ -47,7 +49,8 @@ def describe_subpicture_info(bits: Bits, info: SubpictureInfo, columns: int, row
 
 
 def _describe_subpicture(bits: Bits, info: SubpictureInfo, index: int, columns: int, rows: int) -> None:
-    subpicture, first = info.subpictures[index], info.subpictures[0]
+    subpicture = info.subpictures[index]
+    first = info.subpictures[0]
     f = Fields(bits, subpicture, "sps_subpic_")
     if info.same_size_flag and index:
         subpicture.width_minus1, subpicture.height_minus1 = first.width_minus1, first.height_minus1

@@ -1,4 +1,4 @@
-"""The part of a PPS that divides the picture into tiles and rectangular slices."""
+"""The part of a PPS (7.3.2.5) that divides the picture into tiles and rectangular slices (6.5.1)."""
 
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
@@ -29,6 +29,8 @@ class RectSlice:
 
 @dataclass(slots=True)
 class Partition:
+    """The tile and slice syntax elements of a PPS, and the boundaries derived from them."""
+
     log2_ctu_size_minus5: int = 2
     tile_column_width_minus1: list[int] = field(default_factory=list)  # the last one repeats
     tile_row_height_minus1: list[int] = field(default_factory=list)
@@ -47,7 +49,7 @@ class Partition:
 
 
 def spread(sizes_minus1: list[int], total: int, what: str) -> list[int]:
-    """Boundaries from 0 to `total`: the explicit sizes, then the last of them again and again."""
+    """Return tile or slice boundaries from 0 to `total`: the explicit sizes, then the last of them repeated."""
     bounds = [0, *accumulate(size + 1 for size in sizes_minus1)]
     check_range(f"the sum of the {what} in CTUs", bounds[-1], 1, total)
     return [*bounds[:-1], *range(bounds[-1], total, sizes_minus1[-1] + 1), total]
@@ -80,7 +82,8 @@ def describe_partition(bits: Bits, partition: Partition, width: int, height: int
 
 def _describe_rect_slices(bits: Bits, partition: Partition) -> None:
     columns, rows = len(partition.column_bounds) - 1, len(partition.row_bounds) - 1
-    rects, last = partition.slice_rects, partition.num_slices_in_pic_minus1
+    rects = partition.slice_rects
+    last = partition.num_slices_in_pic_minus1
     tile = signalled = 0
     while len(rects) < last:
         if signalled == len(partition.rect_slices):

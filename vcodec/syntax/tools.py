@@ -24,7 +24,7 @@ _SPS_SWITCHES = {
 
 
 def enabled_tools(headers: Sequence[SliceHeader]) -> dict[str, bool]:
-    """For the slices of one picture."""
+    """Return whether each tool is on, given the slice headers of one picture."""
     sps = headers[0].layout.sps
     return {
         **{tool: getattr(sps, flag) for tool, flag in _SPS_SWITCHES.items()},

@@ -16,6 +16,8 @@ _SAMPLE_ASPECT_RATIOS = (
 
 @dataclass(slots=True)
 class Vui:
+    """vui_parameters() of H.274."""
+
     progressive_source_flag: bool = True
     interlaced_source_flag: bool = False
     non_packed_constraint_flag: bool = False
@@ -45,7 +47,7 @@ class Vui:
 
 
 def describe_vui_payload(bits: Bits, vui: Vui) -> None:
-    """The payload's size, then the payload. What a later version appends to it is skipped."""
+    """Code the size of vui_payload(), then the payload. What a later version appends to it is skipped."""
     payload = b""
     if not bits.reading:
         writer = BitWriter()

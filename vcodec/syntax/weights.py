@@ -1,4 +1,4 @@
-"""pred_weight_table(): the weights and offsets of explicit weighted prediction."""
+"""pred_weight_table() (7.3.8): the weights and offsets of explicit weighted prediction."""
 
 from dataclasses import dataclass, field
 
@@ -7,6 +7,8 @@ from vcodec.syntax.bits import Bits, Fields, check_range, resized
 
 @dataclass(slots=True)
 class RefWeights:
+    """The syntax elements for one reference picture. The chroma lists hold Cb, then Cr."""
+
     luma_weight_flag: bool = False
     chroma_weight_flag: bool = False
     delta_luma_weight: int = 0
@@ -19,14 +21,14 @@ class RefWeights:
 class PredWeightTable:
     luma_log2_weight_denom: int = 0
     delta_chroma_log2_weight_denom: int = 0
-    lists: list[list[RefWeights]] = field(default_factory=lambda: [[], []])
+    lists: list[list[RefWeights]] = field(default_factory=lambda: [[], []])  # by list and reference index
 
     @property
     def chroma_log2_weight_denom(self) -> int:
         return self.luma_log2_weight_denom + self.delta_chroma_log2_weight_denom
 
     def weights_and_offsets(self, ref: RefWeights) -> list[tuple[int, int]]:
-        """For Y, Cb and Cr. The offsets are for 8 bits: shift them left by the rest of the bit depth."""
+        """Return (weight, offset) for Y, Cb and Cr. The offsets are for 8 bits, and must be scaled to the bit depth."""
         result = [((1 << self.luma_log2_weight_denom) + ref.delta_luma_weight, ref.luma_offset)]
         shift = self.chroma_log2_weight_denom
         for delta_weight, delta_offset in zip(ref.delta_chroma_weight, ref.delta_chroma_offset, strict=True):
@@ -38,7 +40,7 @@ class PredWeightTable:
 def describe_pred_weight_table(
     bits: Bits, table: PredWeightTable, has_chroma: bool, counts: list[int], in_picture_header: bool
 ) -> None:
-    """`counts` gives each list's number of weights; in a picture header that is signalled, and `counts` bounds it."""
+    """Code the table. `counts` is each list's number of weights; a picture header signals that, up to `counts`."""
     f = Fields(bits, table)
     denominator = f.ue("luma_log2_weight_denom", 0, 7)
     f.se("delta_chroma_log2_weight_denom", -denominator, 7 - denominator, when=has_chroma)

@@ -1,4 +1,4 @@
-"""Adaptation parameter sets: ALF filters, the LMCS curve and scaling lists."""
+"""adaptation_parameter_set_rbsp() (7.3.2.6): ALF filters, the LMCS curve or scaling lists."""
 
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -22,6 +22,8 @@ _DATA_CLASSES = (AlfData, LmcsData, ScalingListData)
 
 @dataclass(slots=True)
 class Aps:
+    """An adaptation parameter set. The class of `data` gives aps_params_type."""
+
     data: AlfData | LmcsData | ScalingListData
     adaptation_parameter_set_id: int = 0
     chroma_present_flag: bool = True
@@ -34,7 +36,7 @@ class Aps:
 
 
 def read_aps(rbsp: bytes) -> Aps | None:
-    """None for a reserved type, which a decoder ignores."""
+    """Parse an APS. Return None for a reserved type, which a decoder ignores."""
     params_type = BitReader(rbsp).u(0, 3)
     if params_type >= len(_DATA_CLASSES):
         return None

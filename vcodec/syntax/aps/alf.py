@@ -1,4 +1,4 @@
-"""alf_data(): luma, chroma and cross-component filters."""
+"""alf_data() (7.3.2.18): luma, chroma and cross-component filters."""
 
 from dataclasses import dataclass, field
 
@@ -12,13 +12,15 @@ CROSS_TAPS = 7
 
 @dataclass(slots=True)
 class AlfFilter:
+    """The coefficients and clipping indices of one luma or chroma filter."""
+
     coeff: list[int] = field(default_factory=list)  # signed
     clip_idx: list[int] = field(default_factory=list)  # zeros where clipping is off
 
 
 @dataclass(slots=True)
 class AlfData:
-    """An empty list is a kind of filter that the APS does not signal."""
+    """The filters of an ALF APS. An empty list is a kind of filter that the APS does not signal."""
 
     luma: list[AlfFilter] = field(default_factory=list)
     luma_coeff_delta_idx: list[int] = field(default_factory=list)  # the filter of each of the 25 classes

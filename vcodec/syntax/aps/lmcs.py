@@ -1,4 +1,4 @@
-"""lmcs_data(): the luma mapping curve and the chroma scaling offset."""
+"""lmcs_data() (7.3.2.19): the luma mapping curve and the chroma scaling offset."""
 
 from dataclasses import dataclass, field
 from itertools import accumulate
@@ -10,6 +10,8 @@ BINS = 16
 
 @dataclass(slots=True)
 class LmcsData:
+    """The contents of an LMCS APS, with each magnitude and its sign flag joined in one number."""
+
     min_bin_idx: int = 0
     delta_max_bin_idx: int = 0
     delta_cw_prec_minus1: int = 0  # raised as needed when writing

@@ -1,4 +1,4 @@
-"""scaling_list_data() and the quantisation matrices that it gives."""
+"""scaling_list_data() and the quantisation matrices that it gives (7.4.3.20)."""
 
 from dataclasses import dataclass, field
 
@@ -10,7 +10,7 @@ FIRST_WITH_DC = 14
 
 @dataclass(slots=True)
 class ScalingList:
-    """The default is flat."""
+    """The syntax elements of one scaling list. The default is a flat list."""
 
     copy_mode_flag: bool = True
     pred_mode_flag: bool = False
@@ -21,6 +21,8 @@ class ScalingList:
 
 @dataclass(slots=True)
 class ScalingListData:
+    """The contents of a scaling list APS: the 28 lists, and the matrices derived from them."""
+
     lists: list[ScalingList] = field(default_factory=lambda: [ScalingList() for _ in range(LIST_COUNT)])
 
     # Derived, by list id
@@ -55,7 +57,8 @@ def describe_scaling_list_data(bits: Bits, data: ScalingListData, has_chroma: bo
 
 
 def _derive_matrix(data: ScalingListData, list_id: int, scan: list[tuple[int, int]]) -> None:
-    one, size = data.lists[list_id], matrix_size(list_id)
+    one = data.lists[list_id]
+    size = matrix_size(list_id)
     if one.pred_id_delta:
         matrix, dc = list(data.matrices[list_id - one.pred_id_delta]), data.dc[list_id - one.pred_id_delta]
     else:

@@ -1,4 +1,4 @@
-"""Supplemental enhancement information: the framing here, a module for each family of messages."""
+"""Supplemental enhancement information: sei_rbsp() and sei_message() (7.3.6). Payloads have a module a family."""
 
 from collections.abc import Iterable
 from enum import IntEnum
@@ -9,6 +9,8 @@ from vcodec.syntax.nal import NalType, NalUnit
 
 
 class SeiType(IntEnum):
+    """The values of payloadType."""
+
     BUFFERING_PERIOD = 0
     PICTURE_TIMING = 1
     FILLER_PAYLOAD = 3
@@ -38,6 +40,8 @@ class SeiType(IntEnum):
 
 
 class SeiMessage(NamedTuple):
+    """An SEI message whose payload is not parsed."""
+
     payload_type: int
     payload: bytes
 

@@ -1,4 +1,4 @@
-"""The buffering period and picture timing messages."""
+"""The buffering period (D.3) and picture timing (D.4) SEI messages."""
 
 from dataclasses import dataclass, field
 
@@ -8,7 +8,7 @@ from vcodec.syntax.sei import SeiMessage, SeiType
 
 @dataclass(slots=True)
 class InitialDelay:
-    """In units of a 90 kHz clock."""
+    """The initial CPB removal delay and offset of one delivery schedule, in units of a 90 kHz clock."""
 
     initial_cpb_removal_delay: int = 0
     initial_cpb_removal_offset: int = 0
@@ -72,7 +72,8 @@ class PictureTiming:
 
     @classmethod
     def parse(cls, payload: bytes, period: BufferingPeriod, temporal_id: int) -> "PictureTiming":
-        timing, bits = cls(), BitReader(payload)
+        timing = cls()
+        bits = BitReader(payload)
         _describe_picture_timing(bits, timing, period, temporal_id)
         timing.rest = [bits.u(0, 1) for _ in range(min(8 * len(payload) - bits.position, 1 << 16))]
         return timing
@@ -124,7 +125,8 @@ def _describe_initial_delay(f: Fields, length: int, has_units: bool) -> None:
 
 def _describe_picture_timing(bits: Bits, timing: PictureTiming, period: BufferingPeriod, temporal_id: int) -> None:
     f = Fields(bits, timing, "pt_")
-    top, length = period.max_sublayers_minus1, period.cpb_removal_delay_length_minus1 + 1
+    top = period.max_sublayers_minus1
+    length = period.cpb_removal_delay_length_minus1 + 1
     deltas = period.cpb_removal_delay_delta_val
     f.indices(top + 1, "cpb_removal_delay_minus1", "sublayer_delays_present_flag")
     f.indices(top + 1, "cpb_removal_delay_delta_enabled_flag", "cpb_removal_delay_delta_idx")

@@ -1,4 +1,4 @@
-"""The decoded picture hash message and its three digests."""
+"""The decoded picture hash SEI message (H.274) and its three digests: MD5, CRC and checksum."""
 
 import binascii
 import hashlib
@@ -31,7 +31,7 @@ class PictureHash:
 
     @classmethod
     def of_planes(cls, planes: Sequence[Plane], bit_depth: int, hash_type: HashType = HashType.MD5) -> "PictureHash":
-        """`planes` are the decoded picture before cropping: one for 4:0:0, else three."""
+        """Hash a decoded picture before cropping: one plane for 4:0:0, else three."""
         return cls(hash_type, [_digest(plane, bit_depth, hash_type) for plane in planes])
 
     @classmethod

@@ -15,6 +15,8 @@ MAX_OTHER_RATES = 255
 
 @dataclass(slots=True)
 class SourcePictureTiming:
+    """The source picture timing information (SPTI) SEI message. Fields bear its names, less `spti_`."""
+
     cancel_flag: bool = False
     persistence_flag: bool = True
     source_timing_equals_output_timing_flag: bool = False
@@ -57,7 +59,7 @@ def _describe_source_timing(bits: Bits, timing: SourcePictureTiming) -> None:
 
 @dataclass(slots=True)
 class RateDetails:
-    """What source picture timing cannot say."""
+    """vcodec's own message, in unregistered user data, for what source picture timing cannot say."""
 
     scale: Fraction = Fraction(1)  # original rate / coded rate
     other_fps: list[Fraction] = field(default_factory=list)
