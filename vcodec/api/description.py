@@ -216,7 +216,7 @@ def _note_picture(info: StreamInfo, picture: Picture) -> PictureInfo:
     row = PictureInfo(
         picture.number,
         picture.poc,
-        "+".join(NalType(one).name for one in sorted(picture.slice_types, reverse=True)),
+        "+".join(NalType(one).name for one in sorted(picture.nal_types, reverse=True)),
         SliceType(min(header.slice_type for header in headers)).name,
         picture.temporal_id,
         headers[0].qp,

@@ -99,7 +99,7 @@ def _locate_pictures(chunks: Iterator[bytes]) -> list[_Place]:
             facts = (
                 picture.layout.sps,
                 picture.nal_type,
-                len(picture.slice_types) > 1,
+                len(picture.nal_types) > 1,
                 picture.temporal_id,
                 picture.size,
             )

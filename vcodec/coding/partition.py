@@ -15,7 +15,7 @@ TERNARY_SPLITS = 1 << TERNARY_HORIZONTAL | 1 << TERNARY_VERTICAL
 ANY_MODE, INTRA_ONLY, INTER_ONLY, SIGNALLED = 0, 1, 2, 3
 """MODE_TYPE_ALL, MODE_TYPE_INTRA and MODE_TYPE_INTER. SIGNALLED means that a flag chooses between the last two."""
 
-PIPELINE_SIZE = 64
+VPDU_SIZE = 64
 """The side of a virtual pipeline data unit (VPDU). A block lies inside one, or covers several whole."""
 
 
@@ -134,12 +134,12 @@ def _barred_by_size(context: Context, node: Node) -> int:
     barred = (node.mtt_depth > 0 or width <= limits.min_qt_size) << QUAD
     if node.mtt_depth >= limits.max_mtt_depth + node.depth_offset:
         return barred | BINARY_SPLITS | TERNARY_SPLITS
-    barred |= (width <= smallest or width <= PIPELINE_SIZE < height) << BINARY_VERTICAL
-    barred |= (height <= smallest or height <= PIPELINE_SIZE < width) << BINARY_HORIZONTAL
+    barred |= (width <= smallest or width <= VPDU_SIZE < height) << BINARY_VERTICAL
+    barred |= (height <= smallest or height <= VPDU_SIZE < width) << BINARY_HORIZONTAL
     barred |= (width <= 2 * smallest) << TERNARY_VERTICAL | (height <= 2 * smallest) << TERNARY_HORIZONTAL
     if max(width, height) > limits.max_bt_size or (node.mode_type == INTER_ONLY and width * height == 32):
         barred |= BINARY_SPLITS
-    if max(width, height) > min(limits.max_tt_size, PIPELINE_SIZE) or (
+    if max(width, height) > min(limits.max_tt_size, VPDU_SIZE) or (
         node.mode_type == INTER_ONLY and width * height == 64
     ):
         barred |= TERNARY_SPLITS
@@ -169,8 +169,8 @@ def _barred_at_edge(context: Context, node: Node) -> int:
     if past_right and past_bottom and node.width > context.slice.limits[node.tree == CHROMA_TREE].min_qt_size:
         return barred | BINARY_SPLITS
     if past_bottom:
-        return barred | 1 << BINARY_VERTICAL | (node.width > PIPELINE_SIZE) << BINARY_HORIZONTAL
-    return barred | 1 << BINARY_HORIZONTAL | (node.height > PIPELINE_SIZE) << BINARY_VERTICAL
+        return barred | 1 << BINARY_VERTICAL | (node.width > VPDU_SIZE) << BINARY_HORIZONTAL
+    return barred | 1 << BINARY_HORIZONTAL | (node.height > VPDU_SIZE) << BINARY_VERTICAL
 
 
 @kernel

@@ -6,7 +6,7 @@ from typing import Any
 from vcodec import jit
 from vcodec.coding.hooks import attached, call_until_done, hook
 from vcodec.coding.inter.block import predict_from_reference
-from vcodec.coding.inter.scaling import predict_resampled
+from vcodec.coding.inter.resampling import predict_resampled
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion, Mv
 from vcodec.coding.state.parameters import Reference

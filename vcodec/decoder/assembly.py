@@ -42,7 +42,7 @@ class PictureUnit:
     follows_end_of_sequence: bool = False  # an EOS or EOB NAL unit precedes it
     slices: list[CodedSlice] = field(default_factory=list)
     messages: list[SeiMessage] = field(default_factory=list)
-    slice_types: set[int] = field(default_factory=set)  # the NAL unit types of its slices, even of unreadable ones
+    nal_types: set[int] = field(default_factory=set)  # the NAL unit types of its slices, even of unreadable ones
     is_mixed: bool = False  # pps_mixed_nalu_types_in_pic_flag
     size: int = 0  # bytes of all its NAL units
     first_slice_unit: int = 0  # ordinal in the stream of its first slice, or of a picture header just ahead of that
@@ -52,7 +52,7 @@ class PictureUnit:
 
     @property
     def nal_type(self) -> int:
-        return picture_type(self.slice_types, self.is_mixed)
+        return picture_type(self.nal_types, self.is_mixed)
 
     @property
     def is_complete(self) -> bool:
@@ -134,10 +134,10 @@ class PictureAssembler:
 
     def _take_slice(self, nal: NalUnit) -> None:
         picture = self._picture
-        if not picture.slice_types:
+        if not picture.nal_types:
             follows_header = self._header_unit == self._units - 1
             picture.first_slice_unit = self._units - follows_header
-        picture.slice_types.add(nal.type)
+        picture.nal_types.add(nal.type)
         try:
             header = read_slice_header(nal.rbsp, nal.type, self._header, self._sets.layout)
             self._check_layer(nal)
@@ -158,7 +158,7 @@ class PictureAssembler:
         self._layer_id = nal.layer_id
 
     def _take_messages(self, nal: NalUnit) -> None:
-        if nal.type == NalType.SUFFIX_SEI and not self._picture.slice_types:
+        if nal.type == NalType.SUFFIX_SEI and not self._picture.nal_types:
             return  # its picture is lost
         try:
             self._picture.messages += read_sei(nal.rbsp)[: _MAX_MESSAGES - len(self._picture.messages)]
@@ -167,7 +167,7 @@ class PictureAssembler:
 
     def _close_picture(self) -> None:
         picture = self._picture
-        if not picture.slice_types and self._header is None and picture.error is None:
+        if not picture.nal_types and self._header is None and picture.error is None:
             return
         try:
             _check_slices(picture)
@@ -200,4 +200,4 @@ def _check_slices(picture: PictureUnit) -> None:
     for nal, header, _ in picture.slices:
         require(header.picture_header is first.header.picture_header, "its slices have different picture headers")
         require(nal.temporal_id == first.nal.temporal_id, "its slices are in different sublayers")
-    require(len(picture.slice_types) == 1 or picture.is_mixed, "its slices differ in type")
+    require(len(picture.nal_types) == 1 or picture.is_mixed, "its slices differ in type")

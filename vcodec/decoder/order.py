@@ -56,7 +56,7 @@ class PictureOrder:
             self._prev_tid0_poc = poc
         if nal_type in IRAP_TYPES:
             self._recovering = False
-        if starts or coded.slice_types & IRAP_TYPES:  # RASL slices belong to the latest CRA, be it one subpicture
+        if starts or coded.nal_types & IRAP_TYPES:  # RASL slices belong to the latest CRA, be it one subpicture
             self._skips_rasl = starts
         undecodable = nal_type == NalType.RASL and self._skips_rasl
         if undecodable and not coded.is_mixed:  # else RADL pictures may refer to its RADL subpictures
@@ -68,7 +68,7 @@ class PictureOrder:
         picture.starts_sequence = starts
         picture.refreshed_at = self._refreshed_at
         picture.exact = not (undecodable or self._recovering)
-        picture.slice_types = coded.slice_types
+        picture.nal_types = coded.nal_types
         if not picture.exact:
             picture.not_output = LeftOut.RASL if undecodable else LeftOut.BEFORE_RECOVERY_POINT
         elif not ph.pic_output_flag:

@@ -36,7 +36,7 @@ class Picture:
     nal_type: int = NalType.TRAIL  # of the picture as a whole: see `picture_type`
     temporal_id: int = 0
     slices: list[CodedSlice] = field(default_factory=list)
-    slice_types: set[int] = field(default_factory=set)  # NAL unit types; several where subpictures mix them
+    nal_types: set[int] = field(default_factory=set)  # NAL unit types; several where subpictures mix them
     references: list[list[list[Reference]]] = field(default_factory=list)  # the active ones, by slice and list
     messages: PictureMessages = field(default_factory=PictureMessages)
     size: int = 0  # in bytes

@@ -182,7 +182,7 @@ class StreamReader:
         )
         top = self._top_of_leading if may_need_dropped else self._top
         picture.skipped = picture.temporal_id > top and top < len(self._offered) - 1
-        self._skipped_radl_subpicture |= picture.skipped and NalType.RADL in picture.slice_types
+        self._skipped_radl_subpicture |= picture.skipped and NalType.RADL in picture.nal_types
         picture.fps = self._offered[top].fps
 
     def _removal_times(self, picture: Picture, messages: PictureMessages) -> PictureTimes:

@@ -158,7 +158,7 @@ def _straight(
 
 
 @kernel
-def predict_straight(
+def predict_horizontal_or_vertical(
     top: Ptr[Sample], left: Ptr[Sample], target: Ptr[Sample], stride: int, width: int, height: int, vertical: bool,
     pdpc: bool, bit_depth: int,
 ) -> None:  # fmt: skip

@@ -10,11 +10,11 @@ from vcodec.coding.partition import (
     INTER_ONLY,
     INTRA_ONLY,
     NO_SPLIT,
-    PIPELINE_SIZE,
     QUAD,
     SIGNALLED,
     TERNARY_HORIZONTAL,
     VERTICAL_SPLITS,
+    VPDU_SIZE,
     Node,
     allowed_splits,
     awaits_dual_tree,
@@ -39,7 +39,7 @@ from vcodec.entropy.contexts import (
     SPLIT_QT_FLAG,
 )
 from vcodec.entropy.faults import BAD_SPLIT
-from vcodec.entropy.qp import settle_qp, start_groups
+from vcodec.entropy.qp import derive_unit_qps, start_groups
 from vcodec.jit import count_ones, floor_log2, inline, kernel, local
 
 
@@ -105,7 +105,7 @@ def _code_leaf(coder: SliceCoder, node: Node, cu: CodingUnit) -> None:
         start_unit(context, node, cu)
         cu.transforms = ctu.transforms + ctu.transform_count
     code_coding_unit(coder, cu, node.mode_type)
-    settle_qp(coder, cu)
+    derive_unit_qps(coder, cu)
     coder.next_unit += 1
     if reading:
         ctu.unit_count += 1
@@ -126,7 +126,7 @@ def _code_node(coder: SliceCoder, node: Node) -> None:
     cu = coder.context.ctu.units[coder.next_unit]
     split = QUAD
     mode_type = ANY_MODE
-    if awaits_dual_tree(context, node) and node.width <= PIPELINE_SIZE:
+    if awaits_dual_tree(context, node) and node.width <= VPDU_SIZE:
         _code_in_tree(coder, node, LUMA_TREE)
         if not coder.cabac.error:
             _code_in_tree(coder, node, CHROMA_TREE)

@@ -1,7 +1,7 @@
 """coding_unit() (7.3.11.5): the prediction mode, then the syntax of that mode and of the residual."""
 
 from vcodec.coding.neighbours import unit_above, unit_left_of
-from vcodec.coding.partition import ANY_MODE, INTER_ONLY, INTRA_ONLY, PIPELINE_SIZE
+from vcodec.coding.partition import ANY_MODE, INTER_ONLY, INTRA_ONLY, VPDU_SIZE
 from vcodec.coding.state.blocks import (
     CHROMA_TREE,
     LUMA_TREE,
@@ -48,7 +48,7 @@ def has_intra_neighbour(context: Context, x: int, y: int) -> bool:
 def _palette_allowed(context: Context, cu: CodingUnit, mode_type: int) -> bool:
     sps = context.sps
     area = cu.width * cu.height
-    if not sps.palette or max(cu.width, cu.height) > PIPELINE_SIZE:
+    if not sps.palette or max(cu.width, cu.height) > VPDU_SIZE:
         return False
     if cu.tree == CHROMA_TREE:
         return mode_type == ANY_MODE and area >> (sps.shift_x[1] + sps.shift_y[1]) > 16
@@ -61,7 +61,7 @@ def _code_luma_pred_mode(coder: SliceCoder, cu: CodingUnit, mode_type: int) -> i
     cabac = coder.cabac
     context = coder.context
     inter_allowed = context.slice.slice_type != I_SLICE and mode_type != INTRA_ONLY and cu.width * cu.height > 16
-    ibc_allowed = context.sps.ibc and max(cu.width, cu.height) <= PIPELINE_SIZE and mode_type != INTER_ONLY
+    ibc_allowed = context.sps.ibc and max(cu.width, cu.height) <= VPDU_SIZE and mode_type != INTER_ONLY
     if not inter_allowed and not ibc_allowed:
         return MODE_INTRA
     left, above = unit_left_of(context, cu.x, cu.y), unit_above(context, cu.x, cu.y)

@@ -67,7 +67,7 @@ def code_chroma_qp_offset(coder: SliceCoder, cu: CodingUnit) -> None:
 
 
 @inline
-def settle_qp(coder: SliceCoder, cu: CodingUnit) -> None:
+def derive_unit_qps(coder: SliceCoder, cu: CodingUnit) -> None:
     """Give a coded unit the QPs that a decoder derives for it (8.7.1)."""
     if cu.tree == CHROMA_TREE:
         cu.qp = unit_at(coder.context.coded, cu.x + (cu.width >> 1), cu.y + (cu.height >> 1)).qp

@@ -119,7 +119,7 @@ def _code_subblock(cabac: Cabac, part: _Subblock) -> None:
 
 
 @kernel
-def code_skipped_residual(cabac: Cabac, block: TransformBlock, bdpcm: bool) -> None:
+def code_transform_skip_residual(cabac: Cabac, block: TransformBlock, bdpcm: bool) -> None:
     """Code the levels of a transform skip block. For a reader, `block.levels` must start as zeros."""
     log2_width, log2_height = floor_log2(block.width), floor_log2(block.height)
     sub_width, sub_height = subblock_shape(log2_width, log2_height)

@@ -1,6 +1,6 @@
 """transform_tree() and transform_unit() (7.3.11.9, 7.3.11.10), and the SBT, LFNST and MTS syntax of coding_unit()."""
 
-from vcodec.coding.partition import PIPELINE_SIZE
+from vcodec.coding.partition import VPDU_SIZE
 from vcodec.coding.state.blocks import (
     CHROMA_TREE,
     MAX_CODED_SIZE,
@@ -32,7 +32,7 @@ from vcodec.entropy.contexts import (
 )
 from vcodec.entropy.qp import code_chroma_qp_offset, code_qp_delta
 from vcodec.entropy.residual import BEYOND_LFNST, BEYOND_MTS, LFNST_HAS_AC, LUMA_HAS_AC, code_residual
-from vcodec.entropy.residual_skip import code_skipped_residual
+from vcodec.entropy.residual_skip import code_transform_skip_residual
 from vcodec.jit import clear, inline, kernel
 
 SKIPS_TRANSFORM, LUMA_SKIPS_TRANSFORM = 16, 32
@@ -87,7 +87,7 @@ def code_block(coder: SliceCoder, cu: CodingUnit, component: int, block: Transfo
     if context.slice.ts_residual_coding_disabled:
         code_residual(cabac, context, cu, component, block)
     else:
-        code_skipped_residual(cabac, block, bdpcm)
+        code_transform_skip_residual(cabac, block, bdpcm)
     return SKIPS_TRANSFORM | (LUMA_SKIPS_TRANSFORM if component == Y else 0)
 
 
@@ -138,7 +138,7 @@ def _code_transform_unit(coder: SliceCoder, cu: CodingUnit, index: int) -> int:
     if luma.width:
         present = _luma_flag_present(context, cu, index, chroma_coded)
         luma.coded = code_flag_if(cabac, present, coded_flag_context(cu, index, Y), luma.coded, True)
-    large = max(cu.width, cu.height) > PIPELINE_SIZE
+    large = max(cu.width, cu.height) > VPDU_SIZE
     if large or luma.coded or chroma_coded:
         code_qp_delta(coder, cu)
     if large or chroma_coded:

@@ -49,15 +49,15 @@ LEADING_TYPES = frozenset({NalType.RADL, NalType.RASL})
 SLICE_TYPES = RANDOM_ACCESS_TYPES | LEADING_TYPES | {NalType.TRAIL, NalType.STSA}
 
 
-def picture_type(slice_types: Set[int], is_mixed: bool) -> int:
+def picture_type(nal_types: Set[int], is_mixed: bool) -> int:
     """The type by which a picture is handled; `is_mixed` is its pps_mixed_nalu_types_in_pic_flag.
 
     RASL slices beside RADL slices make a RASL picture. Any other mix is neither a random access point nor a leading
     picture, so it is handled as a trailing one. The flag tells a mix even where some of the slices are lost.
     """
-    if len(slice_types) == 1 and not (is_mixed and slice_types & RANDOM_ACCESS_TYPES):
-        return next(iter(slice_types))
-    return NalType.RASL if slice_types == LEADING_TYPES else NalType.TRAIL
+    if len(nal_types) == 1 and not (is_mixed and nal_types & RANDOM_ACCESS_TYPES):
+        return next(iter(nal_types))
+    return NalType.RASL if nal_types == LEADING_TYPES else NalType.TRAIL
 
 
 def escape(rbsp: bytes) -> bytes:

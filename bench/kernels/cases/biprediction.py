@@ -6,10 +6,10 @@ from itertools import product
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from vcodec.dsp.bdof import average_with_flow
 from vcodec.dsp.blend import average, blend_masked, mix_samples, slope_mask, weigh
+from vcodec.dsp.dmvr import SEARCH_STRIDE, centre_cost, interpolate_bilinear, mirrored_costs
 from vcodec.dsp.interpolate import INTERMEDIATE_OFFSET
-from vcodec.dsp.matching import SEARCH_STRIDE, centre_cost, interpolate_bilinear, mirrored_costs
-from vcodec.dsp.optical_flow import average_with_flow
 from vcodec.tables.interpolation import REGULAR
 from vcodec_bench.kernels import Case
 from vcodec_bench.kernels.cases.interpolation import (

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from vcodec.extensions.ciip_variants.kernels import blend_by_position, pull_to_edges
+from vcodec.extensions.ciip_variants.kernels import apply_planar_pdpc, blend_by_position
 from vcodec_bench.kernels import Case
 
 
@@ -38,4 +38,4 @@ def cases(rng: np.random.Generator) -> Iterator[Case]:
         inter = rng.integers(0, 1024, (height, width), dtype=np.int16)
         top, left = rng.integers(0, 1024, (2, 64), dtype=np.int16)
         name, reference = f"CIIP inter PDPC {width}x{height}", partial(pdpc_reference, inter, top, left)
-        yield Case(name, pull_to_edges, (top, left, inter, width, width, height), inter.size, reference, inter)
+        yield Case(name, apply_planar_pdpc, (top, left, inter, width, width, height), inter.size, reference, inter)

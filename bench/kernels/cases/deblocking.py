@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from vcodec.dsp.deblock.chroma import deblock_chroma_across_columns, deblock_chroma_across_rows
-from vcodec.dsp.deblock.luma import deblock_luma_across_columns, deblock_luma_across_rows
+from vcodec.dsp.deblock.chroma import deblock_chroma_horizontal_edge, deblock_chroma_vertical_edge
+from vcodec.dsp.deblock.luma import deblock_luma_horizontal_edge, deblock_luma_vertical_edge
 from vcodec.dsp.deblock.segments import KEEP, LENGTH_SHIFT
 from vcodec_bench.kernels import Case, random_samples, stride_of
 
@@ -154,14 +154,14 @@ def _words(segments: list[Segment]) -> NDArray[np.int32]:
 
 
 def _luma_case(label: str, block: Block, segments: list[Segment], vertical: bool, timed: bool) -> Case:
-    kernel = deblock_luma_across_columns if vertical else deblock_luma_across_rows
+    kernel = deblock_luma_vertical_edge if vertical else deblock_luma_horizontal_edge
     arguments = block[8:], stride_of(block.T if vertical else block), _words(segments), PEAK
     reference = partial(edge_reference, luma_side, block, segments)
     return Case(f"deblock luma, {DIRECTIONS[vertical]}, {label}", kernel, arguments, 16 * 8, reference, block, timed)
 
 
 def _chroma_case(rng: np.random.Generator, vertical: bool, subsampled: bool, noise: int, timed: bool) -> Case:
-    kernel = deblock_chroma_across_columns if vertical else deblock_chroma_across_rows
+    kernel = deblock_chroma_vertical_edge if vertical else deblock_chroma_horizontal_edge
     blocks = [_edge_block(rng, 8, vertical, noise) for _ in range(2)]
     segments = [_random_segments(rng, 4 if subsampled else 2, CHROMA_LENGTHS) for _ in range(2)]
     stride = stride_of(blocks[0].T if vertical else blocks[0])

@@ -7,10 +7,10 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from vcodec.dsp.affine import SubBlock, interpolate_chroma_subblocks, interpolate_luma_subblocks
 from vcodec.dsp.edges import COLUMNS, copy_clamped
 from vcodec.dsp.interpolate import INTERMEDIATE_OFFSET, interpolate_chroma, interpolate_luma
 from vcodec.dsp.resample import TILE, Positions, resample_tile
-from vcodec.dsp.subblocks import SubBlock, interpolate_chroma_subblocks, interpolate_luma_subblocks
 from vcodec.jit import allocate
 from vcodec.tables.interpolation import AFFINE, CHROMA, FILTER_SETS, HALF_SAMPLE, REDUCING, REGULAR
 from vcodec_bench.kernels import Case

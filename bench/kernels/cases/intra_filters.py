@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from vcodec.extensions.ipf.kernels import filter_boundary
 from vcodec.extensions.ips.filters import GROUPS
-from vcodec.extensions.ips.kernels import Refinement, Slope, project_smoothly, refine
+from vcodec.extensions.ips.kernels import Refinement, Slope, predict_angular_8tap, refine
 from vcodec_bench.kernels import Case
 
 Numbers = NDArray[np.int64]
@@ -101,7 +101,7 @@ def _cases(rng: np.random.Generator, side: int) -> Iterator[Case]:
             lambda: ipf(block.astype(np.int64), edges, "", 10),
         ),
         ("IPS refinement", refine, (refinement, block, *size), lambda: ips(block.astype(np.int64), edges)),
-        ("IPS angular", project_smoothly, (top, Slope(angle=13, first_group=1), None, block, *size, 10), projected),
+        ("IPS angular", predict_angular_8tap, (top, Slope(angle=13, first_group=1), None, block, *size, 10), projected),
     ):
         yield Case(f"{name} {side}x{side}", kernel, arguments, block.size, reference, block)
 

@@ -9,7 +9,7 @@ from vcodec.coding.filters.boundaries import (
     HORIZONTAL,
     VERTICAL,
     is_virtual_boundary,
-    may_reach,
+    may_filter_across,
     next_virtual_boundary,
 )
 from vcodec.coding.state.blocks import Ctu
@@ -40,7 +40,7 @@ def _is_closed(coded: CodedPicture, region: Piece, dx: int, dy: int) -> bool:
         at = (region.top if dy < 0 else region.bottom) << coded.sps.shift_y[region.component]
         direction = HORIZONTAL
         inside = ctu.y < at < min(ctu.y + size, coded.pps.height)
-    return is_virtual_boundary(coded.filters, direction, at) or not (inside or may_reach(coded, ctu, dx, dy))
+    return is_virtual_boundary(coded.filters, direction, at) or not (inside or may_filter_across(coded, ctu, dx, dy))
 
 
 @inline
@@ -51,7 +51,7 @@ def _has_closed_corner(coded: CodedPicture, region: Piece, side: int) -> bool:
     x, y = (region.left, region.top) if side < 0 else (region.right, region.bottom)
     size = 1 << sps.log2_ctb_size
     on_corner = (x << sps.shift_x[region.component] | y << sps.shift_y[region.component]) & (size - 1) == 0
-    return on_corner and not may_reach(coded, ctu, side, side)
+    return on_corner and not may_filter_across(coded, ctu, side, side)
 
 
 @kernel

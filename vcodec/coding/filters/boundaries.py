@@ -32,7 +32,7 @@ def ctu_at(coded: CodedPicture, x: int, y: int) -> Ctu:
 
 
 @kernel
-def may_reach(coded: CodedPicture, ctu: Ctu, dx: int, dy: int) -> bool:
+def may_filter_across(coded: CodedPicture, ctu: Ctu, dx: int, dy: int) -> bool:
     """Tell whether filtering `ctu` may use the samples of the CTU `dx` columns and `dy` rows away."""
     size = 1 << coded.sps.log2_ctb_size
     x, y = ctu.x + dx * size, ctu.y + dy * size

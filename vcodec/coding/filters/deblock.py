@@ -8,8 +8,8 @@ from vcodec.coding.filters.edges import SEGMENTS, Edges, find_horizontal_edges, 
 from vcodec.coding.state.blocks import Ctu
 from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.picture import CB, CR, Y, sample_at
-from vcodec.dsp.deblock.chroma import deblock_chroma_across_columns, deblock_chroma_across_rows
-from vcodec.dsp.deblock.luma import deblock_luma_across_columns, deblock_luma_across_rows
+from vcodec.dsp.deblock.chroma import deblock_chroma_horizontal_edge, deblock_chroma_vertical_edge
+from vcodec.dsp.deblock.luma import deblock_luma_horizontal_edge, deblock_luma_vertical_edge
 from vcodec.jit import clear, inline, kernel, trailing_zeros
 
 
@@ -36,9 +36,9 @@ def _filter_luma(edges: Edges, coded: CodedPicture, ctu: Ctu, direction: int) ->
             segments &= ~(15 << first)
             words = edges.words[Y] + (edge * SEGMENTS + first)
             if direction == VERTICAL:
-                deblock_luma_across_columns(corner + 4 * (first * stride + edge), stride, words, peak)
+                deblock_luma_vertical_edge(corner + 4 * (first * stride + edge), stride, words, peak)
             else:
-                deblock_luma_across_rows(corner + 4 * (edge * stride + first), stride, words, peak)
+                deblock_luma_horizontal_edge(corner + 4 * (edge * stride + first), stride, words, peak)
         clear(edges.words[Y] + edge * SEGMENTS, SEGMENTS)
 
 
@@ -61,12 +61,12 @@ def _filter_chroma(edges: Edges, coded: CodedPicture, ctu: Ctu, direction: int) 
             along = 4 * first >> shift
             if direction == VERTICAL:
                 at = along * stride + 8 * edge
-                deblock_chroma_across_columns(
+                deblock_chroma_vertical_edge(
                     cb + at, cr + at, stride, cb_words + first, cr_words + first, shift > 0, peak
                 )
             else:
                 at = 8 * edge * stride + along
-                deblock_chroma_across_rows(
+                deblock_chroma_horizontal_edge(
                     cb + at, cr + at, stride, cb_words + first, cr_words + first, shift > 0, peak
                 )
         clear(cb_words, SEGMENTS)

@@ -5,14 +5,14 @@ As in the standard, P is the block left of an edge or above it, and Q the other.
 tC, beta, maxFilterLengthP and maxFilterLengthQ.
 """
 
-from vcodec.coding.filters.boundaries import HORIZONTAL, VERTICAL, ctu_at, is_virtual_boundary, may_reach
+from vcodec.coding.filters.boundaries import HORIZONTAL, VERTICAL, ctu_at, is_virtual_boundary, may_filter_across
 from vcodec.coding.filters.strength import (
     BY_MOTION,
     block_strength,
     differing_segments,
-    has_gentle_motion,
-    has_subblocks,
+    has_no_subblock_edges,
 )
+from vcodec.coding.motion.storage import has_subblock_motion
 from vcodec.coding.neighbours import unit_at
 from vcodec.coding.state.blocks import (
     CHROMA_TREE,
@@ -173,7 +173,7 @@ def _mark_luma(
 @inline
 def _luma_length(cu: CodingUnit, size: int) -> int:
     """Return maxFilterLength on one side of a luma edge, for a transform block of `size` across it."""
-    return 3 if size < 32 else 5 if has_subblocks(cu) else 7
+    return 3 if size < 32 else 5 if has_subblock_motion(cu) else 7
 
 
 @inline
@@ -191,7 +191,7 @@ def _luma_block_edge(edges: Edges, q: CodingUnit, q_tu: TransformUnit, direction
         p_tu = _transform_at(p, Y, x, y)
         stop = max(along + 4, (min(end, _along_end(p_tu.blocks[Y], direction)) + 3) & ~3)
         strength = block_strength(p, p_tu, q, q_tu, Y)
-        if strength == BY_MOTION and offset and (offset & 7 or not has_subblocks(q)):
+        if strength == BY_MOTION and offset and (offset & 7 or not has_subblock_motion(q)):
             strength = 0
         if strength:
             p_size = _size_across(p_tu.blocks[Y], direction)
@@ -256,7 +256,7 @@ def _chroma_block_edge(edges: Edges, q: CodingUnit, q_tu: TransformUnit, directi
 def _outer_slice(coded: CodedPicture, ctu: Ctu, direction: Const) -> Slice:
     """Return the slice of the CTU on the left or above, or null if the edge between the two is not filtered."""
     dx, dy = _position(-1, 0, direction)
-    if not may_reach(coded, ctu, dx, dy):
+    if not may_filter_across(coded, ctu, dx, dy):
         return null(Slice)
     outer = ctu_at(coded, ctu.x + dx, ctu.y + dy).slice
     return outer if outer.subpicture == ctu.slice.subpicture or outer.filters.across_subpictures else null(Slice)
@@ -276,7 +276,7 @@ def _find_edges(edges: Edges, coded: CodedPicture, ctu: Ctu, direction: Const) -
             tu = cu.transforms[i]
             if cu.tree != CHROMA_TREE:
                 _luma_block_edge(edges, cu, tu, direction)
-                if has_subblocks(cu) and not (cu.affine and has_gentle_motion(cu)):
+                if has_subblock_motion(cu) and not (cu.affine and has_no_subblock_edges(cu)):
                     _subblock_edges(edges, cu, tu.blocks[Y], direction)
             if has_chroma and cu.tree != LUMA_TREE:
                 _chroma_block_edge(edges, cu, tu, direction)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from vcodec.coding.neighbours import ABOVE_CTU, LEFT_CTU
+from vcodec.coding.partition import VPDU_SIZE
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.filters import LMCS_PIECES, Lmcs
@@ -30,7 +31,6 @@ from vcodec.jit.simd import (
 
 _PRECISION = 11
 _HALF = 1 << (_PRECISION - 1)
-_VPDU_SIZE = 64
 
 
 def build_lmcs(codewords: Sequence[int], chroma_offset: int, bit_depth: int) -> Lmcs:
@@ -134,7 +134,7 @@ def chroma_residual_scale(context: Context, cu: CodingUnit) -> int:
     ctu = context.ctu
     lmcs = context.pps.lmcs
     planes = context.picture.planes
-    size = min(_VPDU_SIZE, 1 << context.sps.log2_ctb_size)
+    size = min(VPDU_SIZE, 1 << context.sps.log2_ctb_size)
     x, y = cu.x & -size, cu.y & -size
     corner, stride = sample_at(planes, Y, x, y), planes.stride[Y]
     luma_sum, count = 0, 0

@@ -4,7 +4,7 @@ Edge offsets go on every sample first. Those whose neighbour lies past a boundar
 """
 
 from vcodec.coding.filters.bands import TILE_STRIDE, Piece, foot_height, tile_at
-from vcodec.coding.filters.boundaries import HORIZONTAL, VERTICAL, may_reach
+from vcodec.coding.filters.boundaries import HORIZONTAL, VERTICAL, may_filter_across
 from vcodec.coding.state.blocks import Ctu
 from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.filters import SAO_BAND
@@ -65,12 +65,12 @@ def _restore_ctu_borders(tile: Ptr[Sample], coded: CodedPicture, piece: Piece, d
     shift_y = coded.sps.shift_y[piece.component]
     top, bottom = ctu.y >> shift_y, min(ctu.y + (1 << coded.sps.log2_ctb_size), coded.pps.height) >> shift_y
     x, y = piece.left if dx < 0 else piece.right - 1, top if dy < 0 else bottom - 1
-    if dx and not may_reach(coded, ctu, dx, 0):
+    if dx and not may_filter_across(coded, ctu, dx, 0):
         _restore(tile, coded, piece, x, top + (dy < 0), x + 1, bottom - (dy > 0))
     if dy and piece.top <= y < piece.bottom:
-        if not may_reach(coded, ctu, 0, dy):
+        if not may_filter_across(coded, ctu, 0, dy):
             _restore(tile, coded, piece, piece.left + (dx < 0), y, piece.right - (dx > 0), y + 1)
-        if dx and not may_reach(coded, ctu, dx, dy):
+        if dx and not may_filter_across(coded, ctu, dx, dy):
             _restore(tile, coded, piece, x, y, x + 1, y + 1)
 
 

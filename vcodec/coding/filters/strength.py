@@ -2,11 +2,11 @@
 
 from vcodec.coding.filters.boundaries import VERTICAL
 from vcodec.coding.motion.affine import MODEL_SHIFT, affine_gradients
+from vcodec.coding.motion.storage import has_subblock_motion
 from vcodec.coding.neighbours import map_index
 from vcodec.coding.state.blocks import (
     MERGE_CIIP,
     MERGE_GPM,
-    MERGE_SUBBLOCK,
     MODE_IBC,
     MODE_INTER,
     MODE_INTRA,
@@ -72,14 +72,8 @@ def _motion_differs(p_slice: Slice, p: Motion, q_slice: Slice, q: Motion) -> boo
 
 
 @inline
-def has_subblocks(cu: CodingUnit) -> bool:
-    """Tell whether a unit is affine or uses SbTMVP, and so has sub-block edges."""
-    return cu.merge == MERGE_SUBBLOCK or cu.affine != 0
-
-
-@inline
 def _motion_varies(cu: CodingUnit) -> bool:
-    return has_subblocks(cu) or cu.merge == MERGE_GPM
+    return has_subblock_motion(cu) or cu.merge == MERGE_GPM
 
 
 @kernel
@@ -109,7 +103,7 @@ def differing_segments(
 
 
 @kernel
-def has_gentle_motion(cu: CodingUnit) -> bool:
+def has_no_subblock_edges(cu: CodingUnit) -> bool:
     """Tell whether an affine unit's vectors change so slowly that all its sub-block edges have strength 0."""
     steepest = 0
     for lx in range(2):

@@ -11,7 +11,7 @@ from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion, Mv
 from vcodec.coding.state.picture import Planes, Y
-from vcodec.dsp.subblocks import SubBlock, interpolate_chroma_subblocks, interpolate_luma_subblocks
+from vcodec.dsp.affine import SubBlock, interpolate_chroma_subblocks, interpolate_luma_subblocks
 from vcodec.jit import Int16, Int32, Ptr, Sample, clip, inline, kernel, local, null
 from vcodec.jit.simd import Vec, interleave, ramp, spread, store, tile
 from vcodec.tables.interpolation import AFFINE

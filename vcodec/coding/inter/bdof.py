@@ -7,9 +7,9 @@ from vcodec.coding.state.blocks import MERGE_CIIP, MERGE_SUBBLOCK, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.parameters import Reference
 from vcodec.coding.state.picture import Planes, Y, sample_at
+from vcodec.dsp.bdof import FLOW_BLOCK, average_with_flow
 from vcodec.dsp.blend import average
 from vcodec.dsp.interpolate import interpolate_luma
-from vcodec.dsp.optical_flow import FLOW_BLOCK, average_with_flow
 from vcodec.jit import Int16, Ptr, Sample, inline, kernel, local
 
 BLOCK_WINDOW = window_size(FLOW_BLOCK + 7)
@@ -26,7 +26,7 @@ def _is_plain(context: Context, reference: Reference) -> bool:
 
 
 @kernel
-def is_mirrored_pair(context: Context, cu: CodingUnit) -> bool:
+def allows_bdof_and_dmvr(context: Context, cu: CodingUnit) -> bool:
     """Tell whether a unit meets the conditions that BDOF and DMVR share.
 
     It must be large enough, and its picture must lie midway between two equally weighted references.
@@ -45,7 +45,7 @@ def uses_bdof(context: Context, cu: CodingUnit) -> bool:
     """Return bdofFlag of an inter unit (8.5.6.1). DMVR may still turn BDOF off for a sub-block."""
     if not context.pps.bdof or cu.affine or cu.symmetric_mvd or cu.merge in (MERGE_SUBBLOCK, MERGE_CIIP):
         return False
-    return is_mirrored_pair(context, cu)
+    return allows_bdof_and_dmvr(context, cu)
 
 
 @inline

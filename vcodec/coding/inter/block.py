@@ -3,7 +3,7 @@
 Positions and sizes are in the component's samples, and vectors in sixteenths of a luma sample.
 """
 
-from vcodec.coding.inter.scaling import predict_resampled
+from vcodec.coding.inter.resampling import predict_resampled
 from vcodec.coding.inter.window import WINDOW_SIZE, reference_window
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Motion, Mv

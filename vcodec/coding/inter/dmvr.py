@@ -4,7 +4,14 @@ Each sub-block of up to 16x16 samples moves its two vectors in opposite directio
 It reads only the samples that the unrefined vectors need, and repeats their edge for the rest.
 """
 
-from vcodec.coding.inter.bdof import BLOCK_WINDOW, Source, is_mirrored_pair, luma_source, predict_luma_pair, uses_bdof
+from vcodec.coding.inter.bdof import (
+    BLOCK_WINDOW,
+    Source,
+    allows_bdof_and_dmvr,
+    luma_source,
+    predict_luma_pair,
+    uses_bdof,
+)
 from vcodec.coding.inter.block import CHROMA, LUMA, chroma_vector, component_area
 from vcodec.coding.inter.window import reference_window
 from vcodec.coding.motion.vectors import clip_mv
@@ -13,9 +20,7 @@ from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Mv
 from vcodec.coding.state.picture import Area, Picture, Planes, Y, sample_at
 from vcodec.dsp.blend import average
-from vcodec.dsp.edges import COLUMNS, copy_clamped
-from vcodec.dsp.interpolate import interpolate_chroma
-from vcodec.dsp.matching import (
+from vcodec.dsp.dmvr import (
     SEARCH_AREA,
     SEARCH_RANGE,
     SEARCH_SIDE,
@@ -23,6 +28,8 @@ from vcodec.dsp.matching import (
     interpolate_bilinear,
     mirrored_costs,
 )
+from vcodec.dsp.edges import COLUMNS, copy_clamped
+from vcodec.dsp.interpolate import interpolate_chroma
 from vcodec.jit import Int16, Int32, Ptr, Sample, inline, kernel, local
 
 BLOCK = 16
@@ -34,7 +41,7 @@ _CENTRE = _OFFSETS // 2
 @inline
 def uses_dmvr(context: Context, cu: CodingUnit) -> bool:
     """Return dmvrFlag (8.5.1): whether an inter unit's vectors are refined."""
-    return context.pps.dmvr and cu.merge == MERGE_REGULAR and is_mirrored_pair(context, cu)
+    return context.pps.dmvr and cu.merge == MERGE_REGULAR and allows_bdof_and_dmvr(context, cu)
 
 
 @inline

@@ -8,7 +8,7 @@ from vcodec.dsp.angular import (
     LINEAR,
     combine_with_left,
     combine_with_top,
-    predict_straight,
+    predict_horizontal_or_vertical,
     project_line,
 )
 from vcodec.dsp.transpose import transpose_block
@@ -63,7 +63,7 @@ def predict_angular(references: References, mode: int, target: Ptr[Sample], stri
     top, left = choose_lines(references, angle != 0 and angle & 31 == 0)
     if angle == 0:
         top, left = top + ref_line, left + ref_line
-        predict_straight(top, left, target, stride, width, height, vertical, references.pdpc, bit_depth)
+        predict_horizontal_or_vertical(top, left, target, stride, width, height, vertical, references.pdpc, bit_depth)
         return
 
     main, side, side_size = (top, left, height) if vertical else (left, top, width)

@@ -9,7 +9,7 @@ from vcodec.coding.setup.slices import ctu_addresses, new_slice
 from vcodec.coding.state.context import CodedPicture
 from vcodec.coding.state.parameters import I_SLICE
 from vcodec.decoder.picture import Picture
-from vcodec.decoder.threads.stages import COMPLETE, Advance, Job, Row, SliceData
+from vcodec.decoder.threads.stages import COMPLETE, DecodeProgress, Job, Row, SliceData
 from vcodec.entropy.faults import MESSAGES
 from vcodec.jit import Ptr, Ref, allocate, pointer
 from vcodec.syntax.sei.picture_hash import PictureHash
@@ -23,15 +23,15 @@ class Samples:
     def __init__(self, buffer: PictureBuffer) -> None:
         self.buffer = buffer
         self.planes = buffer.planes()
-        self.advance = Advance()
+        self.advance = DecodeProgress()
 
     def finish(self) -> None:
         """Mark the whole picture as decoded, so that nothing waits for it."""
         self.advance.reconstructed_rows = self.advance.final_lines = COMPLETE
 
 
-def _advances(pictures: Collection[Samples]) -> tuple[Ptr[Advance], int]:
-    advances = allocate(Ref[Advance], len(pictures))
+def _advances(pictures: Collection[Samples]) -> tuple[Ptr[DecodeProgress], int]:
+    advances = allocate(Ref[DecodeProgress], len(pictures))
     for index, samples in enumerate(pictures):
         advances[index] = samples.advance
     return advances, len(pictures)

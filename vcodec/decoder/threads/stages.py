@@ -13,12 +13,12 @@ from vcodec.entropy.slice_data import code_ctus, start_slice
 from vcodec.jit import Int32, Ptr, Ref, Struct, Uint8, array, kernel
 
 PARSE, DERIVE, RECONSTRUCT, FILTER, CHECK = range(5)
-COMPLETE = 1 << 62  # in an `Advance`: above any count of rows or lines
+COMPLETE = 1 << 62  # in an `DecodeProgress`: above any count of rows or lines
 _UNFILTERED_LINES = 4  # at the bottom of a filtered row, until the next one is filtered
 _WAVEFRONT_SAMPLES = 384  # the luma width of one piece of reconstruction
 
 
-class Advance(Struct):
+class DecodeProgress(Struct):
     """How far down a picture has been decoded, for the pictures that refer to it."""
 
     reconstructed_rows: int  # CTU rows, whose motion can serve as collocated motion
@@ -51,10 +51,10 @@ class Job(Struct):
 
     number: int  # the picture's, in decoding order
     coded: Ref[CodedPicture]
-    advance: Ref[Advance]  # its own progress
-    references: Ptr[Ref[Advance]]  # the progress of each active reference picture
+    advance: Ref[DecodeProgress]  # its own progress
+    references: Ptr[Ref[DecodeProgress]]  # the progress of each active reference picture
     reference_count: int
-    collocated: Ptr[Ref[Advance]]  # the progress of each slice's collocated picture
+    collocated: Ptr[Ref[DecodeProgress]]  # the progress of each slice's collocated picture
     collocated_count: int
     slices: Ptr[SliceData]
     slice_count: int

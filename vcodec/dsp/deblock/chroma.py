@@ -82,7 +82,7 @@ def _filter(q: Ptr[Sample], p_half: Vec, q_half: Vec, subsampled: bool, peak: in
 
 
 @kernel
-def deblock_chroma_across_rows(
+def deblock_chroma_horizontal_edge(
     cb: Ptr[Sample],
     cr: Ptr[Sample],
     stride: int,
@@ -108,7 +108,7 @@ def deblock_chroma_across_rows(
 
 
 @kernel
-def deblock_chroma_across_columns(
+def deblock_chroma_vertical_edge(
     cb: Ptr[Sample],
     cr: Ptr[Sample],
     stride: int,

@@ -149,7 +149,7 @@ def _has_long_side(words: Ptr[Int32]) -> bool:
 
 
 @kernel
-def deblock_luma_across_rows(q: Ptr[Sample], stride: int, words: Ptr[Int32], peak: int) -> int:
+def deblock_luma_horizontal_edge(q: Ptr[Sample], stride: int, words: Ptr[Int32], peak: int) -> int:
     """Filter four segments of the horizontal edge above `q`. Return the longest kind of filter that was applied."""
     p_half, q_half = halves_by_line(load(view_as(words, Int16), 0, 8))
     reach = _UNCHANGED
@@ -163,7 +163,7 @@ def deblock_luma_across_rows(q: Ptr[Sample], stride: int, words: Ptr[Int32], pea
 
 
 @kernel
-def deblock_luma_across_columns(q: Ptr[Sample], stride: int, words: Ptr[Int32], peak: int) -> None:
+def deblock_luma_vertical_edge(q: Ptr[Sample], stride: int, words: Ptr[Int32], peak: int) -> None:
     """Filter four segments of the vertical edge left of `q`."""
     lines = local(Int16, 16 * LINES) + 8 * LINES
     lower = q + 8 * stride
@@ -172,7 +172,7 @@ def deblock_luma_across_columns(q: Ptr[Sample], stride: int, words: Ptr[Int32], 
         columns_to_lines(lines, q, lower, stride)
     else:
         columns_to_lines(lines - 4 * LINES, q - 4, lower - 4, stride)
-    reach = deblock_luma_across_rows(lines, LINES, words, peak)
+    reach = deblock_luma_horizontal_edge(lines, LINES, words, peak)
     if reach == _LONG:
         lines_to_columns(q - 8, lower - 8, stride, lines - 8 * LINES)
         lines_to_columns(q, lower, stride, lines)

@@ -1,6 +1,6 @@
 """The mode decision for a block as one coding unit: inter, then IBC, intra and palette."""
 
-from vcodec.coding.partition import INTER_ONLY, INTRA_ONLY, PIPELINE_SIZE, Node, start_unit
+from vcodec.coding.partition import INTER_ONLY, INTRA_ONLY, VPDU_SIZE, Node, start_unit
 from vcodec.coding.state.blocks import CHROMA_TREE, MODE_INTER, SINGLE_TREE
 from vcodec.coding.state.parameters import I_SLICE
 from vcodec.encoder.search.area_qp import set_unit_qp
@@ -55,5 +55,5 @@ def search_leaf(search: Search, leaf: Leaf, node: Node) -> None:
     inter_allowed = context.slice.slice_type != I_SLICE and node.tree == SINGLE_TREE and node.mode_type != INTRA_ONLY
     if inter_allowed and node.width * node.height > 16:
         search_inter(search)
-    if node.mode_type != INTER_ONLY and max(node.width, node.height) <= PIPELINE_SIZE:
+    if node.mode_type != INTER_ONLY and max(node.width, node.height) <= VPDU_SIZE:
         _search_ibc_intra_palette(search, leaf, node)

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 
+from vcodec.coding.partition import VPDU_SIZE
 from vcodec.config import Config
 from vcodec.config.tool_keys import enabled_parameters
 from vcodec.encoder.gop import PicturePlan, Structure, typical_plans
@@ -26,7 +27,6 @@ _SAME_NAME_IN_SPS = (
 )  # fmt: skip
 _CTU_SIZES = (32, 64, 128)
 _MIN_CB_SIZE = 4
-_VPDU_SIZE = 64  # a virtual pipeline data unit, which bounds transforms and ternary splits
 _INTRA_MTT_SIZE = 32
 
 
@@ -80,7 +80,7 @@ def _log2(size: int) -> int:
 
 
 def _limits(min_qt_size: int, depth: int, max_mtt_size: int) -> PartitionLimits:
-    binary, ternary = (max(_log2(min(max_mtt_size, most) // min_qt_size), 0) for most in (128, _VPDU_SIZE))
+    binary, ternary = (max(_log2(min(max_mtt_size, most) // min_qt_size), 0) for most in (128, VPDU_SIZE))
     return PartitionLimits(_log2(min_qt_size // _MIN_CB_SIZE), depth, binary, ternary)
 
 
@@ -95,7 +95,7 @@ def _set_partitioning(sps: Sps, config: Config) -> None:
     trees = config.partition
     ctu_size = _ctu_size(config, sps.pic_width_max_in_luma_samples, sps.pic_height_max_in_luma_samples)
     sps.log2_ctu_size_minus5 = _log2(ctu_size) - 5
-    sps.max_luma_transform_size_64_flag = ctu_size >= _VPDU_SIZE
+    sps.max_luma_transform_size_64_flag = ctu_size >= VPDU_SIZE
     sps.qtbtt_dual_tree_intra_flag = config.tools.dual_tree
     sps.intra_luma = _limits(trees.min_qt_size, trees.intra_mtt_depth, _INTRA_MTT_SIZE)
     sps.intra_chroma = _limits(max(trees.min_qt_size, 8), trees.intra_mtt_depth, _INTRA_MTT_SIZE)

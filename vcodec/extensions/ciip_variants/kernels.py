@@ -35,7 +35,7 @@ def blend_by_position(
 
 
 @kernel
-def pull_to_edges(
+def apply_planar_pdpc(
     top: Ptr[Sample], left: Ptr[Sample], target: Ptr[Sample], stride: int, width: int, height: int
 ) -> None:
     """Apply planar's PDPC to any prediction. `top[0]` lies above its first column, `left[0]` beside its first row."""

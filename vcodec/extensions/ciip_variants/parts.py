@@ -14,7 +14,7 @@ from vcodec.coding.intra.references import (
 )
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
-from vcodec.extensions.ciip_variants.kernels import blend_by_position, pull_to_edges
+from vcodec.extensions.ciip_variants.kernels import apply_planar_pdpc, blend_by_position
 from vcodec.extensions.ciip_variants.names import parameters
 from vcodec.extensions.ciip_variants.weights import Weights, derive_weights
 from vcodec.jit import Ptr, Sample, copy, inline, kernel, local
@@ -55,7 +55,7 @@ def filter_inter_part(
     copy(edges + 64, left + 1, 64)
     if unmapped and references.luma and context.slice.lmcs_used:
         unmap_luma(context.pps.lmcs, edges, 32, 32, 4)
-    pull_to_edges(edges, edges + 64, target, stride, width, height)
+    apply_planar_pdpc(edges, edges + 64, target, stride, width, height)
 
 
 @kernel

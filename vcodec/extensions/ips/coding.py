@@ -11,7 +11,7 @@ from vcodec.entropy.cabac import Cabac
 from vcodec.entropy.intra_flag import code_flag_of, flag_of, is_on, keeps_pdpc
 from vcodec.extensions.ips import TOOL, Parameters
 from vcodec.extensions.ips.angular import BEFORE_CORNER, LINE_SIZE, angle_of, apply_pdpc, extend_line
-from vcodec.extensions.ips.kernels import REACH, Refinement, Slope, project_smoothly, refine
+from vcodec.extensions.ips.kernels import REACH, Refinement, Slope, predict_angular_8tap, refine
 from vcodec.jit import Int8, Ptr, Sample, copy, inline, kernel, local, null, position_of, table
 
 _IPS = flag_of("ips")
@@ -109,9 +109,9 @@ def _predict_vertical(
     if _parameters(context).pipeline == "p3":
         refinement = local(Refinement)
         _set_up_refinement(context, main, side, width, height, refinement)
-        project_smoothly(line + 1, slope, refinement, target, stride, width, height, bit_depth)
+        predict_angular_8tap(line + 1, slope, refinement, target, stride, width, height, bit_depth)
     else:
-        project_smoothly(line + 1, slope, null(Refinement), target, stride, width, height, bit_depth)
+        predict_angular_8tap(line + 1, slope, null(Refinement), target, stride, width, height, bit_depth)
         if pdpc:
             apply_pdpc(side, slant, target, stride, width, height, bit_depth)
 

@@ -93,7 +93,7 @@ def _project(
 
 
 @kernel
-def project_smoothly(
+def predict_angular_8tap(
     line: Ptr[Sample],
     slope: Slope,
     fused: Refinement,

@@ -1,7 +1,7 @@
 """The sample processes of padded refinement. A `Window` here counts from the first sample given."""
 
+from vcodec.dsp.dmvr import bilinear_strip
 from vcodec.dsp.interpolate import INTERMEDIATE_OFFSET, TAP_BITS, rounding_of
-from vcodec.dsp.matching import bilinear_strip
 from vcodec.extensions.windowed_refinement.window import MOST_RANGE, Window
 from vcodec.jit import Int16, Int32, Ptr, Sample, clip, copy, inline, kernel, local, table
 from vcodec.jit.simd import Vec, load, madd, maximum, narrow, permute, ramp, select, shift_right_unsigned, splat, store

@@ -6,8 +6,8 @@ from vcodec.coding.motion.vectors import is_bi
 from vcodec.coding.state.blocks import CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.picture import Area, Planes, Y, sample_at
+from vcodec.dsp.bdof import FLOW_BLOCK, average_with_flow
 from vcodec.dsp.interpolate import interpolate_chroma, interpolate_luma
-from vcodec.dsp.optical_flow import FLOW_BLOCK, average_with_flow
 from vcodec.extensions.windowed_refinement.kernels import TILE, interpolate_mirrored
 from vcodec.extensions.windowed_refinement.padding import PADDED_SIZE, holds, read_padded, seen_from
 from vcodec.extensions.windowed_refinement.window import Refinement, Window, find_window

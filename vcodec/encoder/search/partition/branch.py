@@ -23,7 +23,7 @@ from vcodec.dsp.block import copy_block
 from vcodec.encoder.search.partition.memo import Visit
 from vcodec.encoder.search.state import LARGEST_AREA, CoderState, Leaf, Search, make_planes
 from vcodec.encoder.search.trial import copy_unit, load_coder, save_coder
-from vcodec.entropy.qp import settle_qp
+from vcodec.entropy.qp import derive_unit_qps
 from vcodec.jit import Int16, Int32, Ptr, Sample, Struct, array, copy, inline, kernel, null
 
 _MOST_UNITS, _MOST_TRANSFORMS, _MOST_LEVELS = ctu_capacities(128)
@@ -38,7 +38,7 @@ class _Counts(Struct):
     levels: Int32
 
 
-class Descent(Struct):
+class SplitProgress(Struct):
     """The progress of the split being tried, which the split model reads when it decides on the parts' own splits."""
 
     promise: int  # the split's expected yield; see split_model.py
@@ -66,7 +66,7 @@ class Branch(Struct):
     split_units: Ptr[Int32] = array(SPLIT_COUNT)  # coding units that each tried split placed
     leaf: Leaf  # the block as one coding unit
     earlier: Visit  # the block's previous search; valid if `leaf.earlier` is not null
-    descent: Descent  # the split that is being tried
+    descent: SplitProgress  # the split that is being tried
 
     # A copy of the best split so far, made by `keep_split`.
     kept: _Counts  # entries in the three arrays at the end
@@ -151,7 +151,7 @@ def place_leaf(search: Search, leaf: Leaf, node: Node) -> None:
     ctu.unit_count += 1
     ctu.transform_count += cu.transform_count
     load_coder(search.coder, leaf.after)
-    settle_qp(search.coder, cu)
+    derive_unit_qps(search.coder, cu)
     _mark_and_commit_motion(context, cu)
     if cu.pred_mode == MODE_INTER:
         _move_samples(context, node, leaf.prediction, True)

@@ -14,7 +14,7 @@ from vcodec.coding.partition import (
 )
 from vcodec.coding.state.blocks import CHROMA_TREE, MERGE_GPM, MERGE_SUBBLOCK, MODE_INTER, CodingUnit
 from vcodec.coding.state.parameters import I_SLICE
-from vcodec.encoder.search.partition.branch import Branch, Descent
+from vcodec.encoder.search.partition.branch import Branch, SplitProgress
 from vcodec.encoder.search.partition.texture import ERROR, STEPS_ACROSS, STEPS_DOWN, SUM, Texture
 from vcodec.encoder.search.state import FRACTION_BITS, NO_COST, Search
 from vcodec.entropy.cabac import BIT_SHIFT
@@ -144,7 +144,7 @@ def _describe_texture(search: Search, texture: Texture, split: int, vertical: bo
 
 
 @inline
-def _describe_descent(descent: Descent, branch: Branch, node: Node, best_cost: int, out: Ptr[Int16]) -> None:
+def _describe_descent(descent: SplitProgress, branch: Branch, node: Node, best_cost: int, out: Ptr[Int16]) -> None:
     """Write 5 features of how the enclosing split is going, since a gain matters only if that split wins."""
     area = node.width * node.height
     out[0] = descent.promise + 4 * ONE >> 1
@@ -159,7 +159,7 @@ def _describe_descent(descent: Descent, branch: Branch, node: Node, best_cost: i
 def describe_split(
     search: Search,
     branch: Branch,
-    descent: Descent,
+    descent: SplitProgress,
     node: Node,
     texture: Texture,
     split: int,

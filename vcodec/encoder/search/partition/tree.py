@@ -10,9 +10,9 @@ from vcodec.coding.partition import (
     INTER_ONLY,
     INTRA_ONLY,
     NO_SPLIT,
-    PIPELINE_SIZE,
     QUAD,
     SIGNALLED,
+    VPDU_SIZE,
     Node,
     allowed_splits,
     awaits_dual_tree,
@@ -254,7 +254,7 @@ def search_tree(tree: TreeSearch, node: Node) -> None:
     if starts_area(tree.search, node):
         tree.offset = area_offset(tree.search, tree.quality, node)
         set_quality(tree.search, tree.quality, tree.offset)
-    if node.width <= PIPELINE_SIZE:
+    if node.width <= VPDU_SIZE:
         for kind in range(LUMA_TREE, CHROMA_TREE + 1):
             make_tree(node, kind, part)
             search_tree(tree, part)

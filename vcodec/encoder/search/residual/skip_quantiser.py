@@ -9,7 +9,7 @@ from vcodec.encoder.search.state import FRACTION_BITS, NO_COST, Search, rd_cost
 from vcodec.entropy.cabac import ONE_BIT, Models, bin_cost
 from vcodec.entropy.contexts import TS_ABS_LEVEL_GT1_FLAG, TS_ABS_LEVEL_GTX_FLAG, TS_SIG_COEFF_FLAG
 from vcodec.entropy.residual import code_residual
-from vcodec.entropy.residual_skip import code_skipped_residual
+from vcodec.entropy.residual_skip import code_transform_skip_residual
 from vcodec.jit import Int16, Ptr, Struct, clear, copy, floor_log2, inline, kernel, local
 
 _AREA = 32 * 32
@@ -128,5 +128,5 @@ def quantise_skipped(
     if context.slice.ts_residual_coding_disabled:
         code_residual(cabac, context, cu, component, block)
     else:
-        code_skipped_residual(cabac, block, step.bdpcm != 0)
+        code_transform_skip_residual(cabac, block, step.bdpcm != 0)
     return error * weight >> FRACTION_BITS, cabac.bits

@@ -3,7 +3,7 @@
 from vcodec.coding.inter.ibc import predict_ibc
 from vcodec.coding.motion.ibc import MAX_IBC_CANDIDATES, build_ibc_list, derive_block_vector
 from vcodec.coding.neighbours import neighbour
-from vcodec.coding.partition import PIPELINE_SIZE
+from vcodec.coding.partition import VPDU_SIZE
 from vcodec.coding.state.blocks import MERGE_REGULAR, MODE_IBC, CodingUnit
 from vcodec.coding.state.context import Context
 from vcodec.coding.state.motion import Mv
@@ -40,7 +40,7 @@ def _has_left_the_buffer(context: Context, cu: CodingUnit, x: int, y: int) -> bo
 
     It goes when coding begins in the 64x64 area, or smaller CTU, that takes its place.
     """
-    size = min(1 << context.sps.log2_ctb_size, PIPELINE_SIZE)
+    size = min(1 << context.sps.log2_ctb_size, VPDU_SIZE)
     left, top = (x & -size) + vector_reach(context.sps.log2_ctb_size), y & -size
     if left >= context.ctu.x + (1 << context.sps.log2_ctb_size):
         return False
@@ -142,7 +142,7 @@ def _offer(search: Search, vectors: _Vectors, choice: int) -> None:
     else:
         cu.merge, cu.merge_idx[0] = MERGE_REGULAR, choice
     derive_block_vector(search.coder.context, cu)
-    make_planes(prediction, local(Sample, 3 * PIPELINE_SIZE * PIPELINE_SIZE), cu.width, cu.height)
+    make_planes(prediction, local(Sample, 3 * VPDU_SIZE * VPDU_SIZE), cu.width, cu.height)
     predict_ibc(search.coder.context, cu, prediction)
     try_inter(search, cu, prediction, True)
 

@@ -3,6 +3,7 @@
 In a vector, each block has 128 bits for one of its rows.
 """
 
+from vcodec.dsp.bdof import GRADIENT_SHIFT, coarse_border
 from vcodec.dsp.interpolate import (
     INTERMEDIATE_OFFSET,
     LOOK_AHEAD,
@@ -12,7 +13,6 @@ from vcodec.dsp.interpolate import (
     rounding_of,
     second_pairs,
 )
-from vcodec.dsp.optical_flow import GRADIENT_SHIFT, coarse_border
 from vcodec.jit import Const, Int16, Int32, Ptr, Sample, Struct, clip, inline, kernel, local, prefetch
 from vcodec.jit.simd import Vec, concatenate, dot_pairs, load, narrow, part, reinterpret, shuffle, store, tile
 from vcodec.tables.interpolation import AFFINE, CHROMA, TAPS
