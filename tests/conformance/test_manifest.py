@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -38,4 +39,4 @@ def test_streams_that_only_the_data_folder_lists_are_decoded_too(tmp_path):
     (folder / "manifest.tsv").write_text("\n".join(rows))
     report = run_conformance(tmp_path, "--all-streams", "-k", "EXTRA").stdout
     assert "2 failed, 2 passed" in report
-    assert "EXTRA_right" not in report
+    assert re.findall(r"(?m)^FAILED .*(EXTRA_[a-z]+)-\d]", report) == ["EXTRA_wrong"] * 2
