@@ -1,5 +1,5 @@
 # docs/extended-tools.md, "Uneven light".
-derived: [basketballdrive_uneven, carphone_uneven]
+derived: [basketballdrive_uneven, bunny_uneven, carphone_uneven, city_uneven]
 anchor:
   preset: fast
   extended: true
