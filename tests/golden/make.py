@@ -10,7 +10,7 @@ import numpy as np
 
 import vcodec
 from tests.helpers import moving_frames, raw_bytes, run, y4m_bytes
-from vcodec.config.registry import TOOLS
+from vcodec.extensions.registry import TOOLS
 
 FOLDER = Path(__file__).parent
 EVERY_STANDARD_TOOL = {name: True for name in vcodec.Config().to_dict()["tools"] if name not in TOOLS}

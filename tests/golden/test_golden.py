@@ -11,7 +11,7 @@ import yaml
 import vcodec
 from tests.helpers import ffmpeg_decode, raw_bytes
 from vcodec.config.layers import read_layer
-from vcodec.config.registry import TOOLS
+from vcodec.extensions.registry import TOOLS
 from vcodec_bench.bd_rate import bd_rate
 from vcodec_bench.results import read_points
 
